@@ -1,0 +1,1 @@
+"""A cooperative solver for flow shops and job shops."""

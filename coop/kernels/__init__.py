@@ -1,0 +1,1 @@
+"""Compiled code: vectors, evaluation and neighbourhoods. Arrays in, arrays out."""

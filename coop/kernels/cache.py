@@ -1,0 +1,97 @@
+"""Compiled kernels on disk.
+
+numba's own cache keeps stale code when a callee in another file changes, raises where nothing is writable, and is
+broken for good by a truncated index. This one has no index: a file per function, argument types and CPU, in a folder
+named for the hash of all compiled sources.
+"""
+
+import fcntl
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import compiler, serialize, sigutils
+
+_PACKAGE = Path(__file__).parent.parent
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first usable place, or None if kernels must be compiled on every run."""
+    version = hashlib.sha256(f"{sys.version_info[:2]} {numba.__version__}".encode())
+    for source in sorted([*_PACKAGE.glob("kernels/**/*.py"), *_PACKAGE.glob("solvers/**/*.py")]):
+        version.update(source.read_bytes())
+    for root in _roots():
+        with suppress(OSError):
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Entries are machine code: load none that another user could have put there.
+            if root.stat().st_uid == os.getuid():
+                folder = root / version.hexdigest()[:16]
+                folder.mkdir(exist_ok=True)
+                if os.access(folder, os.W_OK):
+                    return folder
+    return None
+
+
+def _roots() -> Iterator[Path]:
+    if chosen := os.environ.get("COOP_CACHE_DIR"):
+        yield Path(chosen)
+    with suppress(RuntimeError):  # no home folder
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "coop"
+    with suppress(OSError):  # no temporary folder
+        yield Path(tempfile.gettempdir()) / f"coop-{os.getuid()}"
+
+
+class KernelCache:
+    """Stands in for a numba dispatcher's cache."""
+
+    cache_path = None
+
+    def __init__(self, name: str, target_context: Any) -> None:
+        self._name = name
+        self._target_context = target_context
+
+    @contextmanager
+    def compiling(self, signature: Any) -> Iterator[None]:
+        """Lets one process compile a missing entry while the others wait to load it."""
+        entry = self._entry(signature)
+        with ExitStack() as stack:
+            if entry and not entry.exists():
+                with suppress(OSError):  # without locks, each process compiles its own
+                    fcntl.flock(stack.enter_context(entry.with_suffix(".lock").open("w")), fcntl.LOCK_EX)
+            yield
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        entry = self._entry(signature)
+        with suppress(OSError):
+            stored = entry.read_bytes() if entry else b""
+            checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if checksum == hashlib.sha256(payload).digest():
+                return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        entry = self._entry(signature)
+        if entry is None or compiled.library.has_dynamic_globals:
+            return
+        payload = serialize.dumps(compiled._reduce())
+        with suppress(OSError):
+            with tempfile.NamedTemporaryFile(dir=entry.parent, delete=False) as file:
+                file.write(hashlib.sha256(payload).digest() + payload)
+            Path(file.name).replace(entry)
+
+    def _entry(self, signature: Any) -> Path | None:
+        folder = cache_folder()
+        arguments, _ = sigutils.normalize_signature(signature)
+        key = f"{[str(argument) for argument in arguments]} {self._target_context.codegen().magic_tuple()}"
+        return folder and folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.kernel"

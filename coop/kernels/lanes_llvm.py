@@ -1,0 +1,168 @@
+"""Teaches numba a vector type and its operators, and how to emit LLVM for the operations in `lanes`."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+_I32 = ir.IntType(32)
+
+
+class Lanes(types.Type):
+    """numba's type for a vector. Comparing two gives a mask, whose lanes are boolean."""
+
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(name=f"Lanes({count} x {dtype})")
+
+    @property
+    def is_float(self) -> bool:
+        return isinstance(self.dtype, types.Float)
+
+    @property
+    def is_signed(self) -> bool:
+        return bool(getattr(self.dtype, "signed", False))
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
+
+
+def operation(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Defines a vector operation: `result` maps argument types to its type, and the decorated function emits it."""
+
+    def define(emit: Callable[..., Any]) -> Callable[..., Any]:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return emit(Emitter(context, builder, signature.return_type), *zip(signature.args, values, strict=True))
+
+        def typer(_: Any, *arguments: Any) -> Any:
+            def unpack(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+                spread = cgutils.unpack_tuple(builder, values[0])
+                return generate(context, builder, signature.return_type(*signature.args[0]), spread)
+
+            return result(*arguments)(types.StarArgTuple.from_types(arguments)), unpack
+
+        typer.__name__, typer.__doc__ = emit.__name__, emit.__doc__
+        return intrinsic(typer)
+
+    return define
+
+
+Typed = tuple[Any, Any]  # a numba type and the LLVM value that has it
+
+
+class Emitter:
+    """Writes the LLVM instructions of one operation."""
+
+    def __init__(self, context: Any, builder: Any, result: Any) -> None:
+        self.context, self.builder, self.result = context, builder, result
+
+    def vector(self, argument: Typed, lanes: Lanes) -> Any:
+        """A vector as it is, or a scalar in every lane."""
+        kind, value = argument
+        if isinstance(kind, Lanes):
+            if kind != lanes:
+                raise TypeError(f"{kind} where {lanes} is needed")
+            return value
+        undefined = ir.Constant(self.context.get_value_type(lanes), ir.Undefined)
+        first = self.builder.insert_element(undefined, self.scalar(argument, lanes.dtype), _I32(0))
+        return self.shuffle(first, first, [0] * lanes.count)
+
+    def scalar(self, argument: Typed, kind: Any) -> Any:
+        return self.context.cast(self.builder, argument[1], argument[0], kind)
+
+    def shuffle(self, first: Any, second: Any, picks: list[int]) -> Any:
+        return self.builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_I32, len(picks)), picks))
+
+    def address(self, array: Typed, index: Typed) -> Any:
+        """Of an element, with no check and no wrap-around. Indices left off the end are 0."""
+        parts = [index]
+        if isinstance(index[0], types.BaseTuple):
+            parts = list(zip(index[0], cgutils.unpack_tuple(self.builder, index[1]), strict=True))
+        indices = [self.scalar(part, types.intp) for part in parts]
+        indices += [self.context.get_constant(types.intp, 0)] * (array[0].ndim - len(indices))
+        view = self.context.make_array(array[0])(self.context, self.builder, array[1])
+        return cgutils.get_item_pointer(self.context, self.builder, array[0], view, indices)
+
+    def load(self, array: Typed, index: Typed) -> Any:
+        pointer_type = self.context.get_value_type(self.result).as_pointer()
+        return self.builder.load(self.builder.bitcast(self.address(array, index), pointer_type), align=1)
+
+    def call(self, name: str, lanes: Lanes, returns: Any, *values: Any) -> Any:
+        """Calls the LLVM intrinsic of that name for that vector type."""
+        suffix = f"v{lanes.count}{'f' if lanes.is_float else 'i'}{lanes.dtype.bitwidth}"
+        function_type = ir.FunctionType(returns, [value.type for value in values])
+        function = cgutils.get_or_insert_function(self.builder.module, function_type, f"llvm.{name}.{suffix}")
+        return self.builder.call(function, values)
+
+    def compare(self, symbol: str, lanes: Lanes, left: Any, right: Any) -> Any:
+        if lanes.is_float:
+            return self.builder.fcmp_ordered(symbol, left, right)
+        return (self.builder.icmp_signed if lanes.is_signed else self.builder.icmp_unsigned)(symbol, left, right)
+
+    def extreme(self, symbol: str, lanes: Lanes, left: Any, right: Any) -> Any:
+        return self.builder.select(self.compare(symbol, lanes, left, right), left, right)
+
+    def fold(self, vector: Typed, combine: Callable[[Any, Any], Any]) -> Any:
+        """Combines halves until one lane is left."""
+        lanes, value = vector
+        half = lanes.count // 2
+        while half:
+            low, high = (self.shuffle(value, value, list(range(start, start + half))) for start in (0, half))
+            value, half = combine(low, high), half // 2
+        return self.builder.extract_element(value, _I32(0))
+
+
+def _define_operator(function: Any, instruction: str) -> None:
+    """`instruction` is a comparison's symbol, or the name of LLVM's integer instruction."""
+    compares = not instruction[0].isalpha()
+
+    @type_callable(function)
+    def infer(_: Any) -> Any:
+        def typer(left: Any, right: Any) -> Any:
+            if isinstance(left, Lanes) and (right == left or isinstance(right, types.Number)):
+                return Lanes(types.boolean, left.count) if compares else left
+            return None
+
+        return typer
+
+    @lower_builtin(function, Lanes, Lanes)
+    @lower_builtin(function, Lanes, types.Number)
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        emit, lanes = Emitter(context, builder, signature.return_type), signature.args[0]
+        left, right = values[0], emit.vector((signature.args[1], values[1]), lanes)
+        if compares:
+            return emit.compare(instruction, lanes, left, right)
+        if lanes.dtype == types.uint16 and instruction in ("add", "sub"):
+            return emit.call(f"u{instruction}.sat", lanes, left.type, left, right)
+        if lanes.is_float:
+            return getattr(builder, f"f{instruction}")(left, right, flags=["contract"])
+        return getattr(builder, instruction)(left, right)
+
+
+for _function, _instruction in {
+    operator.add: "add",
+    operator.iadd: "add",
+    operator.sub: "sub",
+    operator.isub: "sub",
+    operator.mul: "mul",
+    operator.truediv: "div",
+    operator.and_: "and_",
+    operator.or_: "or_",
+    operator.lshift: "shl",
+    operator.rshift: "lshr",
+    operator.lt: "<",
+    operator.le: "<=",
+    operator.eq: "==",
+    operator.ne: "!=",
+    operator.gt: ">",
+    operator.ge: ">=",
+}.items():
+    _define_operator(_function, _instruction)

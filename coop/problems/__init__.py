@@ -1,0 +1,18 @@
+"""The problems: their data, schedules, objectives and lower bounds. Plain numpy, with nothing from the kernels."""
+
+from coop.problems.flow_shop import FlowShop, PermutationShop, ReentrantShop
+from coop.problems.job_shop import JobShop
+from coop.problems.problem import OBJECTIVES, Objective, Operation, Order, Problem, Solution
+
+__all__ = [
+    "OBJECTIVES",
+    "FlowShop",
+    "JobShop",
+    "Objective",
+    "Operation",
+    "Order",
+    "PermutationShop",
+    "Problem",
+    "ReentrantShop",
+    "Solution",
+]

@@ -1,0 +1,1 @@
+"""The search methods, one a file. `registry` finds them by name."""

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from coop.kernels import lanes
+from coop.kernels.jit import kernel
+from coop.kernels.rng import below, new_stream, uniform
+
+
+@kernel
+def exercise(rows, wide):
+    first, second = lanes.load(rows, 0), lanes.load(rows, (1, 0))
+    lanes.store(rows, 2, lanes.maximum(first, second) + lanes.peek(rows, (0, 3)))
+    lanes.store(rows, 3, lanes.where(first < second, lanes.lane_numbers(first), 7) * 2)
+    lanes.store(wide, 0, lanes.convert(lanes.minimum(first, second), wide))
+    mask = lanes.bits((first < second) & (first > 10))
+    return lanes.least(first), lanes.greatest(first), lanes.total(first), lanes.bit_count(mask), lanes.lowest_bit(mask)
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.int32, np.int64, np.float32])
+def test_vector_operations_agree_with_numpy(dtype):
+    rows = lanes.vectors((4,), dtype)
+    first, second = rows[:2] = np.random.default_rng(1).integers(0, 100, rows[:2].shape)
+    wide = np.zeros(len(first), np.int64)
+    chosen = (first < second) & (first > 10)
+    assert exercise(rows, wide) == (first.min(), first.max(), first.sum(), chosen.sum(), chosen.argmax())
+    assert (rows[2] == np.maximum(first, second) + first[3]).all()
+    assert (rows[3] == np.where(first < second, np.arange(len(first)), 7) * 2).all()
+    assert (wide == np.minimum(first, second)).all()
+
+
+def test_sums_of_uint16_saturate():
+    rows = lanes.vectors((4,), np.uint16)
+    rows[0] = 40_000
+    exercise(rows, np.zeros(32, np.int64))
+    assert (rows[2] == 65_535).all()
+
+
+def test_random_numbers_fill_their_range_evenly():
+    @kernel
+    def draw(stream, wholes, fractions):
+        for index in range(len(wholes)):
+            wholes[index], fractions[index] = below(stream, 5), uniform(stream)
+
+    wholes, fractions = np.zeros(5000, np.int64), np.zeros(5000)
+    draw(new_stream(np.random.default_rng(1)), wholes, fractions)
+    assert np.bincount(wholes) == pytest.approx([1000] * 5, abs=100)
+    assert np.histogram(fractions, 5, (0, 1))[0] == pytest.approx([1000] * 5, abs=100)
