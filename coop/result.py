@@ -1,0 +1,143 @@
+"""What a run found. Every value here is in the user's units, and jobs, machines and ranks count from 0."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+from coop.problems import JobShop, Operation, Order, Problem
+from coop.settings import Settings
+
+Value = int | float
+# "finished" is a solver's own stopping rule. "running" is for a run that is going on, or that was killed.
+StoppedBy = Literal["time", "iterations", "target", "optimal", "finished", "signal", "running"]
+
+
+class Improvement(NamedTuple):
+    """A new best of the whole run, `time` seconds into the search."""
+
+    time: float
+    rank: int
+    solver: str
+    value: Value
+
+
+@dataclass(frozen=True)
+class Island:
+    """One rank's part in a run."""
+
+    rank: int
+    solver: str  # several that take turns are joined by "+"
+    best: Value
+    iterations: int = 0
+    sent: int = 0
+    adopted: int = 0
+    improvements: int = 0  # how often it found a solution better than any it had seen or been sent
+    convergence: tuple[tuple[float, Value], ...] = ()  # (time, best), thinned as the run grows long
+    received_from: dict[int, int] = field(default_factory=dict)  # migrants by the rank that sent them
+    adopted_from: dict[int, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A run that is going on, as rank 0 sees it."""
+
+    problem: Problem
+    elapsed: float
+    time_left: float | None
+    value: Value
+    lower_bound: Value
+    best_known: Value | None
+    islands: tuple[Island, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    problem: Problem
+    order: Order  # of the jobs in a flow shop, of the operations in a job shop
+    lower_bound: Value
+    best_known: Value | None = None
+    optimal: bool = False
+    elapsed: float = 0.0
+    stopped_by: StoppedBy = "time"
+    islands: tuple[Island, ...] = ()
+    history: tuple[Improvement, ...] = ()  # thinned as the run grows long
+    settings: Settings = field(default_factory=Settings)
+    overhead: dict[str, float] = field(default_factory=dict)  # "migration" and "checkpoint", as shares of all time
+
+    @cached_property
+    def value(self) -> Value:
+        return self.problem.in_units(self.problem.evaluate(self.order))
+
+    @property
+    def sequence(self) -> list[int] | None:
+        """The jobs in the order that every machine takes them. None for a job shop."""
+        return None if isinstance(self.problem, JobShop) else self.order.tolist()
+
+    @cached_property
+    def schedule(self) -> list[Operation]:
+        return self.problem.schedule(self.order)
+
+    @property
+    def seed(self) -> int:
+        return self.settings.seed
+
+    def as_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints. Here jobs and machines count from 1."""
+        problem, sequence = self.problem, self.sequence
+        names = {"job_names": problem.job_names, "machine_names": problem.machine_names}
+        return {
+            "instance": problem.name,
+            "problem": problem.kind,
+            "objective": problem.objective,
+            "jobs": problem.jobs,
+            "machines": problem.machines,
+            "value": self.value,
+            "lower_bound": self.lower_bound,
+            "best_known": self.best_known,
+            "optimal": self.optimal,
+            "sequence": sequence and [job + 1 for job in sequence],
+            "schedule": [
+                {"job": job + 1, "machine": machine + 1, "start": start, "end": end}
+                for job, machine, start, end in self.schedule
+            ],
+            **{key: list(given) for key, given in names.items() if given},
+            "seed": self.seed,
+            "elapsed": round(self.elapsed, 3),
+            "stopped_by": self.stopped_by,
+            "islands": [
+                {key: getattr(island, key) for key in ("rank", "solver", "best", "iterations", "sent", "adopted")}
+                for island in self.islands
+            ],
+            "overhead": {part: round(share, 5) for part, share in self.overhead.items()},
+        }
+
+    def summary(self) -> str:
+        """A few lines for a person to read. Jobs go by their names, or count from 1."""
+        problem = self.problem
+        rows = {
+            "instance": f"{problem.name or 'unnamed'} ({problem.jobs} jobs, {problem.machines} machines)",
+            problem.objective: f"{self.value}{' (optimal)' if self.optimal else ''}",
+            "lower bound": f"{self.lower_bound}{self._gap(self.lower_bound)}",
+        }
+        if self.best_known is not None:
+            record = "; THIS RESULT IS BELOW IT" if self.value < self.best_known else ""
+            rows["best known"] = f"{self.best_known}{self._gap(self.best_known)}{record}"
+        ending = "not ended" if self.stopped_by == "running" else f"stopped by: {self.stopped_by}"
+        ranks = f"{len(self.islands)} rank{'' if len(self.islands) == 1 else 's'}"
+        rows["search"] = f"{self.elapsed:.1f} s on {ranks}, seed {self.seed}, {ending}"
+        if self.sequence is not None:
+            names = problem.job_names or [str(job + 1) for job in range(problem.jobs)]
+            rows["sequence"] = (", " if problem.job_names else " ").join(names[job] for job in self.sequence)
+        width = max(map(len, rows))
+        return "\n".join(f"{label:{width}}  {printable(text)}" for label, text in rows.items())
+
+    def _gap(self, reference: Value) -> str:
+        return f" (gap {(self.value - reference) / reference:+.2%})" if reference and reference != self.value else ""
+
+    def __repr__(self) -> str:
+        return f"<Result {self.problem.name!r}: {self.problem.objective} {self.value}, stopped by {self.stopped_by}>"
+
+
+def printable(text: str) -> str:
+    """Text from a user's file, with nothing left in it that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)

@@ -1,0 +1,80 @@
+"""What a run was asked to do. A checkpoint and a result keep it, so that the run can be resumed and repeated."""
+
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta
+
+Seconds = Annotated[float, Meta(ge=0)]
+
+
+class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+    """Checked against its annotations when read from a file."""
+
+
+class Migration(Table, frozen=True, kw_only=True):
+    """The `[migration]` table of a config file. docs/command-line.md explains each option."""
+
+    topology: Literal["hypercube", "ring", "all"] = "hypercube"
+    warm_up: Seconds = 0.25
+    interval: Annotated[float, Meta(gt=0)] = 1.0
+    on_best: bool = True
+    accept: Literal["elite", "better", "always"] = "elite"
+    patience: Seconds = 0.0
+
+
+class Elites(Table, frozen=True, kw_only=True):
+    """The `[pool]` table of a config file."""
+
+    size: Annotated[int, Meta(ge=1, le=1000)] = 8
+    spacing: Annotated[float, Meta(ge=0)] = 0.5
+    restart: bool | None = None
+
+
+class Settings(Table, frozen=True, kw_only=True):
+    """`time` and `iterations` count from the very start of the hunt; `target` is in the user's units."""
+
+    seed: int = 0
+    solvers: tuple[str, ...] = ("auto",)
+    time: float | None = None
+    iterations: int | None = None
+    target: int | float | None = None
+    migrate: bool = True
+    deterministic: bool = False
+    memory: int = 256 * 2**20
+    checkpoint_every: float = 60.0
+    migration: Migration = Migration()
+    pool: Elites = Elites()
+    parameters: dict[str, dict[str, Any]] = {}  # by solver name: only what differs from the defaults
+
+    def options(self) -> list[str]:
+        """The arguments of `coop solve` that ask for these settings, but for those in `config`."""
+        words = ["--seed", str(self.seed), "--solvers", ",".join(self.solvers)]
+        if self.time is not None:
+            words += ["--time", f"{self.time:.10g}s"]
+        if self.iterations is not None:
+            words += ["--iterations", str(self.iterations)]
+        if self.target is not None:
+            words += ["--target", str(self.target)]
+        if not self.migrate:
+            words += ["--migration", "off"]
+        if self.deterministic:
+            words += ["--deterministic"]
+        if self.memory != Settings().memory:
+            words += ["--memory", f"{self.memory // 2**10}K"]
+        return words
+
+    def config(self) -> str:
+        """The text of a `--config` file that asks for the rest. Empty if all of it is at its default."""
+        tables = {"migration": _changes(self.migration), "pool": _changes(self.pool), **self.parameters}
+        lines = []
+        for name, table in tables.items():
+            if table:
+                lines.append(f"[{name}]\n")
+                lines += [f"{key} = {msgspec.json.encode(value).decode()}\n" for key, value in table.items()]
+        return "".join(lines)
+
+
+def _changes(table: Table) -> dict[str, Any]:
+    defaults = type(table)()
+    return {key: value for key, value in msgspec.structs.asdict(table).items() if value != getattr(defaults, key)}
