@@ -146,3 +146,22 @@ def lowest_bit(emit: Emitter, word: Typed) -> Any:
 @operation(lambda word: types.int64)
 def bit_count(emit: Emitter, word: Typed) -> Any:
     return emit.builder.ctpop(emit.scalar(word, types.int64))
+
+
+@operation(lambda like, array, index: like)
+def spread(emit: Emitter, like: Typed, array: Typed, index: Typed) -> Any:
+    """An element of a `spreadable` array in every lane of a vector like that one."""
+    element = (array[0].dtype, emit.builder.load(emit.address(array, index)))
+    return emit.builder.bitcast(emit.vector(element, _filling(array[0].dtype)), like[1].type)
+
+
+def spreadable(numbers: NDArray[Any]) -> NDArray[Any]:
+    """Holds uint16 twice in 32 bits, which a CPU can spread with a plain load and no shuffle."""
+    return numbers.astype(np.uint32) * np.uint32(0x10001) if numbers.dtype == np.uint16 else numbers
+
+
+@operation(lambda array, index, value: types.void)
+def poke(emit: Emitter, array: Typed, index: Typed, value: Typed) -> Any:
+    """Sets one element, without numba's test for a negative index."""
+    emit.builder.store(emit.scalar(value, array[0].dtype), emit.address(array, index))
+    return emit.context.get_dummy_value()

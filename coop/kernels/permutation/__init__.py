@@ -1,0 +1,1 @@
+"""Kernels for permutation shops. Solvers call those in `neighbourhoods`."""

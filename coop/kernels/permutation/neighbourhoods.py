@@ -1,0 +1,117 @@
+"""The values of a sequence's neighbours, exact for every objective, kind of shop and magnitude of times.
+
+The sequence is `order[:length]`, and no function here changes it. Each adds its cost to `shop.work[0]`.
+
+`swap_values` and `move_values` need `set_base` to have been called on the same sequence. The base lasts until the
+sequence changes or `best_insertion` or `set_base` is called; `evaluate` leaves it alone. It is not in a checkpoint, so
+a solver sets it again in each `advance`. Both may report a value above `cutoff` as any other number above `cutoff`.
+"""
+
+from coop.kernels.jit import kernel
+from coop.kernels.lanes import peek
+from coop.kernels.permutation.batches import evaluate_plan, plan_move
+from coop.kernels.permutation.orders import INSERT, SWAP, apply_move, copy, put, take
+from coop.kernels.permutation.schedules import evaluate, fill_heads, fill_tails
+from coop.kernels.permutation.shops import BATCH, NO_CUTOFF, FlowCost, FlowMakespan, Integers, Order, Shop, by_shop
+
+__all__ = [
+    "BATCH",
+    "INSERT",
+    "NO_CUTOFF",
+    "SWAP",
+    "Shop",
+    "apply_move",
+    "best_insertion",
+    "copy",
+    "evaluate",
+    "move_values",
+    "put",
+    "set_base",
+    "swap_values",
+    "take",
+]
+
+
+@kernel
+def set_base(shop: Shop, order: Order, length: int) -> int:
+    """Prepares for `swap_values` and `move_values`. Returns the sequence's value."""
+    return _set_base(shop, order, length)
+
+
+@kernel
+def best_insertion(shop: Shop, order: Order, length: int, job: int) -> tuple[int, int]:
+    """The first best place for a job that is not in the sequence, and the value with the job there."""
+    return _best_insertion(shop, order, length, job)
+
+
+@kernel
+def swap_values(shop: Shop, order: Order, length: int, first: int, cutoff: int, values: Integers) -> None:
+    """Sets values[second] to the value with positions `first` and `second` swapped, for each second > first."""
+    width = shop.front.shape[1]
+    for start in range(first + 1, length, width):
+        count = min(width, length - start)
+        for lane in range(count):
+            plan_move(shop, lane, SWAP, first, start + lane)
+        evaluate_plan(shop, order, length, count, cutoff)
+        for lane in range(count):
+            values[start + lane] = shop.values[lane]
+
+
+@kernel
+def move_values(shop: Shop, order: Order, length: int, moves: Order, count: int, cutoff: int, values: Integers) -> None:
+    """Sets values[i] to the value after `apply_move(order, *moves[i])`, for each i < count."""
+    width = shop.front.shape[1]
+    for start in range(0, count, width):
+        size = min(width, count - start)
+        for lane in range(size):
+            plan_move(shop, lane, moves[start + lane, 0], moves[start + lane, 1], moves[start + lane, 2])
+        evaluate_plan(shop, order, length, size, cutoff)
+        for lane in range(size):
+            values[start + lane] = shop.values[lane]
+
+
+def _heads_and_tails(shop: Shop, order: Order, length: int) -> int:
+    fill_tails(shop, order, length)
+    return fill_heads(shop, order, length - length, length)
+
+
+def _heads(shop: Shop, order: Order, length: int) -> int:
+    return fill_heads(shop, order, length - length, length)
+
+
+_set_base = by_shop(
+    {FlowMakespan: _heads_and_tails, FlowCost: _heads, Shop: lambda shop, order, length: evaluate(shop, order, length)}
+)
+
+
+def _taillard_insertion(shop: Shop, order: Order, length: int, job: int) -> tuple[int, int]:
+    set_base(shop, order, length)
+    best_place, best = 0, NO_CUTOFF
+    for place in range(length + 1):
+        end = span = 0
+        for machine in range(shop.machines):
+            end = max(end, peek(shop.heads, (place, machine))) + peek(shop.times, (job, machine))
+            span = max(span, end + peek(shop.tails, (place, machine)))
+        if span < best:
+            best_place, best = place, span
+    shop.work[0] += length * shop.machines
+    return best_place, best
+
+
+def _batched_insertion(shop: Shop, order: Order, length: int, job: int) -> tuple[int, int]:
+    extended, width = shop.extended, shop.front.shape[1]
+    copy(extended, order, length)
+    extended[length] = job
+    best_place, best = length, set_base(shop, extended, length + 1)
+    for stop in range(length, 0, -width):
+        count = min(width, stop)
+        for lane in range(count):
+            plan_move(shop, lane, INSERT, length, stop - 1 - lane)
+        evaluate_plan(shop, extended, length + 1, count, best)
+        for lane in range(count):
+            if shop.values[lane] <= best:
+                best_place, best = stop - 1 - lane, shop.values[lane]
+    return best_place, best
+
+
+_best_insertion = by_shop({FlowMakespan: _taillard_insertion, Shop: _batched_insertion})

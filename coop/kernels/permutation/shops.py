@@ -1,0 +1,76 @@
+"""An instance as kernels see it, and the choice of an implementation by its kind."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+from numpy.typing import NDArray
+
+from coop.kernels.jit import OPTIONS
+
+Order = NDArray[np.int32]
+Integers = NDArray[np.int64]
+
+BATCH = 32  # the most moves that one call evaluates
+NO_CUTOFF = 2**62
+
+
+class Shop(NamedTuple):
+    """An instance and scratch space. A stage is a machine on one level: stage = level * machines + machine."""
+
+    work: Integers  # [1]: what kernels have cost, in about nanoseconds
+    machines: int
+    ceiling: int  # the largest number that a lane holds; a lane that shows it may have saturated
+    times: Integers  # [job, stage]
+    lane_times: NDArray[Any]  # the same, for `lanes.spread`
+    terms: NDArray[Any]  # [2, job]: due dates and weights, in a type that holds any sum over lanes' times
+    heads: Integers  # [position, machine]: when the machine is free for that position of the base order
+    tails: Integers  # [position, machine]: see `schedules`
+    costs: Integers  # [position]: the cost of the base order's jobs before it
+    ready: Integers  # [position]: when its job left the level before
+    trial: Order  # where a move is tried out in full
+    extended: Order  # an order with the job to insert at its end
+    plan: Order  # [3, lane]: the kind, source and target of a batch's moves
+    values: Integers  # [lane]: their values
+    front: NDArray[Any]  # [machine, lane]: when the machine is free
+    own: NDArray[Any]  # [machine, lane]: the times of a job that the lane has moved
+    lane_ready: NDArray[Any]  # [position, lane]
+
+
+class FlowMakespan(Shop):
+    __slots__ = ()
+
+
+class FlowCost(Shop):
+    """Minimises the sum of weight * max(0, end - due), which covers flowtime and both kinds of tardiness."""
+
+    __slots__ = ()
+
+
+class ReentrantMakespan(Shop):
+    __slots__ = ()
+
+
+class ReentrantCost(Shop):
+    __slots__ = ()
+
+
+def by_shop(implementations: dict[type[Shop], Callable[..., Any]]) -> Callable[..., Any]:
+    """A function for kernels, of which only the implementation for its first argument's class is compiled.
+
+    The entry for `Shop` serves the classes that have none.
+    """
+
+    def chosen(*arguments: Any) -> Any:
+        raise TypeError("only kernels can call this")
+
+    @overload(chosen, jit_options={**OPTIONS, "forceinline": True}, strict=False)
+    def choose(*arguments: Any) -> Any:
+        return implementations.get(arguments[0].instance_class) or implementations[Shop]
+
+    return chosen
+
+
+sums_costs = by_shop({FlowCost: lambda shop: True, ReentrantCost: lambda shop: True, Shop: lambda shop: False})
+is_flow = by_shop({FlowCost: lambda shop: True, FlowMakespan: lambda shop: True, Shop: lambda shop: False})
