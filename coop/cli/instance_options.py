@@ -1,0 +1,31 @@
+"""The argument and options that name an instance. They repeat the choices, so that `--help` imports nothing heavy."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+PROBLEMS = ("flow", "reentrant", "job")
+OBJECTIVES = ("makespan", "tardiness", "weighted-tardiness", "flowtime")
+
+
+def reading_options(command: Command) -> Command:
+    """Adds `problem`, `objective` and `format`, as `coop.read` takes them."""
+    for option in (
+        click.option("--format", metavar="LAYOUT", help="Settles a file that can be read in two ways."),
+        click.option(
+            "--objective",
+            type=click.Choice(OBJECTIVES),
+            help="Default: makespan, or tardiness (weighted, given weights) if there are due dates.",
+        ),
+        click.option("--problem", type=click.Choice(PROBLEMS), help="Default: what the routes in the file make it."),
+    ):
+        command = option(command)
+    return command
+
+
+def instance_options(command: Command) -> Command:
+    """Adds `instance` too: a path, PATH:NAME, PATH:NUMBER or a name such as ta051."""
+    return click.argument("instance")(reading_options(command))

@@ -1,0 +1,114 @@
+"""Cuts a research file into blocks of numbers, one for each instance, whatever prose lies around them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.formats.text import LineError, at_line, quoted
+from coop.problems.ticks import Ticks, to_ticks
+
+NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_DIGITS = re.compile(r"[0-9 \t]+")
+_NAME = re.compile(r"\s*(?:instance|problem name)[\s:]+(\S+)\s*", re.IGNORECASE)
+_LABEL = re.compile(r"\W*((?:processing\s+)?times|machines|reldue|due\s*dates?)\W*", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+    width: int
+    plain: bool  # Only digits, so numpy can parse it in bulk.
+
+
+@dataclass
+class Block:
+    name: str
+    caption: str  # The line of text just above the header, in lower case.
+    header: Row
+    rows: list[Row] = field(default_factory=list)
+    labels: dict[str, int] = field(default_factory=dict)  # How many rows came before each label.
+
+    @property
+    def sizes(self) -> list[int]:
+        """The header's numbers, if it can be a header: jobs, machines, and perhaps levels, seeds or bounds."""
+        tokens = self.header.text.split()
+        if not 2 <= len(tokens) <= 6 or not all(map(NUMBER.fullmatch, tokens)):
+            return []
+        sizes = [float(token) for token in tokens]
+        return [int(min(size, 1e18)) for size in sizes if size > -1e18] if _whole(sizes[:2]) else []
+
+    def ends_before(self, row: Row) -> bool:
+        """Whether a row is the header of the next instance, though no text sets it apart."""
+        if not self.rows or row.width != self.header.width or row.width == self.rows[-1].width or not self.sizes:
+            return False
+        jobs, machines = self.sizes[:2]
+        if "reldue" in self.labels:
+            return len(self.rows) - self.labels["reldue"] == jobs
+        return len(self.rows) >= jobs or (len(self.rows), self.rows[-1].width) == (machines, jobs)
+
+
+def split_blocks(text: str) -> list[Block]:
+    blocks: list[Block] = []
+    block, name, caption, commas = None, "", "", False
+    for number, line in enumerate(text.split("\n"), 1):
+        line, _, comment = line.partition("#")
+        if block is None:
+            commas = "," in line
+        line = (line.replace(",", " ") if commas else line).replace(";", " ").strip()
+        if named := _NAME.fullmatch(line or comment):
+            name = named[1]
+            block = None if line else block
+        elif not line:
+            continue
+        elif row := _as_row(number, line, inside=block is not None):
+            if block is None or block.ends_before(row):
+                blocks.append(block := Block(name, caption, row))
+                name = caption = ""
+            elif block.header.width == row.width == 1 and not block.rows:
+                block.header = Row(block.header.line, f"{block.header.text} {row.text}", 2, False)
+            else:
+                block.rows.append(row)
+        elif block and (label := _LABEL.fullmatch(line)):
+            block.labels[label[1].lower().split()[-1]] = len(block.rows)
+        elif block is None or block.rows:
+            block, caption = None, line.lower()
+    if not blocks:
+        raise InputError("the file holds no rows of numbers")
+    return blocks
+
+
+def numbers(rows: Sequence[Row]) -> Ticks:
+    """All the rows' numbers, exactly, in one flat array."""
+    text = " ".join(row.text for row in rows)
+    if all(row.plain for row in rows):
+        counts = np.fromstring(text, np.int64, sep=" ")
+        if counts.max(initial=0) < 10**18:  # Longer numbers saturate.
+            return Ticks(counts, 0)
+    for row in rows:
+        for token in () if row.plain else row.text.split():
+            if not NUMBER.fullmatch(token):
+                raise LineError(row.line, f"{quoted(token)} is not a number")
+    try:
+        return to_ticks(text.split(), "numbers")
+    except InputError:
+        for row in rows:
+            with at_line(row.line):
+                to_ticks(row.text.split(), "numbers")
+        raise
+
+
+def _as_row(number: int, line: str, inside: bool) -> Row | None:
+    """A line that is mostly numbers is a row, so that a typing error in it is reported rather than taken for prose."""
+    tokens = line.split()
+    if _DIGITS.fullmatch(line):
+        return Row(number, line, len(tokens), True)
+    numeric = sum(NUMBER.fullmatch(token.replace(",", ".")) is not None for token in tokens)
+    return Row(number, line, len(tokens), False) if 2 * numeric + inside > len(tokens) else None
+
+
+def _whole(sizes: Sequence[float]) -> bool:
+    return all(size >= 0 and size.is_integer() for size in sizes)

@@ -1,0 +1,101 @@
+"""Bytes to text, and errors that say where in a file they arose."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from coop.errors import InputError
+
+MAX_BYTES = 256 * 2**20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+class LineError(InputError):
+    """A fault at a known line of the file being read. `naming` adds the file."""
+
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(f"line {line}: {cause}")
+
+
+@contextmanager
+def naming(path: Path | str) -> Iterator[None]:
+    """Puts a file's name on the errors that arise while it is read or written."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}{',' if isinstance(error, LineError) else ':'} {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+@contextmanager
+def at_line(line: int) -> Iterator[None]:
+    try:
+        yield
+    except LineError:
+        raise
+    except InputError as error:
+        raise LineError(line, str(error)) from None
+
+
+def read_bytes(path: Path) -> bytes:
+    if path.stat().st_size <= MAX_BYTES:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)  # A pipe has no size to check beforehand.
+        if len(content) <= MAX_BYTES:
+            return content
+    raise InputError(f"the file is beyond the limit of {MAX_BYTES >> 20} MB")
+
+
+def decode(content: bytes) -> tuple[str, list[str]]:
+    """The text, with plain newlines, and a note for the user if its encoding is a guess."""
+    notes = []
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+        notes.append("the file is not UTF-8, so was read as Windows-1252; if names look wrong, save it as UTF-8")
+    if _CONTROL.search(text):
+        raise InputError("this is a binary file, not text or an .xlsx workbook")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    for invisible in "\ufeff\u200b\x1a":
+        text = text.replace(invisible, "")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text, notes
+
+
+def quoted(text: str) -> str:
+    """A piece of a file, short and safe enough to print in a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def printable(text: str) -> str:
+    """A user's name without the characters that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows in its digits and separators, of which every other byte is zero.
+    even, odd = content[:2000:2], content[1:2000:2]
+    for high, low, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return "utf-8"
