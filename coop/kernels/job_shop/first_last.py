@@ -1,0 +1,146 @@
+"""The search loop of Velmurugan and Selladurai: tabu search that swaps the first or last two operations of a block."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.kernels.jit import inline, kernel
+from coop.kernels.job_shop.graph import Graph, Numbers, can_pass, copy_order, critical_blocks, load, move
+from coop.kernels.rng import Stream, below
+
+_TRAIL_BITS = 4  # the trail is a hash of the last 64 / _TRAIL_BITS moves and their makespans
+_TABU_RANK = 2**62  # above every makespan
+
+
+class Rules(NamedTuple):
+    min_tenure: int
+    max_tenure: int
+    tenure_interval: int
+    min_elites: int
+    max_elites: int
+    max_failures: int
+    lower_bound: int
+
+
+class Search(NamedTuple):
+    status: NDArray[np.void]
+    stream: Stream
+    current: Numbers  # the graph's order
+    best: Numbers
+    tabu: Numbers  # the arcs that the latest swaps made, newest first
+    elites: Numbers  # the latest best orders, in a ring
+
+
+class Scratch(NamedTuple):
+    blocks: Numbers
+    swaps: Numbers
+
+
+@kernel
+def advance(graph: Graph, search: Search, rules: Rules, scratch: Scratch, work: int, until_iteration: int) -> None:
+    status, stream, swaps = search.status[0], search.stream, scratch.swaps
+    pass_work = 40 + 2 * len(graph.order)
+    makespan = load(graph)
+    while work > 0 and status.iterations < until_iteration and not has_finished(search, rules):
+        drawn_from = stream[0]
+        count = list_swaps(graph, makespan, stream, scratch)
+        while status.ranked < count:
+            if work <= 0:
+                stream[0] = drawn_from  # so that the next call lists the same swaps
+                return
+            first, second = swaps[status.ranked, 0], swaps[status.ranked, 1]
+            # Paths that miss both operations are as they were, so they matter only if this one is shorter.
+            value = _longest_through_swapped(graph, first, second)
+            if value < makespan:
+                value = move(graph, first, second)
+                move(graph, second, first)
+                work -= 2 * pass_work
+            rank = _rank(search, first, second, value)
+            if status.ranked == 0 or rank < status.chosen_rank:
+                status.chosen, status.chosen_rank = status.ranked, rank
+            status.ranked += 1
+
+        work -= pass_work
+        status.iterations += 1
+        status.failures += 1
+        status.ranked = 0
+        in_cycle = True  # as it is when there is no neighbour
+        if count:
+            chosen = below(stream, count) if status.jumped else status.chosen
+            first, second = swaps[chosen, 0], swaps[chosen, 1]
+            makespan = move(graph, first, second)
+            in_cycle = _remember(search, second, first, makespan)
+        status.jumped = in_cycle and makespan >= status.best_value
+        if makespan < status.best_value:
+            status.best_value, status.failures = makespan, 0
+            copy_order(graph.order, search.best)
+            copy_order(graph.order, search.elites[status.bests % len(search.elites)])
+            status.bests += 1
+        elif in_cycle or status.failures % rules.tenure_interval == 0:
+            status.tenure = rules.min_tenure + below(stream, rules.max_tenure - rules.min_tenure + 1)
+            if in_cycle:
+                kept = min(status.bests, rules.min_elites + below(stream, rules.max_elites - rules.min_elites + 1))
+                copy_order(search.elites[(status.bests - 1 - below(stream, kept)) % len(search.elites)], graph.order)
+                makespan, status.steps = load(graph), 0
+
+
+@inline
+def has_finished(search: Search, rules: Rules) -> bool:
+    status = search.status[0]
+    return status["failures"] >= rules.max_failures or status["best_value"] <= rules.lower_bound
+
+
+@inline
+def list_swaps(graph: Graph, makespan: int, stream: Stream, scratch: Scratch) -> int:
+    """Lists the first pair and the last pair of each block of one critical path, and returns their count."""
+    blocks, swaps, count = scratch.blocks, scratch.swaps, 0
+    for block in range(critical_blocks(graph, makespan, stream, blocks) - 1, -1, -1):
+        first, last = blocks[block, 0], blocks[block, 1]
+        if first == last:
+            continue
+        second, last_but_one = graph.tails.machine[first], graph.heads.machine[last]
+        if can_pass(graph.time, graph.tails, first, second):
+            swaps[count, 0], swaps[count, 1] = first, second
+            count += 1
+        if second != last and can_pass(graph.time, graph.tails, last_but_one, last):
+            swaps[count, 0], swaps[count, 1] = last_but_one, last
+            count += 1
+    return count
+
+
+@inline
+def _longest_through_swapped(graph: Graph, first: int, second: int) -> int:
+    time, heads, tails = graph.time, graph.heads, graph.tails
+    second_end = max(heads.length[heads.machine[first]], heads.length[heads.job[second]]) + time[second]
+    first_end = max(second_end, heads.length[heads.job[first]]) + time[first]
+    after_first = max(tails.length[tails.machine[second]], tails.length[tails.job[first]])
+    return max(second_end + tails.length[tails.job[second]], first_end + after_first)
+
+
+@inline
+def _rank(search: Search, first: int, second: int, makespan: int) -> int:
+    """The lowest wins: admissible swaps by makespan, then tabu ones, oldest first."""
+    status, tabu = search.status[0], search.tabu
+    if makespan >= status.best_value:
+        for age in range(status.tenure):
+            if tabu[age, 0] == first and tabu[age, 1] == second:
+                return _TABU_RANK - age
+    return makespan
+
+
+@inline
+def _remember(search: Search, first: int, second: int, makespan: int) -> bool:
+    """Puts a new arc on the tabu list. Returns whether the search is in a cycle, found by Brent's method."""
+    status, tabu = search.status[0], search.tabu
+    for age in range(len(tabu) - 1, 0, -1):
+        tabu[age, 0], tabu[age, 1] = tabu[age - 1, 0], tabu[age - 1, 1]
+    tabu[0, 0], tabu[0, 1] = first, second
+
+    trail = np.uint64(status.trail) << np.uint64(_TRAIL_BITS)
+    status.trail = trail + np.uint64(first * 1_000_003 + second) * np.uint64(1_000_003) + np.uint64(makespan)
+    in_cycle = status.steps > 0 and status.trail == status.landmark
+    status.steps += 1
+    if status.steps & (status.steps - 1) == 0:
+        status.landmark = status.trail
+    return in_cycle

@@ -1,0 +1,105 @@
+"""Tabu search for job shops with the first-last neighbourhood, after Velmurugan and Selladurai."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from msgspec import Meta, structs
+
+from coop.kernels.job_shop import first_last
+from coop.kernels.job_shop.graph import new_graph
+from coop.kernels.rng import new_stream
+from coop.problems import JobShop, Order, Problem, Solution
+from coop.solvers import solver
+from coop.solvers.compiled import CompiledSolver, new_status
+
+ListLength = Annotated[int, Meta(ge=1, le=1000)]
+Iterations = Annotated[int, Meta(ge=1, le=2**62)]
+
+
+class FirstLastTabu(CompiledSolver):
+    """Where the paper is silent: the elites are the latest best solutions, and a cycle is a repeat of 16 moves.
+
+    After a cycle the search leaves a random elite by a random swap, since the best swap leads back into the cycle.
+    """
+
+    name = "first-last-ts"
+
+    class Parameters(solver.Parameters, frozen=True):
+        min_tenure: ListLength = 8
+        max_tenure: ListLength = 14
+        tenure_interval: Iterations = 500  # failures between draws of the tenure
+        min_elites: ListLength = 5
+        max_elites: ListLength = 8
+        max_failures: Iterations = 5000
+
+        def __post_init__(self) -> None:
+            if self.min_tenure > self.max_tenure:
+                raise ValueError("min_tenure must not be above max_tenure")
+            if self.min_elites > self.max_elites:
+                raise ValueError("min_elites must not be above max_elites")
+
+    def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
+        super().__init__(problem, parameters, generator, memory)
+        self._graph = new_graph(*problem.operations)
+        self._rules = first_last.Rules(**structs.asdict(parameters), lower_bound=problem.lower_bound)
+        self._scratch = first_last.Scratch(*np.zeros((2, problem.size, 2), np.uint32))
+        self.search = first_last.Search(
+            status=new_status(
+                best_value=0,
+                bests=0,  # how many have entered the ring of elites
+                failures=0,
+                tenure=0,
+                ranked=0,  # swaps so far in this iteration, of which `chosen` leads
+                chosen=0,
+                chosen_rank=0,
+                trail=0,
+                landmark=0,  # the trail when `steps` was last a power of two
+                steps=0,
+                jumped=0,  # to an elite, in the last iteration
+            ),
+            stream=new_stream(generator),
+            current=self._graph.order,
+            best=np.zeros(problem.size, np.uint32),
+            tabu=np.zeros((parameters.max_tenure, 2), np.uint32),
+            elites=np.zeros((parameters.max_elites, problem.size), np.uint32),
+        )
+        self.restart(problem.solution(shortest_first(problem)))
+
+    @classmethod
+    def supports(cls, problem: Problem) -> bool:
+        return isinstance(problem, JobShop)
+
+    def advance(self, work: int, until_iteration: int) -> None:
+        first_last.advance(self._graph, self.search, self._rules, self._scratch, work, until_iteration)
+
+    @property
+    def finished(self) -> bool:
+        return bool(first_last.has_finished(self.search, self._rules))
+
+    def offer(self, migrant: Solution) -> bool:
+        """A migrant that beats the best becomes the current solution and the latest elite."""
+        if migrant.value >= self.status["best_value"]:
+            return False
+        self._go_on_from(migrant)
+        return True
+
+    def restart(self, start: Solution) -> None:
+        self.search.tabu[:] = 0
+        self.status["bests"], self.status["tenure"] = 0, self._rules.min_tenure
+        self._go_on_from(start)
+
+    def _go_on_from(self, best: Solution) -> None:
+        search, status = self.search, self.status
+        search.current[:] = search.best[:] = search.elites[status["bests"] % len(search.elites)] = best.order
+        status["best_value"] = best.value
+        status["bests"] += 1
+        status["failures"] = status["ranked"] = status["steps"] = status["jumped"] = 0
+
+
+def shortest_first(problem: Problem) -> Order:
+    """The SPT rule: of the jobs' next operations, always the shortest, and of equals the first job's."""
+    job, _, time = problem.operations
+    # An operation's turn comes with that of the longest one so far in its route.
+    rank = np.unique(time, return_inverse=True)[1]
+    longest_so_far = np.maximum.accumulate(job * problem.size + rank) - job * problem.size
+    return np.argsort(longest_so_far, kind="stable").astype(np.int32)

@@ -1,0 +1,108 @@
+import msgspec
+import numpy as np
+import pytest
+
+from coop.problems import JobShop
+from coop.solvers.first_last_tabu import FirstLastTabu, shortest_first
+from tests.plain import random_job_shop
+
+FOREVER = 10**15
+TABLE_1 = JobShop(
+    [[(0, 2), (1, 3), (2, 4)], [(2, 4), (1, 4), (0, 1)], [(1, 2), (2, 2), (0, 3)], [(0, 3), (2, 3), (1, 1)]]
+)
+
+
+def new_solver(shop, seed=0, **parameters):
+    return FirstLastTabu(shop, FirstLastTabu.Parameters(**parameters), np.random.default_rng(seed), 2**30)
+
+
+def square_shop(seed, size):
+    generator = np.random.default_rng(seed)
+    routes = [zip(generator.permutation(size), generator.integers(1, 100, size), strict=True) for _ in range(size)]
+    return JobShop([list(route) for route in routes])
+
+
+def test_the_papers_example_takes_the_moves_of_its_table_2():
+    solver, steps = new_solver(TABLE_1), []
+    assert solver.best.value == 26
+    for iteration in range(1, 8):
+        solver.advance(FOREVER, iteration)
+        steps.append((*(solver.search.tabu[0] + 1).tolist(), TABLE_1.evaluate(solver.search.current)))
+    assert steps == [(10, 9, 21), (4, 3, 17), (10, 1, 16), (11, 8, 17), (4, 8, 16), (4, 11, 14), (5, 12, 13)]
+    assert solver.finished  # 13 is the lower bound
+
+
+def test_the_start_always_takes_the_shortest_waiting_operation():
+    for seed in range(30):
+        shop = random_job_shop(seed, 6, 4, longest=5)
+        job, _, time = shop.operations
+        waiting = np.flatnonzero(np.diff(job, prepend=-1)).tolist()
+        for operation in shortest_first(shop):
+            assert operation == min(waiting, key=lambda other: (time[other], other))
+            waiting.remove(operation)
+            if operation + 1 < shop.size and job[operation + 1] == job[operation]:
+                waiting.append(operation + 1)
+
+
+def test_it_finishes_after_so_many_failures_in_a_row():
+    solver, last_gain = new_solver(square_shop(1, 8), max_failures=70), 0
+    while not solver.finished:
+        before = solver.best.value
+        solver.advance(FOREVER, solver.iterations + 1)
+        last_gain = solver.iterations if solver.best.value < before else last_gain
+    solver.advance(FOREVER, FOREVER)
+    assert solver.iterations == last_gain + 70
+
+    solver.restart(solver.best)
+    assert not solver.finished
+
+
+def test_the_tenure_ranges_over_its_limits_and_cycles_lead_to_elites():
+    solver = new_solver(square_shop(2, 5), min_tenure=1, max_tenure=3)
+    tenures, jumps = set(), 0
+    while not solver.finished:
+        solver.advance(FOREVER, solver.iterations + 1)
+        tenures.add(int(solver.status["tenure"]))
+        if solver.status["jumped"]:
+            jumps += 1
+            assert (solver.search.elites == solver.search.current).all(axis=1).any()
+    assert tenures == {1, 2, 3}
+    assert jumps > 10
+
+
+@pytest.mark.parametrize("longest", [0, 1, 3, 99, 10**15])
+def test_awkward_shops_give_feasible_orders_and_true_values(longest):
+    for seed in range(60):
+        shop = random_job_shop(seed, 1 + seed % 8, 1 + seed % 5, longest)
+        solver = new_solver(shop, seed, max_failures=200)
+        solver.advance(FOREVER, FOREVER)
+        assert solver.finished
+        assert shop.solution(solver.best.order).value == solver.best.value
+        shop.solution(solver.search.current)
+
+
+def test_stopping_inside_iterations_and_restoring_changes_nothing():
+    shop = square_shop(3, 7)
+    whole, pieces = new_solver(shop), new_solver(shop)
+    whole.advance(FOREVER, 150)
+    while pieces.iterations < 150:
+        pieces.advance(400, 150)
+        state, pieces = pieces.state(), new_solver(shop, seed=9)
+        pieces.restore(state)
+    np.testing.assert_equal(pieces.state(), whole.state())
+
+
+def test_only_a_better_migrant_is_taken_up():
+    shop = square_shop(4, 6)
+    solver, other = new_solver(shop), new_solver(shop)
+    start = solver.best
+    other.advance(FOREVER, 100)
+    assert solver.offer(other.best)
+    assert not solver.offer(start)
+    assert solver.best.value == shop.evaluate(solver.search.current) == other.best.value
+
+
+@pytest.mark.parametrize("settings", [{"min_tenure": 15}, {"max_elites": 4}, {"tenure_interval": 0}])
+def test_senseless_parameters_are_refused(settings):
+    with pytest.raises(msgspec.ValidationError, match=next(iter(settings))):
+        msgspec.convert(settings, FirstLastTabu.Parameters)
