@@ -9,7 +9,11 @@ import click
 from coop.errors import InputError
 
 # The summaries stand here so that `coop --help` imports none of the commands.
-COMMANDS: dict[str, str] = {}
+COMMANDS = {
+    "verify": "Check that a solution is feasible, and that its value is right.",
+    "generate": "Make a seeded random instance.",
+    "instances": "List the known instances, or say how a file is read.",
+}
 
 
 class LazyGroup(click.Group):

@@ -48,7 +48,8 @@ class Block:
         jobs, machines = self.sizes[:2]
         if "reldue" in self.labels:
             return len(self.rows) - self.labels["reldue"] == jobs
-        return len(self.rows) >= jobs or (len(self.rows), self.rows[-1].width) == (machines, jobs)
+        due_line = self.rows[0].width != self.rows[-1].width
+        return len(self.rows) >= jobs + due_line or (len(self.rows), self.rows[-1].width) == (machines, jobs)
 
 
 def split_blocks(text: str) -> list[Block]:

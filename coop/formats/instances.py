@@ -1,17 +1,26 @@
 """Finds the instance that a user means, and hands it to the reader that its content calls for."""
 
+# ruff: noqa: PTH110, PTH112, PTH113 (unlike pathlib's tests, os.path's never raise)
+
 import os
+import re
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from coop.errors import InputError
-from coop.formats import catalogue
+from coop.formats import catalogue, sniff, taillard
 from coop.formats.blocks import Block, split_blocks
 from coop.formats.layouts import LAYOUTS
+from coop.formats.planner import read_table
+from coop.formats.records import from_json
 from coop.formats.research import read_block
 from coop.formats.shop import KINDS, Reading, Shop
-from coop.formats.text import decode, naming, printable, read_bytes
+from coop.formats.table import from_csv
+from coop.formats.text import decode, naming, natural_key, read_bytes
+from coop.formats.workbook import ZIP_MARK, from_workbook
 from coop.problems import Objective, Problem
 from coop.problems.ticks import Ticks
+from coop.result import printable
 
 FORMATS = (*LAYOUTS, "wide", "long", "json")
 
@@ -36,7 +45,7 @@ def read_instance(
         if value is not None and value not in choices:
             raise InputError(f"unknown {option} {value!r}; choose from {', '.join(choices)}")
     source = os.fspath(source)
-    if not os.path.isfile(source) and (built_in := catalogue.named(source)):  # noqa: PTH113
+    if not os.path.isfile(source) and (built_in := catalogue.named(source)):
         shop = Shop.in_line("from Taillard's generator", Ticks(built_in.times, 0))
         shop.name = built_in.name
         with naming(source):
@@ -44,22 +53,66 @@ def read_instance(
 
     path, choice = _locate(source)
     with naming(path):
-        shop = _read_file(path, choice, problem, format)
+        shop, problem = _read_file(path, choice, problem, format)
         shop.name = shop.name or path.stem + (f":{choice}" if choice else "")
         return shop.reading(problem, objective)
+
+
+def expand(sources: Iterable[str]) -> list[str]:
+    """One source for each instance in some names, ranges such as ta001-ta010, files and folders."""
+    found = []
+    for source in sources:
+        first, _, last = source.lower().partition("-")
+        if os.path.isdir(source):
+            found += expand(sorted(map(str, filter(Path.is_file, Path(source).glob("[!.]*"))), key=natural_key))
+        elif os.path.isfile(source) and (count := _count_instances(Path(source))) > 1:
+            found += [f"{source}:{number}" for number in range(1, count + 1)]
+        elif first <= last and {first, last} <= taillard.INSTANCES.keys():
+            found += [name for name in taillard.INSTANCES if first <= name <= last]
+        else:
+            found.append(source)
+    return list(dict.fromkeys(found))
+
+
+def _count_instances(path: Path) -> int:
+    with naming(path):
+        content = read_bytes(path)
+        text = "" if content.startswith(ZIP_MARK) else decode(content)[0]
+        return len(split_blocks(text)) if sniff.family(text) == "research" else 1
 
 
 def _locate(source: str) -> tuple[Path, str]:
     file, _, choice = source.rpartition(":")
     for path, part in (source, ""), (file, choice):
-        if os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        if os.path.exists(path):
             return Path(path), part
     raise InputError(f"{source}: no such file, nor a built-in instance (ta001 to ta120)")
 
 
-def _read_file(path: Path, choice: str, kind: str | None, format: str | None) -> Shop:
-    text, _ = decode(read_bytes(path))
-    return read_block(_choose(split_blocks(text), choice, path, kind, format), kind, format)
+def _read_file(path: Path, choice: str, kind: str | None, format: str | None) -> tuple[Shop, str | None]:
+    """The shop, and the kind of problem that the user or else the file asks for."""
+    content = read_bytes(path)
+    if content.startswith(ZIP_MARK):
+        if format not in (None, "wide", "long"):
+            raise InputError(f"a workbook is read as wide or long, not as {format}")
+        return read_table(from_workbook(content, choice), kind, format), kind
+
+    text, notes = decode(content)
+    kind, format = kind or _declared(text, "problem", KINDS), format or _declared(text, "format", FORMATS)
+    family = sniff.family(text) if format is None else "research" if format in LAYOUTS else format
+    if family == "research":
+        return read_block(_choose(split_blocks(text), choice, path, kind, format), kind, format), kind
+    if choice not in ("", "1"):
+        raise InputError(f"the file holds one instance, so there is no {choice!r} to choose")
+    shop = read_table(from_json(text) if family == "json" else from_csv(text), kind, format)
+    shop.notes += notes
+    return shop, kind
+
+
+def _declared(text: str, option: str, choices: Collection[str]) -> str | None:
+    """The value in a comment such as `# format: job-rows`, which saves passing the option."""
+    found = re.search(rf"^[ \t]*#[ \t]*{option}:[ \t]*([\w-]+)[ \t,;]*$", text[:2000].lower(), re.MULTILINE)
+    return found[1] if found and found[1] in choices else None
 
 
 def _choose(blocks: list[Block], choice: str, path: Path, kind: str | None, format: str | None) -> Block:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coop.errors import InputError
-from coop.formats.text import counted, printable
+from coop.formats.text import counted
 from coop.problems import FlowShop, JobShop, Objective, Problem, ReentrantShop
 from coop.problems.ticks import Integers, Ticks
+from coop.result import printable
 
 KINDS = {"flow": "flow shop", "reentrant": "re-entrant flow shop", "job": "job shop"}
 

@@ -23,8 +23,8 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 class LineError(InputError):
     """A fault at a known line of the file being read. `naming` adds the file."""
 
-    def __init__(self, line: int, cause: str) -> None:
-        super().__init__(f"line {line}: {cause}")
+    def __init__(self, line: int, cause: str, unit: str = "line") -> None:
+        super().__init__(f"{unit} {line}: {cause}")
 
 
 @contextmanager
@@ -80,9 +80,9 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def printable(text: str) -> str:
-    """A user's name without the characters that a terminal would obey."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+def natural_key(name: str) -> str:
+    """Sorts M2 before M10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,0 +1,73 @@
+import json
+from typing import Any
+
+import click
+
+from coop.cli.instance_options import reading_options
+
+
+@click.command("instances")
+@click.argument("sources", metavar="[INSTANCE]...", nargs=-1)
+@reading_options
+@click.option("--all", "everything", is_flag=True, help="Also list the instances that are recognised in files.")
+@click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
+def command(sources: tuple[str, ...], everything: bool, as_json: bool, **reading: Any) -> None:
+    """Lists the built-in instances with their best-known values, or says how each INSTANCE is read.
+
+    An INSTANCE is a name, a range such as ta001-ta010, or a file, which may hold several.
+    """
+    rows = _described(sources, reading) if sources else _catalogued(everything, reading["objective"])
+    if as_json:
+        click.echo(json.dumps(rows))
+        return
+    from coop.result import printable
+
+    headings = list(rows[0]) if rows else []
+    table = [[key.replace("_", " ") for key in headings]]
+    table += [["-" if cell is None else printable(str(cell)) for cell in row.values()] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    click.echo("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in table))
+
+
+def _catalogued(everything: bool, objective: str | None) -> list[dict[str, Any]]:
+    from coop.formats import catalogue
+
+    objective = objective or (None if everything else "makespan")
+    return [
+        {
+            "instance": entry.name,
+            "collection": entry.collection,
+            "jobs": entry.jobs,
+            "machines": entry.machines,
+            "objective": entry.objective,
+            "best_known": entry.value,
+        }
+        for entry in catalogue.entries().values()
+        if (everything or entry.collection == "taillard") and objective in (None, entry.objective)
+    ]
+
+
+def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[dict[str, Any]]:
+    from coop.formats import catalogue, read_instance
+    from coop.formats.instances import expand
+    from coop.result import printable
+
+    rows = []
+    for source in expand(sources):
+        problem, layout, notes = read_instance(source, **options)
+        known = catalogue.best_known(problem)
+        for note in notes:
+            click.echo(printable(f"{problem.name}: {note}"), err=True)
+        rows.append(
+            {
+                "instance": problem.name,
+                "problem": problem.kind,
+                "jobs": problem.jobs,
+                "machines": problem.machines,
+                "objective": problem.objective,
+                "lower_bound": problem.in_units(problem.lower_bound),
+                "best_known": None if known is None else problem.in_units(known),
+                "layout": layout,
+            }
+        )
+    return rows

@@ -1,0 +1,49 @@
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import click
+
+from coop.cli.instance_options import instance_options
+
+
+def _decimal(text: str) -> Decimal:
+    float(text)  # Raises the ValueError that click reports.
+    return Decimal(text)
+
+
+@click.command("verify")
+@instance_options
+@click.argument("solution", type=click.Path(path_type=Path))
+@click.option("--value", type=_decimal, metavar="VALUE", help="A value to check, for a file that states none.")
+def command(instance: str, solution: Path, value: Decimal | None, **options: Any) -> None:
+    """Checks SOLUTION: a permutation, a result as JSON or CSV, or a checkpoint.
+
+    Exits 0 if it is feasible and any stated value is right, 1 if not, and 2 if a file is not well formed.
+    """
+    from coop.formats import catalogue, read_instance
+    from coop.formats.feasibility import Refuted
+    from coop.formats.solutions import Stated, check_claim, check_value, read_claim
+    from coop.formats.text import naming
+
+    claim = read_claim(solution)
+    if isinstance(claim, Stated):
+        options["problem"] = options["problem"] or claim.problem
+        options["objective"] = options["objective"] or claim.objective
+    reading = read_instance(instance, **options)
+    problem = reading.problem
+    click.echo(reading.describe(), err=True)
+
+    with naming(solution):
+        try:
+            checked = check_claim(claim, problem)
+            if isinstance(claim, Stated) and claim.objective in (None, problem.objective):
+                check_value(checked, claim.value)
+            check_value(checked, value)
+        except Refuted as fault:
+            raise click.ClickException(f"{solution}: {fault}") from None
+
+    click.echo(f"feasible: {problem.objective} {checked.value.normalize():f}")
+    if (known := catalogue.best_known(problem)) is not None:
+        record = "; THIS SOLUTION IS BELOW IT" if checked.value < problem.in_units(known) else ""
+        click.echo(f"best known: {problem.in_units(known)}{record}")

@@ -1,0 +1,49 @@
+"""Tells the families of text file apart by their content."""
+
+import re
+from typing import Literal
+
+from coop.formats.blocks import NUMBER
+from coop.formats.headings import role
+
+_SEPARATORS = ",;\t|"
+
+
+def family(text: str) -> Literal["json", "table", "research"]:
+    """A research file's numbers begin with a header of their own; a table's lie beside names or under headings."""
+    if re.match(r'\s*(\{|\[\s*[\[{\]"\d])', text):
+        return "json"
+    above = ""
+    for line in text[:1_000_000].split("\n"):
+        tokens = re.split(r"[\s,;|]+", line.partition("#")[0].strip(" \t,;|"))
+        if all(NUMBER.fullmatch(token.strip('"')) for token in tokens):
+            return "table" if _heads(above, line) else "research"
+        if line.lstrip().startswith("#") or not any(tokens):
+            continue
+        if _has_job_heading(line):
+            return "table"
+        above = line
+    return "table"
+
+
+def _has_job_heading(line: str) -> bool:
+    cells = re.split(f"[{_SEPARATORS}]", line)
+    return len(cells) > 1 and "job" in (role(cell.strip()) for cell in cells[:20]) and not _is_caption(line)
+
+
+def _heads(above: str, line: str) -> bool:
+    """Whether a line of numbers lies in columns under the line above, or starts with an empty corner."""
+    if line.startswith((",", ";")) and line.strip(",; ").count(line[0]) > 1:
+        return True
+    words = above.lower().split()
+    if words[:1] == ["job"] and len(words) == len(line.split()) > 2:
+        return True
+    cells = [
+        (above.strip(separator).count(separator), line.strip(separator).count(separator)) for separator in _SEPARATORS
+    ]
+    return not _is_caption(above) and any(0 < headings <= numbers for headings, numbers in cells)
+
+
+def _is_caption(line: str) -> bool:
+    """Such as "number of jobs, number of machines", above a research file's header."""
+    return re.search(r"\bjobs\b.*\bmachines\b|^\W*n\W+m\b", line, re.IGNORECASE) is not None

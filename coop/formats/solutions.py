@@ -1,0 +1,147 @@
+"""Reads what a solution file claims: a permutation, or a result as JSON or CSV."""
+
+import os
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import takewhile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import msgspec
+
+from coop.errors import InputError
+from coop.formats import sniff
+from coop.formats.feasibility import Bar, Refuted, check_schedule
+from coop.formats.headings import role
+from coop.formats.output import labels, spreadsheet_safe
+from coop.formats.records import parse_json
+from coop.formats.table import Table, from_csv, tidy
+from coop.formats.text import LineError, decode, naming, quoted, read_bytes
+from coop.formats.workbook import ZIP_MARK, from_workbook
+from coop.problems import JobShop, Objective, Problem, Solution
+
+
+class Stated(msgspec.Struct):
+    """The parts of a JSON result that can be checked. Jobs and machines count from 1."""
+
+    problem: str | None = None
+    objective: Objective | None = None
+    value: Decimal | None = None
+    sequence: list[int | str] | None = None
+    schedule: list[Bar] | None = None
+
+
+Claim = Stated | Table | str
+
+
+class Checked(NamedTuple):
+    """`value` is that of the schedule as given, which may idle where `solution` does not."""
+
+    solution: Solution
+    value: Decimal
+
+
+def read_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:
+    """The feasible solution in a file, valued afresh for this problem."""
+    claim = read_claim(Path(path))
+    with naming(Path(path)):
+        return check_claim(claim, problem).solution
+
+
+def read_claim(path: Path) -> Claim:
+    with naming(path):
+        content = read_bytes(path)
+        if content.startswith(ZIP_MARK):
+            return from_workbook(content, "")
+        text, _ = decode(content)
+        if sniff.family(text) == "json":
+            document = parse_json(text)
+            try:
+                return msgspec.convert({"sequence": document} if isinstance(document, list) else document, Stated)
+            except msgspec.ValidationError as error:
+                raise InputError(f"not a result: {error}") from None
+        headings = {role(cell.strip()) for cell in re.split(r"[,;\t|\n]", text[:2000])}
+        return from_csv(text) if {"job", "machine"} <= headings else text
+
+
+def check_claim(claim: Claim, problem: Problem) -> Checked:
+    """Raises Refuted for a schedule that is not feasible, and InputError for one that is not well formed."""
+    if isinstance(claim, Table):
+        return Checked(*check_schedule(problem, _bars(claim, problem), None))
+    if isinstance(claim, str):
+        sequence = _permutation(_words(claim, problem), problem, by_name=True)
+    elif claim.sequence is not None:
+        words = [(0, str(job)) for job in claim.sequence]
+        sequence = _permutation(words, problem, by_name=any(isinstance(job, str) for job in claim.sequence))
+    else:
+        sequence = None
+    if isinstance(claim, Stated) and claim.schedule is not None:
+        return Checked(*check_schedule(problem, claim.schedule, sequence))
+    if sequence is None:
+        raise InputError('the JSON has neither a "sequence" nor a "schedule"')
+    solution = problem.solution(sequence)
+    return Checked(solution, Decimal(solution.value).scaleb(-problem.value_decimals))
+
+
+def check_value(checked: Checked, stated: Decimal | None) -> None:
+    # JSON carries a decimal value as the nearest float, which keeps 15 digits.
+    if stated is None or stated == checked.value or (checked.value % 1 and float(stated) == float(checked.value)):
+        return
+    raise Refuted(f"the stated value is {stated}, but the schedule's is {checked.value.normalize():f}")
+
+
+def _words(text: str, problem: Problem) -> list[tuple[int, str]]:
+    """The jobs in a permutation, each with its line. Names that hold spaces are set apart by commas or lines."""
+    names = set(problem.job_names or ())
+    words = []
+    for line, content in enumerate(text.split("\n"), 1):
+        parts = [tidy(part) for part in ([content] if tidy(content) in names else re.split(r"[,;\t]", content))]
+        found = (word for part in parts for word in ([part] if part in names else part.split()))
+        words += [(line, word) for word in takewhile(lambda word: word in names or word[0] != "#", found)]
+    return words
+
+
+def _permutation(words: Sequence[tuple[int, str]], problem: Problem, by_name: bool) -> list[int]:
+    """Jobs go by name, or count from 1; or from 0, which the presence of a 0 gives away."""
+    if isinstance(problem, JobShop):
+        raise InputError("a job shop has no single sequence; give a schedule, as JSON or CSV")
+    given = {word for _, word in words}
+    numbers = [str(job + ("0" not in given)) for job in range(problem.jobs)]
+    names: Sequence[str] = numbers
+    if by_name and problem.job_names and len(given & set(problem.job_names)) >= len(given & set(numbers)):
+        names = problem.job_names
+    unseen = {name: job for job, name in enumerate(names)}
+    sequence = []
+    for line, word in words:
+        if word not in unseen:
+            cause = (
+                f"job {word} comes twice" if word in names else f"{quoted(word)} is not one of the {problem.jobs} jobs"
+            )
+            raise LineError(line, f"not a permutation: {cause}") if line else InputError(f"not a permutation: {cause}")
+        sequence.append(unseen.pop(word))
+    if unseen:
+        missing = quoted(next(iter(unseen)))
+        raise InputError(f"not a permutation: it has {len(sequence)} of the {problem.jobs} jobs, and lacks {missing}")
+    return sequence
+
+
+def _bars(table: Table, problem: Problem) -> list[Bar]:
+    parts: list[list[Any]] = []
+    for what, names in zip(("job", "machine"), labels(problem), strict=True):
+        numbers = {tidy(spell(name)): at for spell in (str, spreadsheet_safe) for at, name in enumerate(names, 1)}
+        cells = table.columns[_column(table, what)]
+        for row, cell in enumerate(cells):
+            if cell not in numbers:
+                raise table.error(row, f"the instance has no {what} {quoted(cell)}")
+        parts.append([numbers[cell] for cell in cells])
+    counts, decimals = table.numbers([_column(table, "start"), _column(table, "end")], "time", signed=True)
+    parts += [[Decimal(count).scaleb(-decimals) for count in column] for column in counts.T.tolist()]
+    return list(map(Bar, *parts))
+
+
+def _column(table: Table, what: str) -> int:
+    column = table.find(what)
+    if column is None:
+        raise table.error(None, f"a schedule needs job, machine, start and end, and there is no {what}")
+    return column

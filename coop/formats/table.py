@@ -1,0 +1,186 @@
+"""A table of text cells under a header, from CSV or a workbook, and the exact numbers in its columns."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice, pairwise
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.formats.blocks import NUMBER
+from coop.formats.headings import role
+from coop.formats.text import LineError, counted, quoted
+from coop.problems.problem import MAX_OPERATIONS
+from coop.problems.ticks import Ticks, to_ticks
+
+Line = tuple[int, Sequence[str]]
+
+TOP = 60  # A header is looked for in this many rows.
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other} '\u2019]\d{{3}})+(?:[{mark}]\d+)?")
+    for mark, other in (".,", ",.")
+}
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass
+class Table:
+    layout: str
+    header: list[str]
+    header_line: int
+    lines: list[int]
+    columns: list[list[str]]
+    unit: str = "line"  # What `lines` count.
+    point_is_decimal: bool = True
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, row: int | None, cause: str) -> LineError:
+        """For a row of the table, or for its header."""
+        return LineError(self.header_line if row is None else self.lines[row], cause, self.unit)
+
+    def find(self, wanted: str) -> int | None:
+        """The column whose heading has a role."""
+        found = [column for column, heading in enumerate(self.header) if role(heading) == wanted]
+        if len(found) > 1:
+            first, second = (quoted(self.header[column]) for column in found[:2])
+            raise self.error(None, f"the columns {first} and {second} both give the {wanted}; keep one")
+        return found[0] if found else None
+
+    def names(self, column: int, what: str) -> list[str]:
+        if "" in self.columns[column]:
+            raise self.error(self.columns[column].index(""), f"the {what} has no name")
+        return self.columns[column]
+
+    def numbers(self, columns: Sequence[int], what: str, signed: bool = False) -> Ticks:
+        """`counts[row][column]`. Each distinct text is parsed once."""
+        texts = list(dict.fromkeys(chain.from_iterable(self.columns[column] for column in columns)))
+        mark = self._decimal_mark(texts)
+        plain = []
+        try:
+            for text in texts:
+                plain.append(_plain_number(text, mark, self.point_is_decimal, what, signed))
+        except InputError as error:
+            row, column = min((self.columns[at].index(text), at) for at in columns if text in self.columns[at])
+            raise self.error(row, f"under {quoted(self.header[column])}, {error}") from None
+        counts, decimals = to_ticks(plain, f"{what}s")
+        count_of = dict(zip(texts, counts.tolist(), strict=True)).__getitem__
+        return Ticks(np.array([list(map(count_of, self.columns[column])) for column in columns]).T, decimals)
+
+    @staticmethod
+    def _decimal_mark(texts: Iterable[str]) -> str:
+        """The mark that the numbers show to be decimal, where they agree on one."""
+        telling = (re.fullmatch(r".*([.,])\d+", text) for text in texts if not _EITHER.fullmatch(text))
+        marks = {found[1] for found in telling if found and found[0].count(found[1]) == 1}
+        return marks.pop() if len(marks) == 1 else ""
+
+
+def _plain_number(text: str, mark: str, point_is_decimal: bool, what: str, signed: bool) -> str:
+    if text.isascii() and text.isdigit() and len(text) < 18:
+        return text
+    if not text:
+        raise InputError(f"the {what} is missing")
+    plain = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    if not _EITHER.fullmatch(plain):
+        mark = next((each for each, pattern in _GROUPED.items() if pattern.fullmatch(plain)), "")
+    elif "." in plain and point_is_decimal and not mark:
+        mark = "."
+    elif not mark:
+        raise InputError(f"{text} may be thousands or a decimal; write {re.sub('[.,]', '', text)} or {text}0")
+    plain = (re.sub(rf"[^-\d{mark}]", "", plain) if mark else plain).replace(",", ".")
+    if not NUMBER.fullmatch(plain):
+        advice = "; give it in the unit of the times, counted from the start" if what == "due date" else ""
+        raise InputError(f"the {what} {quoted(text)} is not a number{advice}")
+    if to_ticks([plain], f"{what}s").counts[0] < 0 and not signed:
+        raise InputError(f"the {what} {text} is negative")
+    return plain
+
+
+def is_numeric(cell: str) -> bool:
+    return re.fullmatch(r"[-+\u2212]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?", cell) is not None
+
+
+def tidy(cell: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(cell.split()))
+
+
+def header_index(top: Sequence[Line]) -> int | None:
+    """Which row is the header: as wide as the row below, which holds a number. Titles and remarks may lie above it."""
+    rows = [[tidy(cell) for cell in cells] for _, cells in top]
+    filled = [index for index, row in enumerate(rows) if sum(map(bool, row)) > 1 or (len(row) == 2 and row[1])]
+    headed = [index for index in filled if any(role(cell) in ("job", "identity") for cell in rows[index])]
+    above_numbers = [
+        index
+        for index, below in pairwise(filled)
+        if any(map(is_numeric, rows[below])) and _width(rows[index]) >= _width(rows[below])
+    ]
+    certain = [index for index in headed if "job" in map(role, rows[index])]
+    for candidates in [index for index in headed if index in above_numbers[:1]], certain[-1:], headed, above_numbers:
+        if candidates:
+            return candidates[0]
+    return None
+
+
+def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
+    rows = (row for row in rows if "".join(row[1]).strip())
+    top = list(islice(rows, TOP))
+    at = header_index(top)
+    if at is None:
+        raise InputError("found neither rows of numbers nor a table with a header such as job,machine,time")
+    header_line, header = top[at][0], [tidy(cell) for cell in top[at][1]]
+    width = _width(header)
+    del header[width:]
+
+    lines: list[int] = []
+    body: list[str] = []
+    for line, cells in chain(top[at + 1 :], rows):
+        if cells[0].startswith("#") and not any(is_numeric(cell.strip()) for cell in cells[1:]):
+            continue
+        if len(cells) != width:
+            if "".join(cells[width:]).strip():
+                raise LineError(line, f"{counted(_width(cells), 'cell')}, but the header has {width}", unit)
+            cells = [*cells[:width], *[""] * (width - len(cells))]
+        if cells[-1] == top[at][1][width - 1] and list(map(tidy, cells)) == header:
+            continue  # The header again, as on each page of an export.
+        lines.append(line)
+        body += cells
+        if len(body) > 3 * MAX_OPERATIONS:
+            raise LineError(line, f"the table is beyond the limit of {3 * MAX_OPERATIONS:,} cells", unit)
+    if not lines:
+        raise LineError(header_line, "there are no rows under the header", unit)
+    tidied = {cell: tidy(cell) for cell in set(body)}.__getitem__
+    columns = [list(map(tidied, body[column::width])) for column in range(width)]
+    return Table(layout, header, header_line, lines, columns, unit)
+
+
+def from_csv(text: str) -> Table:
+    def merit(separator: str) -> tuple[bool, int]:
+        top = [row for row in islice(_csv_rows(text[:200_000], separator), 4 * TOP) if any(row[1])][:TOP]
+        at = header_index(top)
+        if at is None:
+            return False, 0
+        return any(role(tidy(cell)) in ("job", "identity") for cell in top[at][1]), _width(top[at][1])
+
+    merits = {separator: merit(separator) for separator in ";\t|,"}
+    separator = max(merits, key=merits.__getitem__) if any(width for _, width in merits.values()) else " "
+    table = from_rows(_csv_rows(text, separator), "CSV")
+    table.point_is_decimal = separator != ";"
+    return table
+
+
+def _csv_rows(text: str, separator: str) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise LineError(line, "a cell is too long, or a quotation mark is not closed") from None
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max((column + 1 for column, cell in enumerate(cells) if cell.strip()), default=0)

@@ -1,0 +1,168 @@
+import csv
+import io
+import json
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from coop.errors import InputError
+from coop.formats import read, read_instance
+from tests.plain import brute_force
+
+WIDE = "job,Saw,Drill,Paint\nA,3,2.5,4\nB,1,6,2\n"
+STEPS = [("A", "Saw", 3), ("A", "Drill", 2.5), ("A", "Paint", 4), ("B", "Saw", 1), ("B", "Drill", 6), ("B", "Paint", 2)]
+RECORDS = [{"job": job, "machine": machine, "duration": time} for job, machine, time in STEPS]
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+ROWS = [
+    ["Week 12"],
+    [],
+    [None, "Job", "Saw", "Drill", "Paint"],
+    [None, "A", 3, 0.1 + 0.2 + 2.2, 4],
+    [None, "B", 1, 6, "2"],
+]
+
+SAME_SHOP = {
+    "plain": WIDE,
+    "semicolons": "Job;Saw;Drill;Paint\nA;3;2,5;4\nB;1;6;2",
+    "tabs": WIDE.replace(",", "\t"),
+    "spaces": WIDE.replace(",", "  "),
+    "quoted": '"JOB", "Saw", "Drill", "Paint"\r\n"A", "3", "2,5", "4"\r\n"B", "1", "6", "2"\r\n',
+    "title": "sep=,\nPlan for week,12\n,,,\n" + WIDE.replace("\n", ",\n\n"),
+    "byte-order mark": WIDE.encode("utf-8-sig"),
+    "utf-16": WIDE.encode("utf-16"),
+    "unmarked utf-16": WIDE.encode("utf-16-be"),
+    "empty corner": WIDE[3:],
+    "totals and notes": 'job,Saw,Drill,Paint,Total,Notes\nA,3,2.5,4,9.5,"oak, 2x"\nB,1,6,2,9\nTotal,4,8.5,6,18.5\n',
+    "index": ",job,Saw,Drill,Paint\n0,A,3,2.5,4\n1,B,1,6,2\n",
+    "long": "job,machine,time\n" + "".join(f"{job},{machine},{time}\n" for job, machine, time in STEPS),
+    "steps": "Op;Machine;Job;Time\n2;Drill;A;2,5\n1;Saw;A;3\n1;saw;B;1\n3;Paint;B;2\n3;Paint;A;4\n2;Drill;B;6",
+    "json": json.dumps(RECORDS),
+    "json object": json.dumps({"jobs": 2, "data": RECORDS}, indent=1),
+    "json lines": "\n".join(map(json.dumps, RECORDS)),
+    "json nested": json.dumps({"jobs": [{"name": "A", "steps": RECORDS[:3]}, {"name": "B", "steps": RECORDS[3:]}]}),
+    "workbook": workbook(About=[["Our plan"]], Plan=ROWS),
+}
+
+
+@pytest.mark.parametrize("spelling", SAME_SHOP)
+def test_every_spelling_gives_the_same_shop(file, spelling):
+    shop = read(file(SAME_SHOP[spelling]))
+    assert (shop.job_names, shop.machine_names) == (("A", "B"), ("Saw", "Drill", "Paint"))
+    assert (shop.times.tolist(), shop.decimals) == ([[30, 25, 40], [10, 60, 20]], 1)
+    assert shop.in_units(brute_force(shop)) == 13.5
+
+
+names = st.text('xyzé中 ,;"=#', min_size=1, max_size=5).map(lambda name: "q" + " ".join(name.split()))
+times = st.decimals(0, 10**6, places=2)
+
+
+@settings(max_examples=100, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
+@given(
+    st.dictionaries(names, st.lists(st.tuples(names, times), min_size=1, max_size=4), min_size=1, max_size=4),
+    st.sampled_from(",;\t|"),
+    st.sampled_from(".,"),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
+def test_any_routes_and_names_survive_any_dialect(file, routes, separator, mark, encoding):
+    steps = [(job, machine, time) for job, route in routes.items() for machine, time in route]
+    text = io.StringIO()
+    rows = [(job, machine, str(time).replace(".", mark)) for job, machine, time in steps]
+    csv.writer(text, delimiter=separator).writerows([("job", "machine", "time"), *rows])
+    shop = read(file(text.getvalue().encode(encoding)))
+    assert steps == [
+        (shop.job_names[job], shop.machine_names[machine], Decimal(int(time)).scaleb(-shop.decimals))
+        for job, machine, time in zip(*shop.operations, strict=True)
+    ]
+
+
+def test_what_is_left_out_is_said(file):
+    said = read_instance(file(SAME_SHOP["totals and notes"])).describe()
+    assert "columns not used: 'Total', 'Notes'" in said
+    assert "line 4, 'Total', is not taken for a job" in said
+    guessed = read_instance(file("job;Säge\nA;1\n".encode("cp1252")))
+    assert guessed.problem.machine_names == ("Säge",)
+    assert "Windows-1252" in guessed.describe()
+
+
+def test_due_dates_and_weights_set_the_objective(file):
+    wide = read(file("job,Due date,M,N,Weight\n7,10,1,2,3\n9,8.5,3,4,1\n"))
+    long = read(file("job,machine,time,due,weight\n7,M,1,10,3\n7,N,2,,\n9,M,3,8.5,1\n9,N,4,8.5,1\n"))
+    for shop in wide, long:
+        assert (shop.objective, shop.job_names) == ("weighted-tardiness", ("7", "9"))
+        assert (shop.due_dates.tolist(), shop.weights.tolist()) == ([100, 85], [3, 1])
+
+
+def test_routes_decide_the_kind_of_problem(file):
+    def kind(*routes):
+        rows = "".join(f"J{job},{machine},1\n" for job, route in enumerate(routes) for machine in route)
+        return read(file("job,machine,time\n" + rows)).kind
+
+    assert [kind("ba", "ba"), kind("abab", "abab"), kind("ab", "ba"), kind("ab", "a")] == [
+        "flow",
+        "reentrant",
+        "job",
+        "job",
+    ]
+    assert read(file("job,M,N\nA,1,\nB,2,3\n"), problem="job").size == 3
+
+
+def test_other_numbers_settle_a_thousands_mark(file):
+    assert read(file("job;M;N\nA;1.200;2,5\n")).times.tolist() == [[12000, 25]]
+    assert read(file('job,M,N\nA,"1,200",2.5\n')).times.tolist() == [[12000, 25]]
+    assert read(file("job,M,N\nA,1.200,2\n")).times.tolist() == [[12, 20]]
+
+
+def test_a_sheet_is_chosen_by_name_or_number(file):
+    path = file(workbook(Old=[["job", "M"], ["X", 1]], New=ROWS))
+    with pytest.raises(InputError, match=r"(?s)tables on 2 sheets.*'Old'.*'New'"):
+        read(path)
+    assert (read(f"{path}:new").jobs, read(f"{path}:2").jobs) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (WIDE + "C,1,2\n", "line 4: under 'Paint', the time is missing"),
+        (WIDE + "C,1,2,5,4\n", "line 4: 5 cells, but the header has 4"),
+        (WIDE + "C,1,-2,4\n", "line 4: under 'Drill', the time -2 is negative"),
+        (WIDE + "C,1,two,4\n", "line 4: .*'two' is not a number"),
+        (WIDE + "A,1,2,4\n", "line 4: the job 'A' is already on line 2"),
+        (WIDE + ",1,2,4\n", "line 4: the job has no name"),
+        ("job,Saw,Drill\nA,3,2,5\nB,1,6\n", "line 2: 4 cells"),
+        ("job,Saw,Saw\nA,1,2\n", "line 1: .*two columns"),
+        ("job,Saw,Drill,All\nA,1,2,3\nB,4,5,9\n", "line 1: 'All' is the sum"),
+        ("job,Saw (h),Drill (min)\nA,1,2\n", "different units"),
+        ("job,Saw,Release\nA,1,2\n", "release dates"),
+        ("job,Saw,due\nA,1,2026-03-01\n", "line 2: .*counted from the start"),
+        ("job;Saw\nA;1,200\n", "line 2: .*write 1200 or 1,2000"),
+        ("Saw,Drill\n1,2\n3,4\n", "no column names the jobs"),
+        ("A,3,2\nB,1,6\n", "needs a header"),
+        ("machine,A,B\nSaw,1,2\n", "a row per machine"),
+        (",J1,J2\nM1,1,2\nM2,3,4\n", "a row per machine"),
+        ("job,Saw\n", "no rows"),
+        ("job,machine,cost\nA,M,1\n", "there is no time"),
+        ("job,machine,time,due\nA,M,1,5\nA,N,1,6\n", "line 3: .*another due date"),
+        ('[{"job": 1, "machine": 1, "time": 2}, {"job": 1, "machine": 2}]', "record 2: .*missing"),
+        ('[{"job": 1,\n "machine": }]', "line 2: not valid JSON"),
+        (workbook(Plan=[["job", "M"], ["A", 1], ["B", "=1+1"]]), "row 3: .*missing"),
+        (workbook(Plan=ROWS)[:300], "not a readable .xlsx"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "xlsx",
+)
+def test_faults_are_named_with_their_place(file, content, message):
+    with pytest.raises(InputError, match=message):
+        read(file(content))

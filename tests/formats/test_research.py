@@ -1,0 +1,172 @@
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from coop.errors import InputError
+from coop.formats import read, read_instance
+from coop.formats.catalogue import fingerprint
+from coop.formats.instances import expand
+from coop.formats.layouts import LAYOUTS
+
+quick = settings(max_examples=120, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
+
+
+def rows_in(layout, times, due, base=0):
+    pairs = [[number for machine, time in enumerate(job) for number in (machine + base, time)] for job in times]
+    columns = np.transpose(times).tolist()
+    return {
+        "job-rows": times,
+        "machine-rows": columns,
+        "pairs": pairs,
+        "job-rows-due": [[*row, date] for row, date in zip(times, due, strict=True)],
+        "pairs-due": [[*row, date] for row, date in zip(pairs, due, strict=True)],
+        "due-job-rows": [due, *times],
+        "due-machine-rows": [due, *columns],
+        "machine-rows-due": [*columns, due],
+        "matrices": times + [row[::2] for row in pairs],
+    }[layout]
+
+
+def text_of(rows, gap=" ", newline="\n"):
+    return newline.join(gap.join(map(str, row)) for row in rows)
+
+
+@st.composite
+def written_shops(draw):
+    jobs, machines = draw(st.integers(1, 5)), draw(st.integers(1, 5))
+    number = st.integers(0, draw(st.sampled_from([3, 99, 10**12])))
+    times = [[draw(number) for _ in range(machines)] for _ in range(jobs)]
+    due = [draw(number) for _ in range(jobs)]
+    layout = draw(st.sampled_from([name for name in LAYOUTS if name != "reentrant"]))
+    header = draw(st.sampled_from([[[jobs, machines]], [[jobs], [machines]], [[jobs, machines, 873654221, 90, 80]]]))
+    rows = rows_in(layout, times, due, draw(st.integers(0, 1)))
+    text = text_of(header + rows, draw(st.sampled_from([" ", "\t", "  "])), draw(st.sampled_from(["\n", "\r\n"])))
+    text = (
+        draw(st.sampled_from(["", "# 20 5\n", "A 3x3 instance (set 2)\n\n"])) + text + draw(st.sampled_from(["", "\n"]))
+    )
+    return text, layout, times, due if "due" in layout else None
+
+
+@quick
+@given(written_shops())
+def test_a_file_is_read_rightly_or_refused_with_the_format_that_reads_it_rightly(file, written):
+    text, layout, times, due = written
+    try:
+        shop = read(file(text))
+    except InputError as error:
+        assert f"--format {layout} " in str(error)
+        shop = read(file(text), format=layout)
+    assert shop.times.tolist() == times
+    assert (None if shop.due_dates is None else shop.due_dates.tolist()) == due
+
+
+@quick
+@given(written_shops(), st.data())
+def test_damage_never_raises_anything_but_an_input_error(file, written, data):
+    text = written[0]
+    at = data.draw(st.integers(0, len(text)))
+    noise = data.draw(
+        st.sampled_from([*'-.,;#"[{\n\0x', "", " 1e999 ", "9" * 30, "\nReldue\n", "\nMachines\n", " -1 -1"])
+    )
+    path = file(text[:at] + noise + text[at + data.draw(st.integers(0, 3)) :])
+    try:
+        assert read(path).operations.time.min() >= 0
+    except InputError as error:
+        assert str(error).startswith(str(path))
+
+
+@pytest.mark.parametrize("layout", ["job-rows", "machine-rows", "pairs", "pairs-due", "due-job-rows"])
+def test_losing_any_one_number_is_an_error(file, layout):
+    rows = rows_in(layout, np.arange(10, 25).reshape(5, 3).tolist(), [70, 71, 72, 73, 74])
+    for short, row in enumerate(rows):
+        with pytest.raises(InputError, match=f"line {short + 2}:"):
+            read(file(text_of([[5, 3], *rows[:short], row[:-1], *rows[short + 1 :]])))
+
+
+def test_a_square_matrix_is_refused_unless_known_or_declared(file):
+    with pytest.raises(InputError, match=r"--format job-rows .* --format machine-rows"):
+        read(file("2 2\n5 9\n8 3\n"))
+    assert read(file("# format: machine-rows\n2 2\n5 9\n8 3\n")).times.tolist() == [[5, 8], [9, 3]]
+    times = read("ta021").times
+    for rows in [[20, 20], *times], [[20, 20], *times.T], times, times.T:
+        assert np.array_equal(read(file(text_of(rows))).times, times)
+
+
+def test_reldue_gives_due_dates_and_weights(file):
+    shop = read(file("2 2\n0 5 1 9\n0 8 1 3\nReldue\n-1 20 -1 2\n-1 11 -1 0.5\n"))
+    assert (shop.objective, shop.due_dates.tolist(), shop.decimals) == ("weighted-tardiness", [20, 11], 0)
+    assert (shop.weights.tolist(), shop.weight_decimals) == ([20, 5], 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 3\n2 5 0 9 1 4\n1 8 2 3 0 7\n",
+        "2 3\n3 5 1 9 2 4\n2 8 3 3 1 7\n",
+        "2 3\n5 9 4\n8 3 7\n3 1 2\n2 3 1\n",
+        "2 3 1 2 30 20\nTimes\n5 9 4\n8 3 7\nMachines\n3 1 2\n2 3 1\n",
+        "2 3\nMachines:\n2 0 1\n1 2 0\nProcessing times:\n5 9 4\n8 3 7\n",
+    ],
+)
+def test_job_shop_layouts_agree(file, text):
+    _, machine, time = read(file(text)).operations
+    assert (machine.tolist(), time.tolist()) == ([2, 0, 1, 1, 2, 0], [5, 9, 4, 8, 3, 7])
+
+
+def test_uneven_routes_are_told_from_a_short_row(file):
+    assert read(file("3 3\n2 5 0 9 2 4 1 1\n1 8\n0 2 1 0\n")).size == 7
+    assert read(file("2 2\n1 5 0 9\n1 8 -1 -1\n")).size == 3
+    short = file("3 2\n0 5 1 9\n0 8\n0 7 1 6\n")
+    with pytest.raises(InputError, match=r"line 3: .*--problem job"):
+        read(short)
+    assert read(short, problem="job").size == 5
+
+
+def test_the_reentrant_layout_has_a_row_per_job_level_by_level(file):
+    reading = read_instance(file("2 2 3\n1 2 3 4 5 6\n7 8 9 10 11 12\n"))
+    assert reading.problem.times.tolist() == [[[1, 2], [3, 4], [5, 6]], [[7, 8], [9, 10], [11, 12]]]
+    assert "re-entrant flow shop, 2 jobs, 2 machines, 3 levels, makespan" in reading.describe()
+
+
+@pytest.mark.parametrize("separator", ["instance {}\n", "# instance {}\n", "PROBLEM NAME\t{}\nLB\t12\n"])
+def test_a_file_of_several_instances_is_listed_and_chosen_from(file, separator):
+    path = file(separator.format("one") + "2 3\n1 2 3\n4 5 6\n" + separator.format("two") + "1 3\n7 8 9\n")
+    with pytest.raises(InputError, match=r"(?s)holds 2 instances.*one +2 x 3.*two +1 x 3"):
+        read(path)
+    assert fingerprint(read(f"{path}:two")) == fingerprint(read(f"{path}:2")) != fingerprint(read(f"{path}:1"))
+    assert expand([str(path), "ta009-ta011"]) == [f"{path}:1", f"{path}:2", "ta009", "ta010", "ta011"]
+    with pytest.raises(InputError, match="no instance '3'"):
+        read(f"{path}:3")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        (bytes(range(256)), "binary"),
+        ("3 2\n5 9\n8 x\n7 6\n", "line 3: 'x' is not a number"),
+        ("3 2\n5 9\n8 nan\n7 6\n", "line 3: 'nan' is not a number"),
+        ("3 2\n5 9\n8 -3\n7 6\n", "line 3: the time -3 is negative"),
+        ("3 2\n5 9\n8 3\n", "line 3: the numbers end after 2 rows"),
+        ("3 2\n5 9\n8 3\n7 6\n1 1\n", "line 5: a row too many"),
+        ("3 2\n5 9\n8 " + "9" * 25 + "\n7 6\n", "line 3: .*at most"),
+        ("3 2\n0 5 1 9\n0 8 7 3\n0 7 1 6\n", "line 3: there is no machine 7"),
+        ("1 2\n0 5 1 9\nReldue\n4 20 -1 -1\n", "line 4: release dates"),
+        ("0 2\n", "line 1: .*at least one job"),
+        ("2000000000 2000000000\n1 2\n", "line 1: .*beyond the limit"),
+    ],
+)
+def test_faults_are_named_with_their_line(file, content, message):
+    with pytest.raises(InputError, match=message):
+        read(file(content))
+
+
+def test_a_problem_may_be_widened_but_not_narrowed(file):
+    assert [read("ta001", problem=kind).kind for kind in ("reentrant", "job")] == ["reentrant", "job"]
+    with pytest.raises(InputError, match="--problem flow does not fit"):
+        read(file("2 2\n1 5 0 9\n0 8 1 3\n"), problem="flow")
+    with pytest.raises(InputError, match="makespan only"):
+        read("ta001", problem="job", objective="flowtime")
+    with pytest.raises(InputError, match="no such file"):
+        read("ta121")
