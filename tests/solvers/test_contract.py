@@ -1,0 +1,208 @@
+"""What `Solver` promises, checked for every solver in the registry on the kinds of problem that it supports.
+
+Each pair of a solver and a kind of shop is compiled, so the rarer kinds go only to the solvers that they tell about.
+"""
+
+from functools import cache, partial
+
+import numpy as np
+import pytest
+
+from coop.problems import FlowShop, JobShop
+from coop.solvers.registry import NAMES, solver_class
+from tests.driving import FOR_EVER, new_solver, run_to
+from tests.plain import brute_force, plain_value, random_job_shop, random_shop
+
+HUGE = 10**13
+KINDS = {
+    "makespan": random_shop,
+    "flowtime": partial(random_shop, objective="flowtime"),
+    "tardiness": partial(random_shop, objective="tardiness"),
+    "weighted": partial(random_shop, objective="weighted-tardiness"),
+    "reentrant": partial(random_shop, levels=2),
+    "huge-makespan": partial(random_shop, longest=HUGE),
+    "huge-reentrant-weighted": partial(random_shop, objective="weighted-tardiness", levels=2, longest=HUGE),
+    "job": random_job_shop,
+    "huge-job": partial(random_job_shop, longest=HUGE),
+}
+ONLY_FOR = {"reentrant": {"hts", "ts", "ig"}, "huge-makespan": {"ig", "beam", "window-beam"}}
+DEGENERATE = {
+    "one-job": FlowShop([[3, 1, 4]]),
+    "two-jobs": FlowShop([[3, 1], [1, 5]]),
+    "one-machine": FlowShop([[3], [1], [4], [1]]),
+    "one-machine-flowtime": FlowShop([[3], [1], [4], [1]], objective="flowtime"),
+    "zero-times": FlowShop(np.zeros((5, 3), int)),
+    "never-late": FlowShop([[3, 1], [4, 1], [5, 9]], due_dates=[99, 99, 99]),
+    "one-route": JobShop([[(0, 3), (1, 1), (0, 4)]]),
+    "one-queue": JobShop([[(0, 3)], [(0, 1), (0, 4)], [(0, 1)]]),
+    "zero-routes": JobShop([[(0, 0), (1, 0)], [(1, 0), (0, 0)]]),
+}
+
+
+def pairs(problems):
+    return [
+        (name, label)
+        for name in NAMES
+        for label, problem in problems.items()
+        if name in ONLY_FOR.get(label, NAMES) and solver_class(name).supports(problem)
+    ]
+
+
+every_pair = pytest.mark.parametrize(("name", "kind"), pairs({kind: make(0, 3, 2) for kind, make in KINDS.items()}))
+
+
+def medium(kind):
+    return KINDS[kind](5, 14, 6)
+
+
+@cache
+def tiny(kind, seed):
+    problem = KINDS[kind](seed, 3, 2) if "job" in kind else KINDS[kind](seed, 6, 3)
+    return problem, brute_force(problem)
+
+
+def checked_value(solver):
+    problem, best = solver.problem, solver.best
+    assert best.order.dtype == np.int32
+    assert best.value == problem.solution(best.order).value
+    assert isinstance(problem, JobShop) or best.value == plain_value(problem, best.order)
+    assert solver.lower_bound <= best.value
+    return best.value
+
+
+def snapshot(solver):
+    state = {name: array.tobytes() for name, array in solver.state().items()}
+    return solver.best.value, solver.best.order.tolist(), solver.iterations, solver.finished, state
+
+
+def frozen(solution):
+    solution.order.flags.writeable = False
+    return solution
+
+
+def good_solution(name, problem):
+    return frozen(run_to(new_solver(name, problem, seed=9), 30).best)
+
+
+def poor_solution(problem):
+    orders = [np.arange(problem.size)] + [np.arange(problem.size)[::-1]] * (not isinstance(problem, JobShop))
+    return frozen(max(map(problem.solution, orders), key=lambda solution: solution.value))
+
+
+@every_pair
+def test_best_is_true_and_never_worsens_from_the_first_moment(name, kind):
+    solver = new_solver(name, medium(kind))
+    values = [checked_value(solver)]
+    for work in [1] * 40 + [3000] * 20 + [10**6] * 3:
+        solver.advance(work, FOR_EVER)
+        values.append(checked_value(solver))
+    assert values == sorted(values, reverse=True)
+    assert values[-1] < values[0] or values[0] == good_solution(name, solver.problem).value
+
+
+@every_pair
+def test_reaches_the_optimum_of_tiny_shops(name, kind):
+    for seed in range(4):
+        problem, optimum = tiny(kind, seed)
+        solver, shuffling = new_solver(name, problem), np.random.default_rng(seed)
+        for _ in range(300):
+            solver.advance(10**6, FOR_EVER)
+            assert solver.lower_bound <= optimum
+            if solver.best.value == optimum:
+                break
+            if solver.finished:
+                solver.restart(problem.solution(random_order(problem, shuffling)))
+        assert checked_value(solver) == optimum
+
+
+def random_order(problem, generator):
+    if isinstance(problem, JobShop):
+        return np.argsort(np.argsort(generator.permutation(problem.operations.job), kind="stable"))
+    return generator.permutation(problem.jobs)
+
+
+@every_pair
+def test_a_restored_state_continues_exactly(name, kind):
+    original = new_solver(name, medium(kind))
+    for work in [1] * 8 + [700] * 12 + [20_000] * 6 + [500_000] * 2:
+        twin = new_solver(name, original.problem, seed=2)
+        state = original.state()
+        twin.restore(state)
+        twin.generator.bit_generator.state = original.generator.bit_generator.state
+        before = snapshot(original)
+        for solver in original, twin:
+            solver.advance(work, FOR_EVER)
+            solver.advance(work, FOR_EVER)
+        assert snapshot(twin) == snapshot(original)
+        assert {name: array.tobytes() for name, array in state.items()} == before[-1]
+
+
+@every_pair
+def test_the_state_of_another_size_is_refused(name, kind):
+    other = new_solver(name, KINDS[kind](5, 9, 6))
+    with pytest.raises(ValueError):
+        new_solver(name, medium(kind)).restore(other.state())
+
+
+@every_pair
+def test_no_work_makes_no_progress_and_the_least_makes_some(name, kind):
+    solver = new_solver(name, medium(kind))
+    for _ in range(3):
+        before = snapshot(solver)
+        solver.advance(0, FOR_EVER)
+        assert snapshot(solver) == before
+        solver.advance(1, FOR_EVER)
+    for _ in range(20_000):
+        solver.advance(1, FOR_EVER)
+        if solver.iterations or solver.finished:
+            return
+    pytest.fail("no iteration was completed")
+
+
+@every_pair
+def test_stops_exactly_at_the_iteration_asked_for(name, kind):
+    solver = new_solver(name, medium(kind))
+    for iteration in 0, 1, 1, 2, 5:
+        solver.advance(10**10, iteration)
+        assert solver.iterations == iteration or (solver.finished and solver.iterations < iteration)
+
+
+@every_pair
+def test_a_better_migrant_is_taken_up_in_any_phase(name, kind):
+    problem = medium(kind)
+    migrant = good_solution(name, problem)
+    for steps in 0, 3, 30, 300:
+        solver = new_solver(name, problem)
+        for _ in range(steps):
+            solver.advance(1, FOR_EVER)
+        before = solver.best.value
+        if solver.offer(migrant):
+            assert checked_value(solver) <= before
+        else:
+            assert migrant.value >= before
+        solver.offer(poor_solution(problem))
+        run_to(solver, solver.iterations + 3)
+        assert checked_value(solver) <= min(before, migrant.value)
+
+
+@every_pair
+def test_a_restart_searches_on_from_its_start(name, kind):
+    solver = run_to(new_solver(name, medium(kind)), 3)
+    for start in poor_solution(solver.problem), good_solution(name, solver.problem):
+        done = solver.iterations
+        solver.restart(start)
+        assert checked_value(solver) <= start.value
+        run_to(solver, done + 3)
+        assert solver.iterations == done + 3 or (solver.finished and solver.iterations >= done)
+        assert checked_value(solver) <= start.value
+
+
+@pytest.mark.parametrize(("name", "label"), pairs(DEGENERATE))
+def test_degenerate_shops(name, label):
+    problem = DEGENERATE[label]
+    solver = new_solver(name, problem)
+    solver.advance(10**6, FOR_EVER)
+    assert checked_value(solver) == brute_force(problem)
+    solver.restart(solver.best)
+    solver.advance(10**5, FOR_EVER)
+    assert checked_value(solver) == brute_force(problem)
