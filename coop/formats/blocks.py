@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coop.errors import InputError
+from coop.formats.numerals import NUMBER
 from coop.formats.text import LineError, at_line, quoted
 from coop.problems.ticks import Ticks, to_ticks
 
-NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _DIGITS = re.compile(r"[0-9 \t]+")
 _NAME = re.compile(r"\s*(?:instance|problem name)[\s:]+(\S+)\s*", re.IGNORECASE)
 _LABEL = re.compile(r"\W*((?:processing\s+)?times|machines|reldue|due\s*dates?)\W*", re.IGNORECASE)

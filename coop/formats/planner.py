@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from coop.formats.headings import role, unit
+from coop.formats.numerals import is_numeric
 from coop.formats.shop import Shop
-from coop.formats.table import Table, is_numeric
+from coop.formats.table import Table
 from coop.formats.text import natural_key, quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks

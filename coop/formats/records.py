@@ -7,6 +7,7 @@ from typing import Any
 
 from coop.errors import InputError
 from coop.formats.headings import role
+from coop.formats.numerals import unmistakable
 from coop.formats.table import Table, tidy
 from coop.formats.text import LineError
 
@@ -71,4 +72,4 @@ def _flattened(jobs: list[Any]) -> Iterator[Any]:
 
 
 def _text(value: Any) -> str:
-    return tidy(value) if isinstance(value, str) else "" if value is None else str(value)
+    return tidy(value) if isinstance(value, str) else "" if value is None else unmistakable(str(value))

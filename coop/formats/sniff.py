@@ -3,8 +3,8 @@
 import re
 from typing import Literal
 
-from coop.formats.blocks import NUMBER
 from coop.formats.headings import role
+from coop.formats.numerals import NUMBER
 
 _SEPARATORS = ",;\t|"
 

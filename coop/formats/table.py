@@ -6,13 +6,14 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, islice, pairwise
 
 import numpy as np
 
 from coop.errors import InputError
-from coop.formats.blocks import NUMBER
 from coop.formats.headings import role
+from coop.formats.numerals import decimal_marks, is_numeric, plain_number
 from coop.formats.text import LineError, counted, quoted
 from coop.problems.problem import MAX_OPERATIONS
 from coop.problems.ticks import Ticks, to_ticks
@@ -20,11 +21,7 @@ from coop.problems.ticks import Ticks, to_ticks
 Line = tuple[int, Sequence[str]]
 
 TOP = 60  # A header is looked for in this many rows.
-_GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other} '\u2019]\d{{3}})+(?:[{mark}]\d+)?")
-    for mark, other in (".,", ",.")
-}
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|\x00")  # Colour codes and padding.
 
 
 @dataclass
@@ -35,7 +32,7 @@ class Table:
     lines: list[int]
     columns: list[list[str]]
     unit: str = "line"  # What `lines` count.
-    point_is_decimal: bool = True
+    point_is_usual: bool = True
     notes: list[str] = field(default_factory=list)
 
     def error(self, row: int | None, cause: str) -> LineError:
@@ -58,11 +55,11 @@ class Table:
     def numbers(self, columns: Sequence[int], what: str, signed: bool = False) -> Ticks:
         """`counts[row][column]`. Each distinct text is parsed once."""
         texts = list(dict.fromkeys(chain.from_iterable(self.columns[column] for column in columns)))
-        mark = self._decimal_mark(texts)
         plain = []
         try:
             for text in texts:
-                plain.append(_plain_number(text, mark, self.point_is_decimal, what, signed))
+                marks = self._decimal_marks or ({"."} if self.point_is_usual and "." in text else set())
+                plain.append(plain_number(text, marks, what, signed))
         except InputError as error:
             row, column = min((self.columns[at].index(text), at) for at in columns if text in self.columns[at])
             raise self.error(row, f"under {quoted(self.header[column])}, {error}") from None
@@ -70,41 +67,18 @@ class Table:
         count_of = dict(zip(texts, counts.tolist(), strict=True)).__getitem__
         return Ticks(np.array([list(map(count_of, self.columns[column])) for column in columns]).T, decimals)
 
-    @staticmethod
-    def _decimal_mark(texts: Iterable[str]) -> str:
-        """The mark that the numbers show to be decimal, where they agree on one."""
-        telling = (re.fullmatch(r".*([.,])\d+", text) for text in texts if not _EITHER.fullmatch(text))
-        marks = {found[1] for found in telling if found and found[0].count(found[1]) == 1}
-        return marks.pop() if len(marks) == 1 else ""
-
-
-def _plain_number(text: str, mark: str, point_is_decimal: bool, what: str, signed: bool) -> str:
-    if text.isascii() and text.isdigit() and len(text) < 18:
-        return text
-    if not text:
-        raise InputError(f"the {what} is missing")
-    plain = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
-    if not _EITHER.fullmatch(plain):
-        mark = next((each for each, pattern in _GROUPED.items() if pattern.fullmatch(plain)), "")
-    elif "." in plain and point_is_decimal and not mark:
-        mark = "."
-    elif not mark:
-        raise InputError(f"{text} may be thousands or a decimal; write {re.sub('[.,]', '', text)} or {text}0")
-    plain = (re.sub(rf"[^-\d{mark}]", "", plain) if mark else plain).replace(",", ".")
-    if not NUMBER.fullmatch(plain):
-        advice = "; give it in the unit of the times, counted from the start" if what == "due date" else ""
-        raise InputError(f"the {what} {quoted(text)} is not a number{advice}")
-    if to_ticks([plain], f"{what}s").counts[0] < 0 and not signed:
-        raise InputError(f"the {what} {text} is negative")
-    return plain
-
-
-def is_numeric(cell: str) -> bool:
-    return re.fullmatch(r"[-+\u2212]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?", cell) is not None
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        numeric = (
+            cells
+            for heading, cells in zip(self.header, self.columns, strict=True)
+            if role(heading) in ("", "time", "due", "weight", "start", "end")
+        )
+        return decimal_marks(set(chain.from_iterable(numeric)))
 
 
 def tidy(cell: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(cell.split()))
+    return unicodedata.normalize("NFC", " ".join(_UNSEEN.sub("", cell).split()))
 
 
 def header_index(top: Sequence[Line]) -> int | None:
@@ -167,7 +141,7 @@ def from_csv(text: str) -> Table:
     merits = {separator: merit(separator) for separator in ";\t|,"}
     separator = max(merits, key=merits.__getitem__) if any(width for _, width in merits.values()) else " "
     table = from_rows(_csv_rows(text, separator), "CSV")
-    table.point_is_decimal = separator != ";"
+    table.point_is_usual = separator != ";"
     return table
 
 

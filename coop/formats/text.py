@@ -17,7 +17,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_PASTED = re.compile(r"^(```\w*|//.*)$", re.MULTILINE)  # A code fence, or a comment in JSON.
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 
 class LineError(InputError):
@@ -63,11 +64,14 @@ def decode(content: bytes) -> tuple[str, list[str]]:
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        # Byte by byte, so that one stray letter does not spoil the rest.
+        text = re.sub("[\udc80-\udcff]", _as_windows, content.decode(errors="surrogateescape"))
         notes.append("the file is not UTF-8, so was read as Windows-1252; if names look wrong, save it as UTF-8")
-    if _CONTROL.search(text):
+    if _CONTROL.search(text) or text.count("\0") > len(text) / 20:
         raise InputError("this is a binary file, not text or an .xlsx workbook")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", " ")
+    if "```" in text or "//" in text:
+        text = _PASTED.sub("", text)
     for invisible in "\ufeff\u200b\x1a":
         text = text.replace(invisible, "")
     if not text.strip():
@@ -87,6 +91,11 @@ def natural_key(name: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _as_windows(escaped: re.Match[str]) -> str:
+    byte = escaped[0].encode(errors="surrogateescape")
+    return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1")
 
 
 def _encoding(content: bytes) -> str:

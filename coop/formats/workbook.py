@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from coop.errors import InputError
+from coop.formats.numerals import unmistakable
 from coop.formats.table import TOP, Line, Table, from_rows, header_index
 from coop.formats.text import MAX_BYTES, quoted
 
@@ -58,5 +59,5 @@ def _rows(sheet: Any) -> Iterator[Line]:
 def _text(value: Any) -> str:
     if isinstance(value, float):
         # A spreadsheet shows 15 digits; beyond them lies binary noise, as in 0.1 + 0.2.
-        return f"{value:.15g}"
+        return unmistakable(f"{value:.15g}")
     return "" if value is None else str(value)

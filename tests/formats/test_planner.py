@@ -47,6 +47,7 @@ SAME_SHOP = {
     "unmarked utf-16": WIDE.encode("utf-16-be"),
     "empty corner": WIDE[3:],
     "totals and notes": 'job,Saw,Drill,Paint,Total,Notes\nA,3,2.5,4,9.5,"oak, 2x"\nB,1,6,2,9\nTotal,4,8.5,6,18.5\n',
+    "pasted": "```csv\n" + WIDE.replace("A", "\x1b[32mA\x1b[0m").replace("B", "B\0") + "```\n",
     "index": ",job,Saw,Drill,Paint\n0,A,3,2.5,4\n1,B,1,6,2\n",
     "long": "job,machine,time\n" + "".join(f"{job},{machine},{time}\n" for job, machine, time in STEPS),
     "steps": "Op;Machine;Job;Time\n2;Drill;A;2,5\n1;Saw;A;3\n1;saw;B;1\n3;Paint;B;2\n3;Paint;A;4\n2;Drill;B;6",
@@ -93,8 +94,8 @@ def test_what_is_left_out_is_said(file):
     said = read_instance(file(SAME_SHOP["totals and notes"])).describe()
     assert "columns not used: 'Total', 'Notes'" in said
     assert "line 4, 'Total', is not taken for a job" in said
-    guessed = read_instance(file("job;Säge\nA;1\n".encode("cp1252")))
-    assert guessed.problem.machine_names == ("Säge",)
+    guessed = read_instance(file("job;Säge".encode("cp1252") + ";Fräse\nA;1;2\n".encode()))
+    assert guessed.problem.machine_names == ("Säge", "Fräse")
     assert "Windows-1252" in guessed.describe()
 
 
@@ -123,6 +124,8 @@ def test_routes_decide_the_kind_of_problem(file):
 def test_other_numbers_settle_a_thousands_mark(file):
     assert read(file("job;M;N\nA;1.200;2,5\n")).times.tolist() == [[12000, 25]]
     assert read(file('job,M,N\nA,"1,200",2.5\n')).times.tolist() == [[12000, 25]]
+    assert read(file("job\tM\tdue\nA\t2,5\t1.200\n")).due_dates.tolist() == [12000]
+    assert read(file(workbook(Plan=[["job", "M", "N"], ["A", 1.125, "2,5"]]))).times.tolist() == [[1125, 2500]]
     assert read(file("job,M,N\nA,1.200,2\n")).times.tolist() == [[12, 20]]
 
 

@@ -1,0 +1,55 @@
+"""Numbers as people write them: 2.5 or 2,5, and 1,200.5 or 1.200,5 or 1 200."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Set
+
+from coop.errors import InputError
+from coop.formats.text import quoted
+from coop.problems.ticks import to_ticks
+
+NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+
+# Numbers in groups of thousands, by their decimal mark.
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[, '\u2019]\d{3})+(?:\.\d+)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[. '\u2019]\d{3})+(?:,\d+)?"),
+}
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def is_numeric(cell: str) -> bool:
+    return re.fullmatch(r"[-+\u2212]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?", cell) is not None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some of the cells use in a way that can only be decimal."""
+    telling = (re.fullmatch(r"[-+\d.,' ]*([.,])\d+", cell) for cell in cells if not _AMBIGUOUS.fullmatch(cell))
+    return {found[1] for found in telling if found and found[0].count(found[1]) == 1}
+
+
+def unmistakable(number: str) -> str:
+    """For a number that a file stores as such: 1.125 becomes 1.1250, which cannot be taken for thousands."""
+    return number + "0" if _AMBIGUOUS.fullmatch(number) else number
+
+
+def plain_number(text: str, marks: Set[str], what: str, signed: bool) -> str:
+    """The number with a decimal point and no grouping. `marks`, those in use nearby, settle 1.234 and its like."""
+    if text.isascii() and text.isdigit() and len(text) < 18:
+        return text
+    if not text:
+        raise InputError(f"the {what} is missing")
+    plain = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    if not _AMBIGUOUS.fullmatch(plain):
+        decimal_mark = next((mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(plain)), "")
+    elif len(marks) == 1:
+        (decimal_mark,) = marks
+    else:
+        raise InputError(f"{text} may be thousands or a decimal; write {re.sub('[.,]', '', text)} or {text}0")
+    plain = (re.sub(rf"[^-\d{decimal_mark}]", "", plain) if decimal_mark else plain).replace(",", ".")
+    if not NUMBER.fullmatch(plain):
+        advice = "; give it in the unit of the times, counted from the start" if what == "due date" else ""
+        raise InputError(f"the {what} {quoted(text)} is not a number{advice}")
+    if to_ticks([plain], f"{what}s").counts[0] < 0 and not signed:
+        raise InputError(f"the {what} {text} is negative")
+    return plain
