@@ -1,1 +1,53 @@
-"""A cooperative solver for flow shops and job shops."""
+"""A cooperative solver for flow shops and job shops.
+
+Each name is imported when it is first used, so importing `coop` starts no MPI and compiles nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from coop.api import resume, solve
+    from coop.checkpoint import load
+    from coop.errors import InputError
+    from coop.formats import read
+    from coop.problems import FlowShop, JobShop, Problem, ReentrantShop, Solution
+    from coop.result import Result
+    from coop.solvers.solver import Parameters, Solver
+
+__all__ = [
+    "FlowShop",
+    "InputError",
+    "JobShop",
+    "Parameters",
+    "Problem",
+    "ReentrantShop",
+    "Result",
+    "Solution",
+    "Solver",
+    "load",
+    "read",
+    "resume",
+    "solve",
+]
+
+_HOMES = {
+    "api": ("resume", "solve"),
+    "checkpoint": ("load",),
+    "errors": ("InputError",),
+    "formats": ("read",),
+    "problems": ("FlowShop", "JobShop", "Problem", "ReentrantShop", "Solution"),
+    "result": ("Result",),
+    "solvers.solver": ("Parameters", "Solver"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"coop.{module}"), name)
+    raise AttributeError(f"module 'coop' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

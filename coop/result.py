@@ -62,7 +62,9 @@ class Result:
     islands: tuple[Island, ...] = ()
     history: tuple[Improvement, ...] = ()  # thinned as the run grows long
     settings: Settings = field(default_factory=Settings)
-    overhead: dict[str, float] = field(default_factory=dict)  # "migration" and "checkpoint", as shares of all time
+    overhead: dict[str, float] = field(
+        default_factory=dict
+    )  # "migration" and "checkpoint", as shares of a rank's CPU time
 
     @cached_property
     def value(self) -> Value:
@@ -108,7 +110,6 @@ class Result:
                 {key: getattr(island, key) for key in ("rank", "solver", "best", "iterations", "sent", "adopted")}
                 for island in self.islands
             ],
-            "overhead": {part: round(share, 5) for part, share in self.overhead.items()},
         }
 
     def summary(self) -> str:

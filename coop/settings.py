@@ -15,12 +15,15 @@ class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tru
 class Migration(Table, frozen=True, kw_only=True):
     """The `[migration]` table of a config file. docs/command-line.md explains each option."""
 
-    topology: Literal["hypercube", "ring", "all"] = "hypercube"
+    topology: Literal["chord", "ring", "all"] = "chord"
     warm_up: Seconds = 0.25
     interval: Annotated[float, Meta(gt=0)] = 1.0
     on_best: bool = True
+    relay: bool = True
     accept: Literal["elite", "better", "always"] = "elite"
     patience: Seconds = 0.0
+    explorers: Annotated[float, Meta(ge=0, le=1)] = 0.5
+    stale: Annotated[float, Meta(gt=0)] = 120.0
 
 
 class Elites(Table, frozen=True, kw_only=True):

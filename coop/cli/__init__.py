@@ -10,9 +10,13 @@ from coop.errors import InputError
 
 # The summaries stand here so that `coop --help` imports none of the commands.
 COMMANDS = {
+    "solve": "Search for a good schedule.",
+    "resume": "Go on with the run in a checkpoint.",
+    "show": "Print the result in a checkpoint.",
     "verify": "Check that a solution is feasible, and that its value is right.",
     "generate": "Make a seeded random instance.",
     "instances": "List the known instances, or say how a file is read.",
+    "solvers": "List the solvers and their parameters.",
 }
 
 
@@ -30,8 +34,18 @@ class LazyGroup(click.Group):
     def invoke(self, ctx: click.Context) -> None:
         try:
             super().invoke(ctx)
-        except InputError as error:
-            raise BadInput(str(error)) from error
+        except (InputError, click.ClickException) as error:
+            # All ranks meet the same error. If any but rank 0 gave a status, the launcher might cut its message off.
+            if ctx.invoked_subcommand in (None, "solve", "resume") and _is_later_rank():
+                ctx.exit(0)
+            raise BadInput(str(error)) if isinstance(error, InputError) else error from None
+
+
+def _is_later_rank() -> bool:
+    from coop.islands.launcher import current_launch
+
+    launch = current_launch()
+    return launch is not None and launch.rank > 0
 
 
 class BadInput(click.ClickException):

@@ -1,0 +1,178 @@
+"""A hunt to and from the groups and datasets of an HDF5 file."""
+
+import io
+import zlib
+from decimal import Decimal
+from typing import Any, TypeVar
+
+import h5py
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.hunt import HISTORY_LENGTH, Find, Hunt, Piece, Record
+from coop.problems import FlowShop, JobShop, Objective, PermutationShop, Problem, ReentrantShop, Solution
+from coop.problems.ticks import Ticks
+from coop.result import StoppedBy
+from coop.settings import Settings
+
+FORMAT = b"coop checkpoint"
+VERSION = 1
+
+_FIND = np.dtype([("time", "<f8"), ("rank", "<i4"), ("solver", "S32"), ("value", "<i8")])
+
+Document = TypeVar("Document")
+
+
+class _About(msgspec.Struct):
+    kind: str
+    objective: Objective
+    name: str
+    machines: int
+    decimals: int
+    weight_decimals: int
+    job_names: tuple[str, ...] | None
+    machine_names: tuple[str, ...] | None
+
+
+class _Status(msgspec.Struct):
+    elapsed: float
+    stopped_by: StoppedBy
+    resumes: int
+
+
+def image_of(hunt: Hunt) -> tuple[memoryview, int]:
+    """The bytes of a checkpoint, and where among them the two slots of `latest` begin."""
+    image = io.BytesIO()
+    # Built in memory, so that HDF5 meets no file locks and no full disk. From 1.10 on it checksums its metadata.
+    with h5py.File(image, "w", libver=("v110", "v110")) as file:
+        file.attrs["format"], file.attrs["version"] = np.bytes_(FORMAT), VERSION
+        _write_problem(file.create_group("problem"), hunt.problem)
+        _write_json(file, "settings", hunt.settings)
+        _write_json(file, "status", _Status(hunt.elapsed, hunt.stopped_by, hunt.resumes))
+        best = file.create_group("best")
+        best.attrs["value"], best.attrs["lower_bound"] = hunt.best.value, hunt.bound
+        _write(best, "order", hunt.best.order)
+        _write(file, "history", _finds_array(hunt.history))
+        _write_pieces(file.create_group("islands"), [piece for _, piece in sorted(hunt.pieces.items())])
+        offset = file.create_dataset("latest", data=np.zeros(2, _slot_type(hunt.problem))).id.get_offset()
+    return image.getbuffer(), offset
+
+
+def slot_of(hunt: Hunt) -> bytes:
+    """The best and the history, to be written over one of the slots."""
+    slot = np.zeros((), _slot_type(hunt.problem))
+    slot["elapsed"], slot["lower_bound"], slot["finds"] = hunt.elapsed, hunt.bound, len(hunt.history)
+    slot["value"], slot["order"] = hunt.best
+    slot["history"][: len(hunt.history)] = _finds_array(hunt.history)
+    slot["checksum"] = zlib.crc32(slot.tobytes()[4:])
+    return slot.tobytes()
+
+
+def hunt_in(file: h5py.File, with_states: bool) -> Hunt:
+    """As stored: nothing is evaluated."""
+    best, status = file["best"], _read_json(file, "status", _Status)
+    hunt = Hunt(
+        _read_problem(file["problem"]),
+        _read_json(file, "settings", Settings),
+        Solution(int(best.attrs["value"]), best["order"][()]),
+        int(best.attrs["lower_bound"]),
+        _finds(file["history"][()]),
+        pieces=_read_pieces(file["islands"], with_states),
+        **msgspec.structs.asdict(status),
+    )
+    if not hunt.history:
+        raise ValueError("its history is empty")
+    return hunt
+
+
+def catch_up(hunt: Hunt, file: h5py.File) -> None:
+    """Applies the later of the slots that are whole."""
+    slots = [slot for slot in file["latest"][()] if slot["checksum"] == zlib.crc32(slot.tobytes()[4:])]
+    slot = min(slots, key=lambda slot: (slot["value"], -slot["elapsed"]), default=None)
+    if slot is not None and slot["value"] <= hunt.best.value:
+        hunt.best, hunt.bound = Solution(int(slot["value"]), slot["order"].copy()), int(slot["lower_bound"])
+        hunt.elapsed, hunt.history = float(slot["elapsed"]), _finds(slot["history"][: slot["finds"]])
+
+
+def _slot_type(problem: Problem) -> np.dtype[np.void]:
+    scalars = [("checksum", "<u4"), ("finds", "<i4"), ("elapsed", "<f8"), ("lower_bound", "<i8"), ("value", "<i8")]
+    return np.dtype([*scalars, ("order", "<i4", (problem.size,)), ("history", _FIND, (HISTORY_LENGTH,))])
+
+
+def _finds_array(history: list[Find]) -> NDArray[np.void]:
+    return np.array([(time, rank, solver.encode(), value) for time, rank, solver, value in history], _FIND)
+
+
+def _finds(array: NDArray[np.void]) -> list[Find]:
+    return [Find(time, rank, solver.decode(errors="ignore"), value) for time, rank, solver, value in array.tolist()]
+
+
+def _write_problem(group: h5py.Group, problem: Problem) -> None:
+    about = _About(*(getattr(problem, name) for name in _About.__struct_fields__))
+    about.name = about.name.encode(errors="replace").decode()  # a file's name need not be valid text
+    _write_json(group, "about", about)
+    arrays = {"times": problem.times} if isinstance(problem, PermutationShop) else problem.operations._asdict()
+    for name, array in {**arrays, "due_dates": problem.due_dates, "weights": problem.weights}.items():
+        if array is not None:
+            _write(group, name, array)
+
+
+def _read_problem(group: h5py.Group) -> Problem:
+    about = _read_json(group, "about", _About)
+    names: dict[str, Any] = {"name": about.name, "job_names": about.job_names, "machine_names": about.machine_names}
+    if about.kind == "job":
+        jobs, machines, times = (group[name][()].tolist() for name in ("job", "machine", "time"))
+        routes: dict[int, list[tuple[int, Any]]] = {}
+        for job, machine, time in zip(jobs, machines, times, strict=True):
+            routes.setdefault(job, []).append((machine, Decimal(time).scaleb(-about.decimals)))
+        return JobShop(list(routes.values()), machines=about.machines, **names)
+
+    def ticks(name: str, decimals: int) -> Ticks | None:
+        return Ticks(group[name][()].astype(np.int64), decimals) if name in group else None
+
+    return {"flow": FlowShop, "reentrant": ReentrantShop}[about.kind](
+        ticks("times", about.decimals),
+        due_dates=ticks("due_dates", about.decimals),
+        weights=ticks("weights", about.weight_decimals),
+        objective=about.objective,
+        **names,
+    )
+
+
+def _write_pieces(group: h5py.Group, pieces: list[Piece]) -> None:
+    # A few long datasets, since thousands of short ones would take seconds to write.
+    _write_json(group, "records", [piece.record for piece in pieces])
+    elites = [(piece.record.rank, *elite) for piece in pieces for elite in piece.pool]
+    for name, column in zip(("pool_rank", "pool_value", "pool_order"), zip(*elites, strict=True), strict=True):
+        _write(group, name, np.array(column))
+    ends = np.cumsum([len(piece.state) for piece in pieces])
+    _write(group, "state_end", ends)
+    states = group.create_dataset("states", (ends[-1],), np.uint8)  # each has checksums of its own
+    for piece, end in zip(pieces, ends, strict=True):
+        if piece.state:
+            states[end - len(piece.state) : end] = np.frombuffer(piece.state, np.uint8)
+
+
+def _read_pieces(group: h5py.Group, with_states: bool) -> dict[int, Piece]:
+    ends = group["state_end"][()].tolist()
+    pieces = {
+        record.rank: Piece(record, [], group["states"][start:end].tobytes() if with_states else b"")
+        for record, start, end in zip(_read_json(group, "records", list[Record]), [0, *ends[:-1]], ends, strict=True)
+    }
+    columns = (group[name][()] for name in ("pool_rank", "pool_value", "pool_order"))
+    for rank, value, order in zip(*columns, strict=True):
+        pieces[int(rank)].pool.append(Solution(int(value), order))
+    return pieces
+
+
+def _write(group: h5py.Group, name: str, array: NDArray[Any]) -> None:
+    group.create_dataset(name, data=array, chunks=array.shape, fletcher32=True)
+
+
+def _write_json(group: h5py.Group, name: str, document: object) -> None:
+    _write(group, name, np.frombuffer(msgspec.json.encode(document), np.uint8))
+
+
+def _read_json(group: h5py.Group, name: str, kind: type[Document]) -> Document:
+    return msgspec.json.decode(group[name][()].tobytes(), type=kind)

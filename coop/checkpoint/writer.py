@@ -1,0 +1,138 @@
+"""Keeps a running hunt on disk, from a thread, so that a slow or broken file system never holds up the search."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from coop.checkpoint import layout
+from coop.checkpoint.files import Files
+from coop.checkpoint.lock import Lock
+from coop.checkpoint.reader import previous_of
+from coop.errors import InputError
+from coop.hunt import Hunt
+from coop.notices import announce, warn
+
+_NEW_BEST_SECONDS = 0.5
+_HEARTBEAT_SECONDS = 5.0
+_RETRY_SECONDS = 2.0
+# Kernels hold the interpreter lock for a whole slice, so the thread is lent a moment in between.
+_LENT_SECONDS = 0.001
+
+
+class _Outcome(NamedTuple):
+    whole: bool
+    cpu_seconds: float
+    error: OSError | None
+
+
+class Writer:
+    """A context manager that holds the checkpoint's lock."""
+
+    def __init__(self, path: str | os.PathLike[str], *, resuming: bool = False, overwrite: bool = False) -> None:
+        self._name, self._path = os.fspath(path), Path(os.path.realpath(path))
+        self._resuming, self._overwrite = resuming, overwrite
+        self._lock = Lock(self._path)
+        self._files = Files(self._path, self._lock)
+        self._thread = ThreadPoolExecutor(1)
+        self._job: Future[_Outcome] | None = None
+        self._whole_owed = self._failing = self._begun = False
+        self._retry_at = self._noted_at = -math.inf
+        self._noted_value: int | None = None
+
+    def __enter__(self) -> Self:
+        try:
+            self._claim()
+        except BaseException:
+            self._lock.release()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._thread.shutdown()
+        self._lock.release()
+
+    def tend(self, hunt: Hunt, *, whole: bool, urgent: bool) -> float:
+        """Starts the write that is due, if any. Returns the CPU seconds of the write that has ended, if any."""
+        self._whole_owed |= whole
+        if self._job and not wait([self._job], _LENT_SECONDS).done:
+            return 0.0
+        spent, now = self._collect(), time.monotonic()
+        pause = _HEARTBEAT_SECONDS if hunt.best.value == self._noted_value else 0 if urgent else _NEW_BEST_SECONDS
+        if self._whole_owed and now >= self._retry_at:
+            self._replace(hunt)
+        elif now - self._noted_at >= pause:
+            self._note(hunt)
+        return spent
+
+    def finish(self, hunt: Hunt) -> None:
+        self._collect()
+        self._note(hunt)  # so that the last best is in the previous file too, or is kept if the disk is full
+        self._collect()
+        self._failing = False  # the last failure is always worth a warning
+        self._replace(hunt)
+        self._collect(last=True)
+
+    def _claim(self) -> None:
+        try:
+            exists = self._path.exists()
+            if exists and not self._path.is_file():
+                raise InputError(f"{self._name} is not a regular file")
+            if exists or not self._resuming:  # else the reader has the better message
+                self._lock.acquire()
+                self._files.probe()
+            if self._path.exists() and not (self._resuming or self._overwrite):
+                raise InputError(f"{self._name} exists: `coop resume` goes on with it, and --overwrite starts again")
+        except OSError as error:
+            raise InputError(f"cannot write the checkpoint {self._name}: {error.strerror}") from None
+
+    def _replace(self, hunt: Hunt) -> None:
+        began = time.monotonic()
+        image, offset = layout.image_of(hunt)
+        is_new_hunt, self._begun = not (self._begun or self._resuming), True
+
+        def write() -> None:
+            if is_new_hunt:  # another hunt's file must never be fallen back on
+                previous_of(self._path).unlink(missing_ok=True)
+            self._files.replace(image, offset)
+
+        self._whole_owed = False
+        self._retry_at = began + max(_RETRY_SECONDS, 100 * (time.monotonic() - began))
+        self._start(write, hunt, whole=True)
+
+    def _note(self, hunt: Hunt) -> None:
+        slot = layout.slot_of(hunt)
+        self._start(lambda: self._files.note(slot), hunt, whole=False)
+
+    def _start(self, write: Callable[[], None], hunt: Hunt, whole: bool) -> None:
+        def job() -> _Outcome:
+            began = time.thread_time()
+            try:
+                write()
+            except OSError as error:
+                return _Outcome(whole, time.thread_time() - began, error)
+            return _Outcome(whole, time.thread_time() - began, None)
+
+        self._noted_at, self._noted_value = time.monotonic(), hunt.best.value
+        self._job = self._thread.submit(job)
+        wait([self._job], _LENT_SECONDS)
+
+    def _collect(self, last: bool = False) -> float:
+        if self._job is None:
+            return 0.0
+        (whole, cpu_seconds, error), self._job = self._job.result(), None
+        self._whole_owed |= error is not None
+        if whole and error:
+            self._noted_value = None  # a slot may still take it
+            if not self._failing:
+                sequel = "" if last else "; the search goes on, and will try again"
+                warn(f"cannot write the checkpoint {self._name}: {error.strerror}{sequel}")
+            self._failing = True
+        elif whole:
+            if self._failing:
+                announce(f"The checkpoint {self._name} is being written again.")
+            self._failing, self._retry_at = False, -math.inf
+        return cpu_seconds

@@ -1,0 +1,44 @@
+"""Progress on standard error."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from coop.quantities import clock_text
+from coop.result import Progress
+
+_LONGEST_SILENCE = 3600.0
+
+
+@contextmanager
+def progress_view() -> Iterator[Callable[[Progress], None]]:
+    yield BatchLog()
+
+
+class BatchLog:
+    """Plain lines that grow sparser as a run goes on: new bests, and a sign of life once an hour."""
+
+    def __init__(self) -> None:
+        self._began: float | None = None
+        self._time, self._value = -math.inf, math.inf
+
+    def __call__(self, progress: Progress) -> None:
+        if self._began is None:
+            self._began = progress.elapsed
+        silence = progress.elapsed - self._time
+        pause = min(max((progress.elapsed - self._began) / 4, 1), 60)
+        if silence >= (pause if progress.value < self._value else _LONGEST_SILENCE):
+            self._time, self._value = progress.elapsed, progress.value
+            click.echo(_line(progress), err=True)
+
+
+def _line(progress: Progress) -> str:
+    parts = [f"{progress.problem.objective} {progress.value}", f"bound {progress.lower_bound}"]
+    if progress.best_known is not None:
+        below = " (BELOW IT)" if progress.value < progress.best_known else ""
+        parts.append(f"best known {progress.best_known}{below}")
+    if progress.time_left is not None:
+        parts.append(f"{clock_text(progress.time_left)} left")
+    return f"[{clock_text(int(progress.elapsed))}] {', '.join(parts)}"

@@ -1,0 +1,34 @@
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from coop.cli.running import run_search
+from coop.cli.search_options import COUNT, DURATION, output_options, ranks_option, search_options
+from coop.quantities import clock_text
+
+if TYPE_CHECKING:
+    from coop.hunt import Hunt
+
+
+@click.command("resume")
+@click.argument("checkpoint")
+@click.option("--time", type=DURATION, help="Further search time. Default: what is left, or 10s if the run has ended.")
+@click.option("--iterations", type=COUNT, metavar="N", help="Further iterations an island.")
+@search_options
+@ranks_option
+@output_options
+def command(checkpoint: str, ranks: int | str | None, output: str | None, as_json: bool, **changes: Any) -> None:
+    """Goes on with the run in CHECKPOINT, on any number of ranks. What is not given stays as it was."""
+
+    def plan() -> "Hunt":
+        from coop.checkpoint import read
+        from coop.planning import continued
+        from coop.result import printable
+
+        hunt = continued(read(checkpoint, with_states=True), **changes)
+        problem = hunt.problem
+        best = f"{problem.objective} {problem.in_units(hunt.best.value)}"
+        click.echo(f"Resuming {printable(problem.name)} at {best}, after {clock_text(int(hunt.elapsed))}", err=True)
+        return hunt
+
+    run_search(plan, ranks, output, as_json, checkpoint=checkpoint, resuming=True)

@@ -1,0 +1,57 @@
+"""The options that `solve`, `resume` and `slurm` share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from coop.cli.instance_options import Command
+from coop.errors import InputError
+from coop.quantities import byte_count, seconds
+
+
+class _Quantity(click.ParamType):
+    def __init__(self, name: str, parse: Callable[[Any], object]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
+        try:
+            return self._parse(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _ranks(text: str) -> int | str:
+    if text != "auto" and not (text.isdecimal() and int(text) > 0):
+        raise InputError(f"{text!r} is neither a number of ranks nor auto")
+    return text if text == "auto" else int(text)
+
+
+DURATION = _Quantity("duration", seconds)
+COUNT = click.IntRange(0, 2**63 - 1)
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")
+output_options = together(
+    click.option("--output", metavar="FILE", help="Write the schedule to a .json or .csv file."),
+    json_option,
+)
+search_options = together(
+    click.option("--target", type=float, metavar="VALUE", help="Stop on reaching this value or a lower one."),
+    click.option("--solvers", metavar="NAMES", help="auto (the default), papers, or names from `coop solvers`: a,b,c."),
+    click.option("--config", metavar="FILE.toml", help="Solver parameters, and the migration protocol."),
+    click.option("--memory", type=_Quantity("size", byte_count), help="What solvers may use, a rank. Default: 256M."),
+    click.option("--checkpoint-every", type=DURATION, help="Between whole checkpoints. Default: 60s."),
+)
+ranks_option = click.option(
+    "--ranks", type=_Quantity("N|auto", _ranks), metavar="N|auto", help="Start that many MPI ranks, or one a core."
+)

@@ -1,0 +1,42 @@
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from coop.cli.instance_options import instance_options
+from coop.cli.running import run_search
+from coop.cli.search_options import COUNT, DURATION, output_options, ranks_option, search_options
+
+if TYPE_CHECKING:
+    from coop.hunt import Hunt
+
+
+@click.command("solve")
+@instance_options
+@click.option("--time", type=DURATION, help="Search time: 30s, 10m, 2h or 1-00:00:00. With no limit given, 10s.")
+@click.option("--iterations", type=COUNT, metavar="N", help="Stop when every island has done so many.")
+@search_options
+@click.option("--seed", type=COUNT, metavar="N", help="Default: a random one, which the result states.")
+@click.option("--migration", type=click.Choice(["on", "off"]), default="on", help="Whether islands trade solutions.")
+@click.option("--deterministic", is_flag=True, help="Run in lockstep, so that --iterations gives a repeatable result.")
+@click.option("--start", metavar="FILE", help="Begin from a permutation, a result or a checkpoint.")
+@click.option("--checkpoint", metavar="FILE.h5", help="Keep the run in this file, for `coop resume`.")
+@click.option("--overwrite", is_flag=True, help="Replace the checkpoint if it exists.")
+@ranks_option
+@output_options
+def command(instance: str, checkpoint: str | None, overwrite: bool, **options: Any) -> None:
+    """Searches for a good schedule, alone or under mpirun or srun.
+
+    INSTANCE is a path, PATH:NAME or PATH:NUMBER in a file that holds several, or a name such as ta051.
+    """
+    reading_options = {name: options.pop(name) for name in ("problem", "objective", "format")}
+    running_options = {name: options.pop(name) for name in ("ranks", "output", "as_json")}
+
+    def plan() -> "Hunt":
+        from coop.formats import read_instance
+        from coop.planning import new_hunt
+
+        reading = read_instance(instance, **reading_options)
+        click.echo(reading.describe(), err=True)
+        return new_hunt(reading.problem, **options | {"migration": options["migration"] == "on"})
+
+    run_search(plan, **running_options, checkpoint=checkpoint, overwrite=overwrite)

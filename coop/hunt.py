@@ -1,0 +1,121 @@
+"""All that is known of a run, in ticks: the islands fill it in, a checkpoint stores it, a result shows it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+import msgspec
+
+from coop.formats.catalogue import best_known
+from coop.problems import Problem, Solution
+from coop.result import Improvement, Island, Result, StoppedBy, Value
+from coop.settings import Settings
+
+HISTORY_LENGTH = 500
+CONVERGENCE_LENGTH = 100
+
+Item = TypeVar("Item")
+
+
+class Find(NamedTuple):
+    time: float
+    rank: int
+    solver: str
+    value: int
+
+
+class Traffic(msgspec.Struct):
+    messages_sent: int = 0
+    bytes_sent: int = 0
+    messages_received: int = 0
+    bytes_received: int = 0
+
+
+class Record(msgspec.Struct):
+    """What one island has done."""
+
+    rank: int
+    solver: str
+    best: int
+    iterations: int = 0
+    sent: int = 0
+    improvements: int = 0
+    convergence: list[tuple[float, int]] = []
+    received_from: dict[int, int] = {}
+    adopted_from: dict[int, int] = {}
+    cpu_seconds: dict[str, float] = {}  # by "search", "migration" and "checkpoint"
+    traffic: dict[str, Traffic] = {}  # by channel, since the run was last started or resumed
+
+    def shown(self, problem: Problem) -> Island:
+        return Island(
+            self.rank,
+            self.solver,
+            problem.in_units(self.best),
+            self.iterations,
+            self.sent,
+            sum(self.adopted_from.values()),
+            self.improvements,
+            tuple((time, problem.in_units(value)) for time, value in self.convergence),
+            self.received_from,
+            self.adopted_from,
+        )
+
+
+class Piece(NamedTuple):
+    """One island's share of a checkpoint. Only the island reads `state`, and it can go on without."""
+
+    record: Record
+    pool: list[Solution]
+    state: bytes = b""
+
+
+@dataclass
+class Hunt:
+    problem: Problem
+    settings: Settings
+    best: Solution  # of no account while `history` is empty
+    bound: int
+    history: list[Find] = field(default_factory=list)
+    elapsed: float = 0.0
+    stopped_by: StoppedBy = "running"
+    resumes: int = 0
+    pieces: dict[int, Piece] = field(default_factory=dict)  # by rank
+
+    def improve(self, find: Find, solution: Solution) -> None:
+        # News travels: what was found after this, yet heard of before, never was the best.
+        while self.history and self.history[-1].time > find.time:
+            self.history.pop()
+        append_thinning(self.history, find, HISTORY_LENGTH)
+        self.best = solution
+
+    def known(self) -> Value | None:
+        ticks = best_known(self.problem)
+        return None if ticks is None else self.problem.in_units(ticks)
+
+    def result(self, known: Value | None) -> Result:
+        problem = self.problem
+        records = [piece.record for _, piece in sorted(self.pieces.items())]
+        return Result(
+            problem=problem,
+            order=self.best.order.copy(),
+            lower_bound=problem.in_units(self.bound),
+            best_known=known,
+            optimal=self.best.value <= self.bound,
+            elapsed=self.elapsed,
+            stopped_by=self.stopped_by,
+            islands=tuple(record.shown(problem) for record in records),
+            history=tuple(Improvement(*find[:3], problem.in_units(find.value)) for find in self.history),
+            settings=self.settings,
+            overhead={part: _greatest_share(records, part) for part in ("migration", "checkpoint")},
+        )
+
+
+def append_thinning(series: list[Item], item: Item, longest: int) -> None:
+    """Appends, and when the series is too long drops every other item of its older half, though never the first."""
+    series.append(item)
+    if len(series) > longest:
+        del series[1 : longest // 2 : 2]
+
+
+def _greatest_share(records: list[Record], part: str) -> float:
+    spent = [record.cpu_seconds for record in records if record.cpu_seconds.get("search")]
+    return max((seconds.get(part, 0) / sum(seconds.values()) for seconds in spent), default=0.0)

@@ -1,0 +1,123 @@
+"""A run from start to end, on every rank: build the island, compile, search, and share the result."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+
+from coop.hunt import Hunt, Piece
+from coop.islands.free_running import FreeRunning
+from coop.islands.island import Island
+from coop.islands.lockstep import Lockstep
+from coop.islands.loop import REASONS, Clock, Loop
+from coop.islands.news import News
+from coop.islands.post import Channel
+from coop.islands.recruiting import recruits_for
+from coop.islands.scribe import Keeper, Scribe, Watchers
+from coop.islands.signals import StopRequest
+from coop.islands.world import World
+from coop.kernels.jit import on_compile
+from coop.notices import announce, warn
+from coop.problems import Solution
+from coop.result import Result
+from coop.solvers.solver import Solver
+
+OwnSolvers = Mapping[str, type[Solver]]
+
+
+def run(
+    world: World, hunt: Hunt | None, keeper: Keeper | None, own: OwnSolvers, watchers: Watchers, stop: StopRequest
+) -> Result:
+    """Only rank 0 has a hunt to go on with, and perhaps a keeper. All ranks get the result."""
+    scribe = plan = None
+    if hunt:
+        scribe = Scribe(hunt, keeper, watchers)
+        plan = replace(hunt, pieces={}), _shared_elites(hunt, world.size), keeper is not None
+    outline, elites, checkpoints = world.broadcast(plan)
+    piece = world.scatter(hunt.pieces if hunt else {})
+
+    now = Clock(outline.elapsed)
+    with _announcing_compilation(world), world.together():
+        island = Island(outline, recruits_for(outline, own, world.rank, world.size), world.rank, world.size, now)
+        if not stop.made:
+            with stop.interrupting():
+                island.crew.compile()
+        complaints = island.begin(piece, elites if piece is None or outline.settings.migrate or world.size == 1 else [])
+    del piece
+    _open_books(world, island, complaints, outline, scribe)
+
+    now.start()
+    loop = (Lockstep if outline.settings.deterministic else FreeRunning)(
+        world, outline, island, now, stop, scribe, checkpoints
+    )
+    return _search(loop, outline)
+
+
+def _shared_elites(hunt: Hunt, ranks: int) -> list[Solution]:
+    """The best so far, which may be newer than any piece, and the best elites of islands that are no more."""
+    orphans = [elite for rank, piece in hunt.pieces.items() if rank >= ranks for elite in piece.pool]
+    same_course = hunt.settings.deterministic and len(hunt.pieces) == ranks
+    if same_course or not hunt.history:
+        return []
+    return [hunt.best, *sorted(orphans, key=lambda elite: elite.value)[: 4 * hunt.settings.pool.size]]
+
+
+@contextmanager
+def _announcing_compilation(world: World) -> Iterator[None]:
+    """Rank 0 says once that it or another rank is compiling."""
+
+    @cache
+    def report() -> None:
+        if world.rank:
+            world.post.send(0, Channel.COMPILING, None)
+        else:
+            announce("Compiling kernels for this CPU. This happens once, and does not count as search time.")
+
+    world.post.alarms[Channel.COMPILING] = report
+    with on_compile(report):
+        yield
+
+
+def _open_books(world: World, island: Island, complaints: list[str], outline: Hunt, scribe: Scribe | None) -> None:
+    """Brings the islands' first solutions to the scribe, and the best of them to every rank's `outline`."""
+    openings = world.gather((island.piece(), island.own_best, complaints))
+    if scribe:
+        hunt = scribe.hunt
+        hunt.pieces = {rank: piece for rank, piece in hunt.pieces.items() if rank < world.size}
+        scribe.file({rank: piece for rank, (piece, _, _) in openings.items()})
+        for _, (_, own_best, _) in sorted(openings.items()):
+            if own_best:
+                scribe.hear(News(*own_best, hunt.bound))
+        troubled = sorted((rank, complaint) for rank, opening in openings.items() for complaint in opening[2])
+        if troubled:
+            rank, complaint = troubled[0]
+            others = f", as do {len(troubled) - 1} more" if troubled[1:] else ""
+            warn(f"on rank {rank}, {complaint}. It starts again from the best solution{others}.")
+        if scribe.keeper:
+            scribe.keeper.tend(hunt, whole=True, urgent=True)
+        outline.history, outline.best = hunt.history[-1:], hunt.best
+    outline.history, outline.best = world.broadcast((outline.history, outline.best))
+
+
+def _search(loop: Loop, outline: Hunt) -> Result:
+    world, scribe = loop.world, loop.scribe
+    reasons = loop.run()
+    ending = None
+    if scribe:
+        hunt = scribe.hunt
+        scribe.hear(loop.news)
+        if (halt := loop.halt(time_is_up=False)) in ("optimal", "target"):  # perhaps in an island's last slice
+            reasons = [halt]
+        hunt.stopped_by = "running" if loop.news.failure else min(reasons, key=REASONS.index)
+        if scribe.keeper:
+            scribe.keeper.finish(hunt)
+        if not loop.news.failure:
+            with world.guard():
+                scribe.tell(last=True)
+        records = {rank: Piece(piece.record, []) for rank, piece in hunt.pieces.items()}
+        fields = {name: getattr(hunt, name) for name in ("best", "bound", "history", "elapsed", "stopped_by")}
+        ending = fields | {"pieces": records}, scribe.known, loop.news.failure or world.failure
+    fields, known, failure = world.broadcast(ending)
+    if failure:
+        world.fail(failure)
+    return replace(outline, **fields).result(known)
