@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from coop.errors import InputError
     from coop.formats import read
     from coop.problems import FlowShop, JobShop, Problem, ReentrantShop, Solution
+    from coop.report.plots import plot_convergence, plot_gantt, plot_migration
     from coop.result import Result
     from coop.solvers.solver import Parameters, Solver
 
@@ -26,6 +27,9 @@ __all__ = [
     "Solution",
     "Solver",
     "load",
+    "plot_convergence",
+    "plot_gantt",
+    "plot_migration",
     "read",
     "resume",
     "solve",
@@ -37,6 +41,7 @@ _HOMES = {
     "errors": ("InputError",),
     "formats": ("read",),
     "problems": ("FlowShop", "JobShop", "Problem", "ReentrantShop", "Solution"),
+    "report.plots": ("plot_convergence", "plot_gantt", "plot_migration"),
     "result": ("Result",),
     "solvers.solver": ("Parameters", "Solver"),
 }

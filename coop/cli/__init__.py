@@ -14,6 +14,8 @@ COMMANDS = {
     "resume": "Go on with the run in a checkpoint.",
     "show": "Print the result in a checkpoint.",
     "verify": "Check that a solution is feasible, and that its value is right.",
+    "report": "Write an HTML page, or a plot, of the run in a checkpoint.",
+    "bench": "Run a set of instances, and tabulate the deviations from the best known.",
     "generate": "Make a seeded random instance.",
     "instances": "List the known instances, or say how a file is read.",
     "solvers": "List the solvers and their parameters.",
@@ -36,7 +38,7 @@ class LazyGroup(click.Group):
             super().invoke(ctx)
         except (InputError, click.ClickException) as error:
             # All ranks meet the same error. If any but rank 0 gave a status, the launcher might cut its message off.
-            if ctx.invoked_subcommand in (None, "solve", "resume") and _is_later_rank():
+            if ctx.invoked_subcommand in (None, "solve", "resume", "bench") and _is_later_rank():
                 ctx.exit(0)
             raise BadInput(str(error)) if isinstance(error, InputError) else error from None
 

@@ -1,11 +1,14 @@
 """Progress on standard error."""
 
 import math
+import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import click
 
+from coop.cli.running import TERMINAL_COLUMNS
 from coop.quantities import clock_text
 from coop.result import Progress
 
@@ -14,7 +17,17 @@ _LONGEST_SILENCE = 3600.0
 
 @contextmanager
 def progress_view() -> Iterator[Callable[[Progress], None]]:
-    yield BatchLog()
+    """A live view on a terminal, and else a batch log."""
+    columns = int(os.environ.get(TERMINAL_COLUMNS, 0))
+    if not (columns or sys.stderr.isatty()) or os.environ.get("TERM") == "dumb":
+        yield BatchLog()
+        return
+    from rich.console import Console
+
+    from coop.report.live import live_view
+
+    with live_view(Console(stderr=True, force_terminal=True, width=columns or None)) as view:
+        yield view
 
 
 class BatchLog:

@@ -29,7 +29,7 @@ def run_search(
 ) -> None:
     stop = StopRequest()
     stop.install()  # for good, so that no signal cuts the imports short, or the printing
-    _start_ranks(ranks)
+    start_ranks(ranks)
 
     from coop.api import conduct
     from coop.cli.progress import progress_view
@@ -63,7 +63,7 @@ def give_out(result: "Result", output: str | None, as_json: bool) -> None:
             write_result(result, output)
 
 
-def _start_ranks(ranks: int | str | None) -> None:
+def start_ranks(ranks: int | str | None) -> None:
     """Runs this very command again under a launcher, and exits; unless this process is to be a rank itself."""
     launch = launcher.current_launch()
     if ranks is None or TERMINAL_COLUMNS in os.environ:

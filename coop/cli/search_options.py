@@ -45,11 +45,14 @@ output_options = together(
     click.option("--output", metavar="FILE", help="Write the schedule to a .json or .csv file."),
     json_option,
 )
-search_options = together(
-    click.option("--target", type=float, metavar="VALUE", help="Stop on reaching this value or a lower one."),
+solver_options = together(
     click.option("--solvers", metavar="NAMES", help="auto (the default), papers, or names from `coop solvers`: a,b,c."),
     click.option("--config", metavar="FILE.toml", help="Solver parameters, and the migration protocol."),
     click.option("--memory", type=_Quantity("size", byte_count), help="What solvers may use, a rank. Default: 256M."),
+)
+search_options = together(
+    click.option("--target", type=float, metavar="VALUE", help="Stop on reaching this value or a lower one."),
+    solver_options,
     click.option("--checkpoint-every", type=DURATION, help="Between whole checkpoints. Default: 60s."),
 )
 ranks_option = click.option(

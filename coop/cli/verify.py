@@ -21,12 +21,13 @@ def command(instance: str, solution: Path, value: Decimal | None, **options: Any
 
     Exits 0 if it is feasible and any stated value is right, 1 if not, and 2 if a file is not well formed.
     """
+    from coop.checkpoint import is_checkpoint, load
     from coop.formats import catalogue, read_instance
     from coop.formats.feasibility import Refuted
     from coop.formats.solutions import Stated, check_claim, check_value, read_claim
     from coop.formats.text import naming
 
-    claim = read_claim(solution)
+    claim = Stated.of(load(solution)) if is_checkpoint(solution) else read_claim(solution)
     if isinstance(claim, Stated):
         options["problem"] = options["problem"] or claim.problem
         options["objective"] = options["objective"] or claim.objective
@@ -39,6 +40,8 @@ def command(instance: str, solution: Path, value: Decimal | None, **options: Any
             checked = check_claim(claim, problem)
             if isinstance(claim, Stated) and claim.objective in (None, problem.objective):
                 check_value(checked, claim.value)
+            elif isinstance(claim, Stated):
+                click.echo(f"note: the stated value is for {claim.objective}, so is not checked", err=True)
             check_value(checked, value)
         except Refuted as fault:
             raise click.ClickException(f"{solution}: {fault}") from None

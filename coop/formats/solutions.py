@@ -20,6 +20,7 @@ from coop.formats.table import Table, from_csv, tidy
 from coop.formats.text import LineError, decode, naming, quoted, read_bytes
 from coop.formats.workbook import ZIP_MARK, from_workbook
 from coop.problems import JobShop, Objective, Problem, Solution
+from coop.result import Result
 
 
 class Stated(msgspec.Struct):
@@ -30,6 +31,10 @@ class Stated(msgspec.Struct):
     value: Decimal | None = None
     sequence: list[int | str] | None = None
     schedule: list[Bar] | None = None
+
+    @classmethod
+    def of(cls, result: Result) -> "Stated":
+        return msgspec.convert(result.as_dict(), cls)
 
 
 Claim = Stated | Table | str
@@ -70,10 +75,10 @@ def check_claim(claim: Claim, problem: Problem) -> Checked:
     if isinstance(claim, Table):
         return Checked(*check_schedule(problem, _bars(claim, problem), None))
     if isinstance(claim, str):
-        sequence = _permutation(_words(claim, problem), problem, by_name=True)
+        sequence = _order(_words(claim, problem), problem, by_name=True)
     elif claim.sequence is not None:
         words = [(0, str(job)) for job in claim.sequence]
-        sequence = _permutation(words, problem, by_name=any(isinstance(job, str) for job in claim.sequence))
+        sequence = _order(words, problem, by_name=any(isinstance(job, str) for job in claim.sequence))
     else:
         sequence = None
     if isinstance(claim, Stated) and claim.schedule is not None:
@@ -102,28 +107,32 @@ def _words(text: str, problem: Problem) -> list[tuple[int, str]]:
     return words
 
 
-def _permutation(words: Sequence[tuple[int, str]], problem: Problem, by_name: bool) -> list[int]:
-    """Jobs go by name, or count from 1; or from 0, which the presence of a 0 gives away."""
-    if isinstance(problem, JobShop):
-        raise InputError("a job shop has no single sequence; give a schedule, as JSON or CSV")
+def _order(words: Sequence[tuple[int, str]], problem: Problem, by_name: bool) -> list[int]:
+    """Jobs go by name, or count from 1; or from 0, which the presence of a 0 gives away.
+
+    In a job shop, a job stands once for each of its operations.
+    """
     given = {word for _, word in words}
-    numbers = [str(job + ("0" not in given)) for job in range(problem.jobs)]
-    names: Sequence[str] = numbers
-    if by_name and problem.job_names and len(given & set(problem.job_names)) >= len(given & set(numbers)):
+    first = int("0" not in given)
+    names: Sequence[str] = [str(job + first) for job in range(problem.jobs)]
+    if by_name and problem.job_names and len(given & set(problem.job_names)) >= len(given & set(names)):
         names = problem.job_names
-    unseen = {name: job for job, name in enumerate(names)}
-    sequence = []
+    owners = problem.operations.job.tolist() if isinstance(problem, JobShop) else range(problem.jobs)
+    unplaced: dict[str, list[int]] = {name: [] for name in names}
+    for item in reversed(range(problem.size)):
+        unplaced[names[owners[item]]].append(item)
+
+    fault = "not a list of each operation's job" if isinstance(problem, JobShop) else "not a permutation"
+    order = []
     for line, word in words:
-        if word not in unseen:
-            cause = (
-                f"job {word} comes twice" if word in names else f"{quoted(word)} is not one of the {problem.jobs} jobs"
-            )
-            raise LineError(line, f"not a permutation: {cause}") if line else InputError(f"not a permutation: {cause}")
-        sequence.append(unseen.pop(word))
-    if unseen:
-        missing = quoted(next(iter(unseen)))
-        raise InputError(f"not a permutation: it has {len(sequence)} of the {problem.jobs} jobs, and lacks {missing}")
-    return sequence
+        if not unplaced.get(word):
+            cause = "comes too often" if word in unplaced else f"is not one of the {problem.jobs} jobs"
+            message = f"{fault}: {quoted(word)} {cause}"
+            raise LineError(line, message) if line else InputError(message)
+        order.append(unplaced[word].pop())
+    for name in filter(unplaced.get, unplaced):
+        raise InputError(f"{fault}: it has {len(order)} of {problem.size} entries, and lacks {quoted(name)}")
+    return order
 
 
 def _bars(table: Table, problem: Problem) -> list[Bar]:

@@ -76,7 +76,7 @@ def test_a_permutation_goes_by_names_or_numbers(verify, text):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("1\n1", "line 2: not a permutation: job 1 comes twice"), ("1 3", "'3' is not one of"), ("A", "lacks 'B'")],
+    [("1\n1", "line 2: not a permutation: '1' comes too often"), ("1 3", "'3' is not one of"), ("A", "lacks 'B'")],
 )
 def test_a_non_permutation_is_bad_input(verify, text, cause):
     status, said = verify(text)
@@ -118,4 +118,5 @@ def test_overtaking_is_allowed_in_a_job_shop_only(verify):
     shop, plan = "job,M,N\nA,1,1\nB,1,1\n", "job,machine,start,end\nA,M,0,1\nB,M,1,2\nB,N,2,3\nA,N,3,4\n"
     assert verify(plan, shop=shop)[0] == 1
     assert verify(plan, "--problem", "job", shop=shop)[0] == 0
+    assert "makespan 4" in verify("A B B A", "--problem", "job", shop=shop)[1]
     assert verify("1 2", "--problem", "job", shop=shop)[0] == 2

@@ -1,0 +1,102 @@
+"""Does the runs of a benchmark that its file does not hold yet, one after another, each on all ranks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from coop.api import conduct
+from coop.bench.ledger import Run, add_run, open_ledger
+from coop.errors import InputError
+from coop.formats import catalogue, read
+from coop.formats.instances import expand
+from coop.hunt import Hunt
+from coop.islands.scribe import Watchers
+from coop.islands.world import joined
+from coop.notices import announce
+from coop.planning import new_hunt
+from coop.problems import FlowShop, Problem
+
+
+@dataclass(frozen=True)
+class Campaign:
+    sources: Sequence[str]
+    seeds: Sequence[int]
+    share: tuple[int, int]  # Which of how many, from 1.
+    time_factor: float | None  # Milliseconds an operation.
+    reading: dict[str, Any]  # For `read`.
+    search: dict[str, Any]  # For `new_hunt`.
+    ledger: Path
+
+    def carry_out(self) -> bool:
+        """Returns whether all runs are done; a signal drops the run that it cuts short. All ranks call this."""
+        with joined() as world:
+            pending, settings = [], ""
+            with world.together():
+                if world.rank == 0:
+                    settings = self._settings(world.size)
+                    pending = self._pending(settings)
+            pending = world.broadcast(pending)
+
+        for done, (source, seed) in enumerate(pending, 1):
+            result = conduct(partial(self._read_and_plan, source, seed), None, Watchers(), None)
+            if result.stopped_by == "signal":
+                return False
+            with joined() as world, world.together():
+                if world.rank == 0:
+                    run = Run.of(result, settings)
+                    announce(f"[{done}/{len(pending)}] {_told(run)}")
+                    add_run(self.ledger, run)
+        return True
+
+    def _pending(self, settings: str) -> list[tuple[str, int]]:
+        """Reads each instance now, so that a bad file does not end the benchmark hours from now."""
+        which, shares = self.share
+        runs = [(source, seed) for source in expand(self.sources) for seed in self.seeds]
+        if not runs:
+            raise InputError("there are no instances to run")
+        runs = runs[which - 1 :: shares]
+        keys = {source: catalogue.fingerprint(read(source, **self.reading)) for source in dict(runs)}
+        wanted = {(keys[source], seed): (source, seed) for source, seed in runs}
+        done = {(run.fingerprint, run.seed) for run in open_ledger(self.ledger, settings)}
+        pending = [run for key, run in wanted.items() if key not in done]
+        announce(f"{len(pending)} of {len(wanted)} runs to do; results go to {self.ledger}")
+        return pending
+
+    def _read_and_plan(self, source: str, seed: int) -> Hunt:
+        return self._plan(read(source, **self.reading), seed)
+
+    def _plan(self, problem: Problem, seed: int) -> Hunt:
+        options = dict(self.search)
+        if self.time_factor is not None:
+            options["time"] = len(problem.operations.job) * self.time_factor / 1000
+        return new_hunt(problem, seed=seed, target=None, start=None, checkpoint_every=None, **options)
+
+    def _settings(self, ranks: int) -> str:
+        """All that must be equal for runs to be compared, spelt one way however it was asked for."""
+        settings = self._plan(FlowShop([[1]]), 0).settings
+        parts = {
+            "time": self.search["time"],
+            "time-factor": self.time_factor,
+            "iterations": settings.iterations,
+            "ranks": ranks,
+            "solvers": "+".join(settings.solvers),
+            "migration": "on" if settings.migrate else "off",
+            "deterministic": "on" if settings.deterministic else None,
+            "memory": f"{settings.memory / 2**20:g}M",
+            "problem": self.reading["problem"],
+            "objective": self.reading["objective"],
+        }
+        for table, options in sorted(msgspec.toml.decode(settings.config()).items()):
+            parts |= {f"{table}.{key}": value for key, value in sorted(options.items())}
+        shown = {key: f"{value:.10g}" if isinstance(value, float) else value for key, value in parts.items()}
+        return " ".join(f"{key}={value}" for key, value in shown.items() if value is not None)
+
+
+def _told(run: Run) -> str:
+    below = ", BELOW THE BEST KNOWN" if run.deviation and run.deviation < 0 else ""
+    deviation = "" if run.deviation is None else f" ({run.deviation:+.3f}%{below})"
+    return f"{run.instance}, seed {run.seed}: {run.value}{deviation} in {run.elapsed:.1f} s"
