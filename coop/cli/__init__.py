@@ -19,6 +19,8 @@ COMMANDS = {
     "generate": "Make a seeded random instance.",
     "instances": "List the known instances, or say how a file is read.",
     "solvers": "List the solvers and their parameters.",
+    "slurm": "Write a Slurm script for a long hunt or a job array.",
+    "doctor": "Check MPI, the CPU and the kernel cache.",
 }
 
 
@@ -38,7 +40,7 @@ class LazyGroup(click.Group):
             super().invoke(ctx)
         except (InputError, click.ClickException) as error:
             # All ranks meet the same error. If any but rank 0 gave a status, the launcher might cut its message off.
-            if ctx.invoked_subcommand in (None, "solve", "resume", "bench") and _is_later_rank():
+            if ctx.invoked_subcommand in (None, "solve", "resume", "doctor", "bench") and _is_later_rank():
                 ctx.exit(0)
             raise BadInput(str(error)) if isinstance(error, InputError) else error from None
 

@@ -23,7 +23,7 @@ _VARIABLES = {
 _OTHER_LAUNCHERS = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
 _PR_SET_PDEATHSIG = 1
 
-NO_LIBRARY = "no MPI library was found: load your cluster's MPI module, or run `pip install mpich`"
+GET_A_LIBRARY = "load your cluster's MPI module, or run `pip install mpich`"
 
 
 class Launch(NamedTuple):
@@ -130,5 +130,5 @@ def _load_library() -> Any:
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError):
-        raise InputError(NO_LIBRARY) from None
+        raise InputError(f"no MPI library was found: {GET_A_LIBRARY}") from None
     return MPI

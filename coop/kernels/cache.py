@@ -11,6 +11,7 @@ import os
 import pickle
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
@@ -18,10 +19,15 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import compiler, serialize, sigutils
+from numba.core import compiler, event, serialize, sigutils
 
 _PACKAGE = Path(__file__).parent.parent
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+# Other versions' folders go when they have lain unused for a month, or for a day if there are many.
+_DAY, _MONTH, _MANY = 86400, 30 * 86400, 8
+
+# A numba event: a kernel is missing, and this process is about to compile it or to wait for one that does.
+MISSING = "coop:missing"
 
 
 @cache
@@ -38,8 +44,22 @@ def cache_folder() -> Path | None:
                 folder = root / version.hexdigest()[:16]
                 folder.mkdir(exist_ok=True)
                 if os.access(folder, os.W_OK):
+                    os.utime(folder)
+                    _prune(root)
                     return folder
     return None
+
+
+def _prune(root: Path) -> None:
+    with suppress(OSError):  # another rank is at it too
+        folders = sorted(((path.stat().st_mtime, path) for path in root.glob("[0-9a-f]" * 16)), reverse=True)
+        for newer, (used, folder) in enumerate(folders):
+            if time.time() - used > (_MONTH if newer < _MANY else _DAY):
+                # The root may be a folder that the user chose, so only what we write there is removed.
+                for path in folder.glob("coop.*"):
+                    path.unlink()
+                with suppress(OSError):
+                    folder.rmdir()
 
 
 def _roots() -> Iterator[Path]:
@@ -66,6 +86,7 @@ class KernelCache:
         entry = self._entry(signature)
         with ExitStack() as stack:
             if entry and not entry.exists():
+                stack.enter_context(event.trigger_event(MISSING))
                 with suppress(OSError):  # without locks, each process compiles its own
                     fcntl.flock(stack.enter_context(entry.with_suffix(".lock").open("w")), fcntl.LOCK_EX)
             yield
@@ -86,7 +107,7 @@ class KernelCache:
             return
         payload = serialize.dumps(compiled._reduce())
         with suppress(OSError):
-            with tempfile.NamedTemporaryFile(dir=entry.parent, delete=False) as file:
+            with tempfile.NamedTemporaryFile(dir=entry.parent, prefix="coop.", delete=False) as file:
                 file.write(hashlib.sha256(payload).digest() + payload)
             Path(file.name).replace(entry)
 

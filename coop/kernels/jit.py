@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 from numba.core import event, registry
 from numba.extending import register_jitable
 
-from coop.kernels.cache import KernelCache
+from coop.kernels.cache import MISSING, KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,12 +48,13 @@ def on_compile(announce: Callable[[], None]) -> Iterator[None]:
         announced = False
 
         def on_start(self, started: Any) -> None:
-            if not self.announced and isinstance(started.data["dispatcher"], _Kernel):
+            if not self.announced and (started.kind == MISSING or isinstance(started.data["dispatcher"], _Kernel)):
                 self.announced = True
                 announce()
 
         def on_end(self, ended: Any) -> None:
             pass
 
-    with event.install_listener("numba:compile", Listener()):
+    listener = Listener()
+    with event.install_listener("numba:compile", listener), event.install_listener(MISSING, listener):
         yield
