@@ -57,4 +57,11 @@ def random_job_shop(seed, jobs, machines, longest=99):
     return JobShop([[step() for _ in range(generator.integers(1, machines + 2))] for _ in range(jobs)])
 
 
+def square_job_shop(seed, size):
+    """As in the classic benchmarks: as many jobs as machines, and every job visits each machine once."""
+    generator = np.random.default_rng(seed)
+    routes = [zip(generator.permutation(size), generator.integers(1, 100, size), strict=True) for _ in range(size)]
+    return JobShop([list(route) for route in routes])
+
+
 EVERY_KIND = [(objective, levels) for objective in OBJECTIVES for levels in (1, 3)]

@@ -4,7 +4,7 @@ import pytest
 
 from coop.problems import JobShop
 from coop.solvers.first_last_tabu import FirstLastTabu, shortest_first
-from tests.plain import random_job_shop
+from tests.plain import random_job_shop, square_job_shop
 
 FOREVER = 10**15
 TABLE_1 = JobShop(
@@ -14,12 +14,6 @@ TABLE_1 = JobShop(
 
 def new_solver(shop, seed=0, **parameters):
     return FirstLastTabu(shop, FirstLastTabu.Parameters(**parameters), np.random.default_rng(seed), 2**30)
-
-
-def square_shop(seed, size):
-    generator = np.random.default_rng(seed)
-    routes = [zip(generator.permutation(size), generator.integers(1, 100, size), strict=True) for _ in range(size)]
-    return JobShop([list(route) for route in routes])
 
 
 def test_the_papers_example_takes_the_moves_of_its_table_2():
@@ -45,7 +39,7 @@ def test_the_start_always_takes_the_shortest_waiting_operation():
 
 
 def test_it_finishes_after_so_many_failures_in_a_row():
-    solver, last_gain = new_solver(square_shop(1, 8), max_failures=70), 0
+    solver, last_gain = new_solver(square_job_shop(1, 8), max_failures=70), 0
     while not solver.finished:
         before = solver.best.value
         solver.advance(FOREVER, solver.iterations + 1)
@@ -58,7 +52,7 @@ def test_it_finishes_after_so_many_failures_in_a_row():
 
 
 def test_the_tenure_ranges_over_its_limits_and_cycles_lead_to_elites():
-    solver = new_solver(square_shop(2, 5), min_tenure=1, max_tenure=3)
+    solver = new_solver(square_job_shop(2, 5), min_tenure=1, max_tenure=3)
     tenures, jumps = set(), 0
     while not solver.finished:
         solver.advance(FOREVER, solver.iterations + 1)
@@ -82,7 +76,7 @@ def test_awkward_shops_give_feasible_orders_and_true_values(longest):
 
 
 def test_stopping_inside_iterations_and_restoring_changes_nothing():
-    shop = square_shop(3, 7)
+    shop = square_job_shop(3, 7)
     whole, pieces = new_solver(shop), new_solver(shop)
     whole.advance(FOREVER, 150)
     while pieces.iterations < 150:
@@ -93,7 +87,7 @@ def test_stopping_inside_iterations_and_restoring_changes_nothing():
 
 
 def test_only_a_better_migrant_is_taken_up():
-    shop = square_shop(4, 6)
+    shop = square_job_shop(4, 6)
     solver, other = new_solver(shop), new_solver(shop)
     start = solver.best
     other.advance(FOREVER, 100)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.jit import inline, kernel
-from coop.kernels.job_shop.graph import Graph, Numbers, can_pass, copy_order, critical_blocks, load, move
+from coop.kernels.job_shop.graph import Graph, Numbers, can_pass, copy_order, critical_blocks, load, move, move_work
 from coop.kernels.rng import Stream, below
 
 _TRAIL_BITS = 4  # the trail is a hash of the last 64 / _TRAIL_BITS moves and their makespans
@@ -40,7 +40,6 @@ class Scratch(NamedTuple):
 @kernel
 def advance(graph: Graph, search: Search, rules: Rules, scratch: Scratch, work: int, until_iteration: int) -> None:
     status, stream, swaps = search.status[0], search.stream, scratch.swaps
-    pass_work = 40 + 2 * len(graph.order)
     makespan = load(graph)
     while work > 0 and status.iterations < until_iteration and not has_finished(search, rules):
         drawn_from = stream[0]
@@ -50,18 +49,19 @@ def advance(graph: Graph, search: Search, rules: Rules, scratch: Scratch, work: 
                 stream[0] = drawn_from  # so that the next call lists the same swaps
                 return
             first, second = swaps[status.ranked, 0], swaps[status.ranked, 1]
-            # Paths that miss both operations are as they were, so they matter only if this one is shorter.
+            leading = status.chosen_rank if status.ranked else _TABU_RANK + 1
+            # Paths that miss both operations are as they were: they matter only if this one is shorter and would lead.
             value = _longest_through_swapped(graph, first, second)
-            if value < makespan:
+            if value < makespan and _rank(search, first, second, value) < leading:
                 value = move(graph, first, second)
                 move(graph, second, first)
-                work -= 2 * pass_work
+                work -= 2 * move_work(graph)
             rank = _rank(search, first, second, value)
-            if status.ranked == 0 or rank < status.chosen_rank:
+            if rank < leading:
                 status.chosen, status.chosen_rank = status.ranked, rank
             status.ranked += 1
 
-        work -= pass_work
+        work -= move_work(graph)
         status.iterations += 1
         status.failures += 1
         status.ranked = 0

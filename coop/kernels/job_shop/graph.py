@@ -25,6 +25,7 @@ class Side(NamedTuple):
     """
 
     job: Numbers  # the neighbour in the route
+    transfer: Numbers  # the same, unless it uses the same machine, whose queue then implies the arc
     machine: Numbers  # the neighbour in the machine's queue
     length: Times  # of the longest path that way, the operation's own time included
 
@@ -50,8 +51,9 @@ def new_graph(job: NDArray[np.int64], machine: NDArray[np.int64], time: NDArray[
     numbers = np.arange(size)
 
     def side(neighbours: NDArray[np.int64]) -> Side:
-        route = np.append(neighbours, size).astype(np.uint32)
-        return Side(route, np.zeros(size + 1, np.uint32), np.zeros(size + 1, ticks))
+        transfers = np.where(np.append(machine, -1)[neighbours] == machine, size, neighbours)
+        route, transfer = (np.append(links, size).astype(np.uint32) for links in (neighbours, transfers))
+        return Side(route, transfer, np.zeros(size + 1, np.uint32), np.zeros(size + 1, ticks))
 
     return Graph(
         time=np.append(time, 0).astype(ticks),
@@ -166,6 +168,13 @@ def critical_blocks(graph: Graph, makespan: int, stream: Stream, blocks: Numbers
         if start == 0:
             return count
         operation = last = in_route
+
+
+@inline
+def move_work(graph: Graph) -> int:
+    """About how many nanoseconds a move takes. Large graphs fall out of the CPU's caches."""
+    size = len(graph.order)
+    return 100 + size * (2 if size < 2**14 else 4 if size < 2**17 else 12)
 
 
 @inline

@@ -1,0 +1,115 @@
+"""Tabu search on the N7 neighbourhood.
+
+A move makes the pair of its operation and its target tabu: for a random number of iterations, no move may exchange the
+two again, not even in passing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.kernels import lanes
+from coop.kernels.jit import inline, kernel
+from coop.kernels.job_shop.graph import Graph, Numbers, Times, copy_order, load, move, move_work
+from coop.kernels.job_shop.n7 import Moves, list_moves
+from coop.kernels.rng import Stream, below
+
+_TABLE_BITS = 9  # few pairs are tabu at once, so one seldom pushes out another
+
+Table = NDArray[np.int64]  # a hash table whose rows are a pair, and the last iteration in which it is tabu
+
+
+class Tenure(NamedTuple):
+    shortest: int
+    longest: int
+
+
+class Run(NamedTuple):
+    status: NDArray[np.void]  # with iterations, best_value, aspiration, failures and patience
+    stream: Stream
+    current: Numbers  # the graph's order
+    best: Numbers
+    tabu: Table
+
+
+def new_table() -> Table:
+    return np.zeros((2**_TABLE_BITS, 2), np.int64)
+
+
+@kernel
+def advance(graph: Graph, run: Run, tenure: Tenure, moves: Moves, work: int, until_iteration: int) -> int:
+    """Searches on from `run.current`, at most until `failures` reaches `patience`. Returns the work left."""
+    status = run.status[0]
+    makespan = load(graph)
+    while work > 0 and status.iterations < until_iteration and status.failures < status.patience:
+        count = list_moves(graph, makespan, run.stream, moves)
+        work -= move_work(graph) + 10 * count
+        status.iterations += 1
+        status.failures += 1
+        if count == 0:
+            status.failures = status.patience
+            continue
+        chosen = _choose(graph, run, moves, count)
+        operation, target = moves.operation[chosen], moves.target[chosen]
+        pair, row = _pair(operation, target)
+        run.tabu[row, 0] = pair
+        run.tabu[row, 1] = status.iterations + tenure.shortest + below(run.stream, tenure.longest - tenure.shortest + 1)
+        makespan = move(graph, operation, target)
+        if makespan < status.best_value:
+            status.best_value, status.aspiration, status.failures = makespan, makespan, 0
+            copy_order(graph.order, run.best)
+    return work
+
+
+@inline
+def _choose(graph: Graph, run: Run, moves: Moves, count: int) -> np.uint64:
+    """The admissible move with the lowest estimate, or a random one if all are tabu."""
+    status, estimates = run.status[0], moves.estimate
+    never = np.iinfo(estimates.dtype).max
+    lanes.store(estimates, count, lanes.splat(estimates, never))
+    for _ in range(count):
+        chosen = _random_least(estimates, count, run.stream)
+        if not _is_tabu(graph, run.tabu, moves.operation[chosen], moves.target[chosen], status.iterations):
+            return chosen
+        if estimates[chosen] < status.aspiration:
+            # An estimate can promise a new best and not deliver. Believing it twice would be a cycle.
+            status.aspiration = estimates[chosen]
+            return chosen
+        estimates[chosen] = never
+    return np.uint64(below(run.stream, count))
+
+
+@inline
+def _random_least(values: Times, count: int, stream: Stream) -> np.uint64:
+    width = lanes.VECTOR_BYTES // values.itemsize
+    lowest = lanes.load(values, 0)
+    for start in range(width, count, width):
+        lowest = lanes.minimum(lowest, lanes.load(values, start))
+    least, chosen, seen = lanes.least(lowest), 0, 0
+    for start in range(0, count, width):
+        ties = lanes.bits(lanes.load(values, start) == least)
+        while ties:
+            seen += 1
+            chosen = chosen if below(stream, seen) else start + lanes.lowest_bit(ties)
+            ties &= ties - 1
+    return np.uint64(chosen)
+
+
+@inline
+def _is_tabu(graph: Graph, tabu: Table, operation: int, target: int, now: int) -> bool:
+    ahead = graph.tails.machine if graph.place[operation] < graph.place[target] else graph.heads.machine
+    passed = operation
+    while passed != target:
+        passed = ahead[passed]
+        pair, row = _pair(operation, passed)
+        if (tabu[row, 0] == pair) & (tabu[row, 1] >= now):
+            return True
+    return False
+
+
+@inline
+def _pair(one: int, other: int) -> tuple[int, np.uint64]:
+    """A number for two operations in either order, and its row in the table."""
+    pair = int(np.int64(min(one, other))) << 32 | max(one, other)
+    return pair, np.uint64(pair) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - _TABLE_BITS)
