@@ -78,8 +78,8 @@ function drawBar(bar, x, leftEdge, rightEdge) {
   const job = chart.job[bar];
   const [top, height] = [(chart.machine[bar] + 0.1) * rowHeight, 0.8 * rowHeight];
   pen.globalAlpha = chosenJob < 0 || job === chosenJob ? 1 : 0.2;
-  pen.fillStyle = chart.colours[job];
-  pen.fillRect(left, top, width > 4 ? width - 0.7 : width + (job === chosenJob ? 2 : 0.3), height);
+  pen.fillStyle = job === chosenJob && width < 10 ? INK : chart.colours[job];
+  pen.fillRect(left, top, width > 4 ? width - 0.7 : width + 0.3, height);
   pen.fillStyle = pen.strokeStyle = INK;
   if (critical.has(bar)) {
     pen.lineWidth = 1.5;
@@ -113,7 +113,8 @@ function describe({ offsetX, offsetY }) {
 function findJob({ target }) {
   const names = chart.jobNames.map((name) => name.toLowerCase());
   const wanted = target.value.trim().toLowerCase();
-  chosenJob = names.includes(wanted) ? names.indexOf(wanted) : names.findIndex((name) => wanted && name.includes(wanted));
+  chosenJob = names.indexOf(wanted);
+  if (chosenJob < 0 && wanted) chosenJob = names.findIndex((name) => name.includes(wanted));
   if (chosenJob < 0) return show(0, makespan);
   const [start, end] = [chart.start[chart.job.indexOf(chosenJob)], chart.end[chart.job.lastIndexOf(chosenJob)]];
   show(start - 0.1 * (end - start), 1.2 * (end - start));

@@ -18,7 +18,7 @@ from coop.report.plots import render
 from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, Timeline, timeline
 from coop.result import Result, printable
 
-_LATEST_FINDS = 12
+_LATEST_FINDS = 8
 
 
 def report_page(result: Result) -> str:

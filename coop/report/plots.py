@@ -12,7 +12,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from coop.formats.output import labels
 from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, timeline
@@ -49,9 +49,9 @@ def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
         )
     )
 
-    # A bar is labelled where its job's name fits: a letter is about 5 points wide.
+    # A bar is labelled where its job's name fits: a letter is about 4.5 points wide.
     width, height = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
-    letters = (end - start) / span * width / 5 * (height / problem.machines > 9)
+    letters = (end - start) / span * width / 4.5 * (height / problem.machines > 9)
     for at in np.flatnonzero(letters >= np.minimum([len(name) for name in job_names], 4)[line.job]):
         name = _shortened(job_names[line.job[at]], int(letters[at]))
         ax.text((start[at] + end[at]) / 2, line.machine[at], name, ha="center", va="center", size=7.5, **_AS_TEXT)
@@ -80,18 +80,17 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     if result.history:
         times, _, _, values = zip(*result.history, strict=True)
         (lines["new best"],) = ax.plot(times, values, "o", color=CRITICAL_COLOUR, ms=2.5)
-    if result.best_known is not None:
-        lines["best known"] = ax.axhline(result.best_known, color="0.45", lw=1, ls="--")
-
-    # The first moments are far worse than the rest, and would flatten it.
-    begin = min(finish / 10, max(finish / 1000, min((find.time for find in result.history), default=0)))
-    low = min(result.value, result.value if result.best_known is None else result.best_known)
-    shown = [value for island in islands for time, value in island.convergence if time >= begin]
-    high = max([*(island.best for island in islands), float(np.quantile(shown or [result.value], 0.85)), result.value])
+    begin, low, high = _convergence_window(result, finish)
+    if (known := result.best_known) is not None:
+        lines[f"best known, {known}"] = ax.axhline(known, color="0.45", lw=1, ls="--")
+        if low - 2 * (high - low) <= known <= high + 2 * (high - low):
+            low, high = min(low, known), max(high, known)
     margin = 0.08 * (high - low) or 0.01 * low or 1
     ax.set(xscale="log", xlim=(begin, finish * 1.1), ylim=(low - margin, high + margin))
     ax.set(xlabel="seconds of search", ylabel=result.problem.objective)
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if finish < 200 * begin else (1,)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
     ax.ticklabel_format(axis="y", style="plain", useOffset=False)
     ax.grid(color="0.92")
     if lines:
@@ -100,6 +99,16 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
         for text in legend.get_texts():
             text.set(**_AS_TEXT)
     return _finished(ax, "Convergence by island")
+
+
+def _convergence_window(result: Result, finish: float) -> tuple[float, float, float]:
+    """The first time, and the least and greatest values, to show. The worst starts would flatten all the rest."""
+    points = [point for island in result.islands for point in island.convergence]
+    improved = [value for time, value in points if time >= finish / 1000 and value > result.value]
+    values = improved or [value for _, value in points] or [result.value]
+    high = max([float(np.quantile(values, 0.85)), result.value, *(island.best for island in result.islands)])
+    first = min((time for time, value in points if value <= high), default=0)
+    return min(finish / 10, max(finish / 1000, first / 1.5)), result.value, high
 
 
 def plot_migration(result: Result, ax: Axes | None = None) -> Axes:

@@ -7,10 +7,21 @@ import numpy as np
 from coop.problems import Order, PermutationShop, Problem
 from coop.problems.ticks import Integers
 
-# Jobs take these in turn, in the order they start. Red is kept for late jobs, and near-black for the critical path.
-JOB_COLOURS = ("#8fb8de", "#a8d5ba", "#f3d78c", "#c3b1e1", "#8fd3d6", "#c9d68c", "#b7c1cc")
-LATE_COLOURS = ("#e8796f", "#f4aaa0")
+# Jobs take the hues in turn, in the order they start, and neighbours take different shades. Red means late.
+JOB_COLOURS = (
+    ("#8fb8de", "#b1cde8"),
+    ("#93cca9", "#b7ddc6"),
+    ("#f0cd70", "#f5dfa3"),
+    ("#b9a4dc", "#d0c2e7"),
+    ("#83ced2", "#addfe1"),
+    ("#bfcf78", "#d5e0a6"),
+    ("#aab6c3", "#c6ced7"),
+)
+LATE_COLOURS = ("#e8796f", "#f09d94")
 CRITICAL_COLOUR = "#1b2430"
+
+# Beyond so many jobs, neighbours share a hue: bands can be followed down the machines, where slivers would blur.
+_MOST_BANDS = 35
 
 
 class Timeline(NamedTuple):
@@ -35,8 +46,11 @@ def timeline(problem: Problem, order: Order) -> Timeline:
     tardiness = np.maximum(completion - (completion if problem.due_dates is None else problem.due_dates), 0)
 
     places = np.argsort(np.argsort(start[np.append(0, lasts[:-1] + 1)], kind="stable")).tolist()
-    palettes = (LATE_COLOURS if late else JOB_COLOURS for late in tardiness)
-    colours = [palette[place % len(palette)] for palette, place in zip(palettes, places, strict=True)]
+    band = -(-problem.jobs // _MOST_BANDS)
+    colours = [
+        (LATE_COLOURS if late else JOB_COLOURS[place // band % len(JOB_COLOURS)])[place % 2]
+        for place, late in zip(places, tardiness, strict=True)
+    ]
     path = _critical_path(_machine_predecessors(problem, order), start, end)
     return Timeline(job, machine, start, end, path, completion, tardiness, colours)
 
