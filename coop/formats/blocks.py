@@ -41,15 +41,20 @@ class Block:
         sizes = [float(token) for token in tokens]
         return [int(min(size, 1e18)) for size in sizes if size > -1e18] if _whole(sizes[:2]) else []
 
-    def ends_before(self, row: Row) -> bool:
-        """Whether a row is the header of the next instance, though no text sets it apart."""
-        if not self.rows or row.width != self.header.width or row.width == self.rows[-1].width or not self.sizes:
+    @property
+    def is_full(self) -> bool:
+        """Whether there are enough rows for the instance to end here."""
+        if not self.rows or not self.sizes:
             return False
         jobs, machines = self.sizes[:2]
         if "reldue" in self.labels:
-            return len(self.rows) - self.labels["reldue"] == jobs
+            return len(self.rows) - self.labels["reldue"] >= jobs
         due_line = self.rows[0].width != self.rows[-1].width
-        return len(self.rows) >= jobs + due_line or (len(self.rows), self.rows[-1].width) == (machines, jobs)
+        return len(self.rows) >= jobs + due_line or (len(self.rows) >= machines and self.rows[-1].width == jobs)
+
+    def ends_before(self, row: Row) -> bool:
+        """Whether a row is the header of the next instance, though no text sets it apart."""
+        return row.width == self.header.width and self.is_full and row.width != self.rows[-1].width
 
 
 def split_blocks(text: str) -> list[Block]:
@@ -75,8 +80,13 @@ def split_blocks(text: str) -> list[Block]:
                 block.rows.append(row)
         elif block and (label := _LABEL.fullmatch(line)):
             block.labels[label[1].lower().split()[-1]] = len(block.rows)
+        elif block and block.rows and not block.is_full and len(line.split()) == block.rows[-1].width:
+            block.rows.append(Row(number, line, block.rows[-1].width, False))  # Words where a row is due.
         elif block is None or block.rows:
             block, caption = None, line.lower()
+    if len(blocks) > 1 and not (blocks[-1].rows or blocks[-1].caption):  # A last row, and no header after all.
+        last = blocks.pop()
+        blocks[-1].rows.append(last.header)
     if not blocks:
         raise InputError("the file holds no rows of numbers")
     return blocks

@@ -92,7 +92,13 @@ LAYOUTS = {
         lambda n, m, _: [n] * (m + 1),
         _due_line(_machine_rows, first=True),
     ),
-    "machine-rows-due": Layout(
+    "due-pairs": Layout(
+        "a line of due dates, then machine-time pairs", lambda n, m, _: [n] + [2 * m] * n, _due_line(_pairs, first=True)
+    ),
+    "job-rows-then-due": Layout(
+        "a row per job, then a line of due dates", lambda n, m, _: [m] * n + [n], _due_line(_job_rows, first=False)
+    ),
+    "machine-rows-then-due": Layout(
         "a row per machine, then a line of due dates",
         lambda n, m, _: [n] * (m + 1),
         _due_line(_machine_rows, first=False),

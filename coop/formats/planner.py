@@ -91,10 +91,10 @@ def _wide(table: Table, job: int, kind: str | None, insist: bool) -> tuple[Shop,
             table.columns[column] = ["0" if cell in _SKIPPED else cell for cell in table.columns[column]]
     counts, decimals = table.numbers(machines, "time")
     sums = (2 * counts == counts.sum(axis=1, keepdims=True)).all(axis=0)
-    if sums[-1] and not insist and len(job_names) > 1 and np.count_nonzero(counts.any(axis=0)) > 2:
+    if sums.any() and not insist and len(job_names) > 1 and np.count_nonzero(counts.any(axis=0)) > 2:
         raise table.error(
             None,
-            f"{quoted(machine_names[-1])} is the sum of the other columns; "
+            f"{quoted(machine_names[sums.argmax()])} is the sum of the other columns; "
             "head it 'Total', or pass --format wide if it is a machine",
         )
 

@@ -98,7 +98,7 @@ def _candidates(block: Block, size: Size) -> list[str]:
         return [name for name in names if "due" not in name]
     for label, rows_before in block.labels.items():
         if label.startswith(("due", "date")):
-            return ["machine-rows-due"] if rows_before else ["due-job-rows", "due-machine-rows"]
+            return [name for name in names if (name.endswith("then-due") if rows_before else name.startswith("due"))]
     return names
 
 
@@ -117,7 +117,7 @@ def _uneven_routes(rows: Sequence[Row], size: Size, asked: bool) -> bool:
 
 
 def _misfit(expected: list[int], widths: list[int]) -> int:
-    return sum(a != b for a, b in zip(expected, widths, strict=False)) * 2 + min(1, abs(len(expected) - len(widths)))
+    return sum(a != b for a, b in zip(expected, widths, strict=False)) + (len(expected) != len(widths))
 
 
 def _shape_error(block: Block, rows: Sequence[Row], expected: list[int], layout: str, size: Size) -> LineError:

@@ -13,17 +13,19 @@ def family(text: str) -> Literal["json", "table", "research"]:
     """A research file's numbers begin with a header of their own; a table's lie beside names or under headings."""
     if re.match(r'\s*(\{|\[\s*[\[{\]"\d])', text):
         return "json"
-    above = ""
+    above, lone_numbers = "", False
     for line in text[:1_000_000].split("\n"):
         tokens = re.split(r"[\s,;|]+", line.partition("#")[0].strip(" \t,;|"))
         if all(NUMBER.fullmatch(token.strip('"')) for token in tokens):
-            return "table" if _heads(above, line) else "research"
+            if len(tokens) > 1:
+                return "table" if _heads(above, line) else "research"
+            lone_numbers = True  # The number of jobs, or just a year above a table.
         if line.lstrip().startswith("#") or not any(tokens):
             continue
         if _has_job_heading(line):
             return "table"
         above = line
-    return "table"
+    return "research" if lone_numbers else "table"
 
 
 def _has_job_heading(line: str) -> bool:

@@ -114,8 +114,10 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
         if cells[0].startswith("#") and not any(is_numeric(cell.strip()) for cell in cells[1:]):
             continue
         if len(cells) != width:
-            if "".join(cells[width:]).strip():
-                raise LineError(line, f"{counted(_width(cells), 'cell')}, but the header has {width}", unit)
+            # An unquoted decimal comma pushes the last time into an empty column of remarks.
+            pushed = len(cells) > len(top[at][1]) and role(header[-1]) == "remark" and cells[width - 1].isdigit()
+            if pushed or "".join(cells[width:]).strip():
+                raise LineError(line, f"{counted(len(cells), 'cell')}, but the header has {width}", unit)
             cells = [*cells[:width], *[""] * (width - len(cells))]
         if cells[-1] == top[at][1][width - 1] and list(map(tidy, cells)) == header:
             continue  # The header again, as on each page of an export.

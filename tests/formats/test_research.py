@@ -23,7 +23,9 @@ def rows_in(layout, times, due, base=0):
         "pairs-due": [[*row, date] for row, date in zip(pairs, due, strict=True)],
         "due-job-rows": [due, *times],
         "due-machine-rows": [due, *columns],
-        "machine-rows-due": [*columns, due],
+        "due-pairs": [due, *pairs],
+        "job-rows-then-due": [*times, due],
+        "machine-rows-then-due": [*columns, due],
         "matrices": times + [row[::2] for row in pairs],
     }[layout]
 
@@ -146,6 +148,8 @@ def test_a_file_of_several_instances_is_listed_and_chosen_from(file, separator):
         ("", "empty"),
         (bytes(range(256)), "binary"),
         ("3 2\n5 9\n8 x\n7 6\n", "line 3: 'x' is not a number"),
+        ("3 2\n5 9\nx y\n7 6\n", "line 3: 'x' is not a number"),
+        ("3 2\n5 9 1\n8 3\n7 6\n", "line 2: 3 numbers"),
         ("3 2\n5 9\n8 nan\n7 6\n", "line 3: 'nan' is not a number"),
         ("3 2\n5 9\n8 -3\n7 6\n", "line 3: the time -3 is negative"),
         ("3 2\n5 9\n8 3\n", "line 3: the numbers end after 2 rows"),

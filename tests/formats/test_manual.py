@@ -1,0 +1,39 @@
+"""Runs the examples in the manual's pages on files and results.
+
+A block with a title is saved under it. In a console block, each line after a command is part of what it prints, and
+the command must succeed unless that is an error.
+"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize("page", ["formats.md", "results.md"])
+def test_the_examples_do_what_the_page_says(page, tmp_path):
+    def run(script):
+        prelude = f'python() {{ {shlex.quote(sys.executable)} "$@"; }}; coop() {{ python -m coop "$@"; }}; exec 2>&1; '
+        environment = os.environ | {"PYTHONPATH": str(ROOT), "MPLBACKEND": "agg"}
+        options = {"cwd": tmp_path, "env": environment, "stdout": subprocess.PIPE, "text": True, "timeout": 300}
+        return subprocess.run(["sh", "-c", prelude + script], **options)
+
+    (tmp_path / "instances").symlink_to(ROOT / "instances")
+    blocks = re.findall(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```', (ROOT / "docs" / page).read_text())
+    assert blocks
+    for language, title, body in blocks:
+        if title:
+            (tmp_path / title).write_text(body)
+            continue
+        for example in [f"python -c {shlex.quote(body)}"] if language == "python" else body.split("$ ")[1:]:
+            command, *expected = [example] if language == "python" else example.splitlines()
+            outcome = run(command)
+            assert (outcome.returncode != 0) == any(line.startswith("Error") for line in expected), outcome.stdout
+            for line in expected:
+                assert " ".join(line.split()) in " ".join(outcome.stdout.split())
