@@ -1,0 +1,90 @@
+"""`coop solve`, `resume`, `show` and `doctor`, as real processes."""
+
+import json
+import signal
+
+import pytest
+
+import coop
+from tests.processes import TOY_COOP, ended, mpirun, run, started, wait_until
+
+SOLVE = [*TOY_COOP, "solve", "ta051", "--solvers", "toy"]
+NO_MPI = {"MPI4PY_LIBMPI": "/no/such/libmpi.so"}
+
+
+def searching(path):
+    return path.exists() and len(coop.load(path).history) > 2
+
+
+def test_the_json_keeps_its_contract_and_needs_no_mpi_library(tmp_path):
+    options = ["--iterations", 30, "--seed", 7, "--json", "--output", "out.json", "--ranks", "auto"]
+    done = run(*SOLVE, *options, cwd=tmp_path, **NO_MPI)
+    result = json.loads(done.stdout)
+    assert (
+        list(result)
+        == (
+            "instance problem objective jobs machines value lower_bound best_known optimal sequence schedule seed "
+            "elapsed stopped_by islands"
+        ).split()
+    )
+    assert (result["instance"], result["best_known"], result["seed"]) == ("ta051", 3846, 7)
+    assert sorted(result["sequence"]) == list(range(1, 51))
+    assert max(operation["end"] for operation in result["schedule"]) == result["value"]
+    island = {"rank": 0, "solver": "toy", "best": result["value"], "iterations": 30, "sent": 0, "adopted": 0}
+    assert result["islands"] == [island]
+    assert json.loads((tmp_path / "out.json").read_text()) == result
+    assert "50 jobs, 20 machines" in done.stderr
+
+
+def test_a_hunt_survives_signals_and_a_kill_on_any_number_of_ranks(tmp_path):
+    path = tmp_path / "run.h5"
+    mpirun(2)
+    with started(*SOLVE, "--time", "1h", "--checkpoint", path, "--ranks", 2, "--json") as process:
+        wait_until(lambda: searching(path))
+        process.send_signal(signal.SIGINT)
+        done = ended(process)
+    first = json.loads(done.stdout)
+    assert (done.returncode, first["stopped_by"], len(first["islands"])) == (75, "signal", 2)
+
+    with started(*mpirun(3), *TOY_COOP, "resume", path) as process:
+        wait_until(lambda: len(coop.load(path).islands) == 3)
+        live = json.loads(run(*TOY_COOP, "show", path, "--json").stdout)
+        process.kill()
+    assert live["stopped_by"] == "running"
+
+    with started(*TOY_COOP, "resume", path, "--json") as process:
+        wait_until(lambda: len(coop.load(path).islands) == 1)
+        for _ in range(3):
+            process.send_signal(signal.SIGTERM)
+        done = ended(process)
+    last = json.loads(done.stdout)
+    assert (done.returncode, coop.load(path).settings.time) == (75, 3600)
+    assert last["value"] <= live["value"] <= first["value"]
+
+
+@pytest.mark.parametrize("mistake", [["--config", "absent.toml"], ["--time", "soon"]])
+def test_bad_input_exits_2_with_one_message_under_mpirun(mistake):
+    done = run(*mpirun(2), *SOLVE, *mistake)
+    assert (done.returncode, done.stderr.count("Error:"), done.stdout) == (2, 1, "")
+    assert mistake[1] in done.stderr
+
+
+def test_an_error_on_one_rank_ends_the_job_with_one_message():
+    done = run(*mpirun(3), *TOY_COOP, "solve", "ta051", "--solvers", "toy,crasher,crasher", "--time", "1h")
+    assert (done.returncode, done.stderr.count("Traceback")) == (1, 1)
+    assert "failed with ZeroDivisionError: a bug in the solver" in done.stderr
+
+
+def test_a_launcher_that_does_not_match_the_library_is_refused_with_the_remedy():
+    mpirun(1)
+    done = run(*SOLVE, SLURM_STEP_NUM_TASKS="4", SLURM_PROCID="0")
+    assert done.returncode == 2
+    assert "srun --mpi=pmi2" in done.stderr
+
+
+def test_the_doctor_runs_an_exchange_or_says_what_to_mend():
+    mpirun(2)
+    assert "2 ranks on 1 host exchanged messages" in run(*TOY_COOP, "doctor").stdout
+    without = run(*TOY_COOP, "doctor", **NO_MPI)
+    assert without.returncode == 1
+    assert "pip install mpich" in without.stdout

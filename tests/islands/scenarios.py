@@ -1,0 +1,130 @@
+"""A user's script for mpirun: it runs the named scenarios in turn, and rank 0 prints what came of them as JSON."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+
+from mpi4py import MPI
+
+import coop
+from coop import checkpoint
+from coop.islands.post import Channel, Post
+from tests.toy import SHOP, Crasher, Idler, Toy
+
+COMM = MPI.COMM_WORLD
+QUICK = {"migration": {"warm_up": 0.1, "interval": 0.2}}
+ONE_FINDER = [Toy, *[Idler] * (COMM.size - 1)]
+
+
+def outline(result):
+    islands = [vars(island) | {"convergence": None} for island in result.islands]
+    return {"value": result.value, "sequence": result.sequence, "stopped_by": result.stopped_by, "islands": islands}
+
+
+def spread(topology="chord"):
+    config = {"migration": QUICK["migration"] | {"topology": topology}}
+    return outline(coop.solve(SHOP, time=1.5, seed=1, solvers=ONE_FINDER, config=config))
+
+
+def ring():
+    return spread("ring")
+
+
+def apart():
+    return outline(coop.solve(SHOP, time=0.7, seed=1, solvers=ONE_FINDER, config=QUICK, migration=False))
+
+
+def same_everywhere():
+    results = COMM.allgather(outline(coop.solve(SHOP, iterations=50, solvers=Toy)))
+    return [result == results[0] for result in results], results[0]
+
+
+def target():
+    value = SHOP.evaluate(SHOP.solution(range(SHOP.jobs)).order) - 20
+    return outline(coop.solve(SHOP, target=value, time=60, solvers=ONE_FINDER[::-1], migration=False)), value
+
+
+def proof():
+    class Prover(Idler):
+        name = "prover"
+        lower_bound = property(lambda self: self.best.value if self.done > 20 else 0)
+
+    return outline(coop.solve(SHOP, time=60, solvers=[*[Idler] * (COMM.size - 1), Prover]))
+
+
+def halves():
+    half = COMM.Split(COMM.rank % 2)
+    result = coop.solve(SHOP, iterations=20, seed=COMM.rank, solvers=Toy, comm=half)
+    return COMM.allgather([len(result.islands), result.seed])
+
+
+def deterministic():
+    class Interrupted(Toy):
+        def step(self):
+            super().step()
+            if self.done == 170 and COMM.rank == COMM.size - 1:
+                os.kill(os.getpid(), signal.SIGUSR1)
+
+    def solve(solver, iterations, **options):
+        config = QUICK | {"toy": {"pause": 0.0, "patience": 60}}
+        return coop.solve(
+            SHOP, iterations=iterations, seed=3, solvers=solver, deterministic=True, config=config, **options
+        )
+
+    unbroken = [outline(solve(Toy, 420)) for _ in range(2)]
+    stopped = solve(Interrupted, 420, checkpoint="signal.h5")
+    solve(Toy, 230, checkpoint="limit.h5")
+    resumed = [coop.resume("signal.h5", solvers=Toy), coop.resume("limit.h5", solvers=Toy, iterations=190)]
+    return stopped.stopped_by, [*unbroken, *map(outline, resumed)]
+
+
+def failure():
+    try:
+        coop.solve(SHOP, time=60, solvers=[*[Toy] * (COMM.size - 1), Crasher], checkpoint="failed.h5")
+    except Exception as error:
+        return COMM.allgather(f"{type(error).__name__}: {error}"), coop.load("failed.h5").stopped_by
+
+
+def paused():
+    """Rank 1 stops for two of the run's three seconds, as the others go on."""
+    pid = COMM.allgather(os.getpid())[1]
+
+    def pause():
+        os.kill(pid, signal.SIGSTOP)
+        time.sleep(2)
+        os.kill(pid, signal.SIGCONT)
+
+    if COMM.rank == 0:
+        threading.Timer(0.7, pause).start()
+    config = {"migration": {"warm_up": 0, "interval": 0.01, "accept": "always"}}
+    return outline(coop.solve(SHOP, time=3, solvers=Toy, config=config))
+
+
+def large_states():
+    coop.solve(SHOP, iterations=10, solvers=Toy, config={"toy": {"ballast": 5 * 2**20}}, checkpoint="large.h5")
+    result = coop.resume("large.h5", iterations=10, solvers=Toy)
+    sizes = [len(piece.state) for piece in checkpoint.read("large.h5", with_states=True).pieces.values()]
+    return outline(result), sizes
+
+
+def drain():
+    """How many of the letters that wait for it rank 0 gets from one poll."""
+    post = Post(COMM)
+    COMM.Barrier()
+    if COMM.rank:
+        for channel in Channel:
+            post.send(0, channel, "letter")
+    time.sleep(0.5)
+    post.poll()
+    letters = sum(len(post.take(channel)) for channel in Channel)
+    post.close()
+    return letters, len(Channel) * (COMM.size - 1)
+
+
+if __name__ == "__main__":
+    outcomes = {name: globals()[name]() for name in sys.argv[1:]}
+    if COMM.rank == 0:
+        print(json.dumps(outcomes))

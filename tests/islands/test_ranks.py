@@ -1,0 +1,109 @@
+"""On a real mpirun. A launch is dear, so each one plays several of the scenarios."""
+
+import json
+
+import pytest
+
+from tests.processes import PYTHON, mpirun, run
+
+SCENARIOS = {
+    1: ["spread", "deterministic"],
+    2: ["spread", "large_states"],
+    5: "spread ring apart same_everywhere target proof halves deterministic failure paused drain".split(),
+}
+pytestmark = pytest.mark.xdist_group("ranks")
+
+
+@pytest.fixture(scope="module")
+def outcome(tmp_path_factory):
+    launches = {}
+
+    def of(ranks, scenario):
+        if ranks not in launches:
+            words = [*mpirun(ranks), *PYTHON, "-m", "tests.islands.scenarios", *SCENARIOS[ranks]]
+            launches[ranks] = run(*words, cwd=tmp_path_factory.mktemp("ranks"))
+        assert launches[ranks].returncode == 0, launches[ranks].stderr
+        return json.loads(launches[ranks].stdout)[scenario]
+
+    return of
+
+
+def test_one_rank_has_nobody_to_send_to(outcome):
+    (island,) = outcome(1, "spread")["islands"]
+    assert island["iterations"] > 0 == island["sent"] == island["adopted"]
+
+
+@pytest.mark.parametrize("ranks", [2, 5])
+def test_islands_that_find_nothing_improve_by_adopting_migrants(outcome, ranks):
+    finder, *idlers = outcome(ranks, "spread")["islands"]
+    unaided = outcome(5, "apart")["islands"][1]["best"]
+    assert finder["sent"] > 0
+    assert [island["solver"] for island in idlers] == ["idler"] * (ranks - 1)
+    assert all(island["adopted"] > 0 and island["best"] < unaided for island in idlers)
+
+
+def test_on_a_ring_migrants_come_only_from_the_rank_before(outcome):
+    for rank, island in enumerate(outcome(5, "ring")["islands"]):
+        assert list(island["received_from"]) == [str((rank - 1) % 5)]
+
+
+def test_without_migration_no_solution_crosses_but_the_best_is_reported(outcome):
+    result = outcome(5, "apart")
+    finder, *idlers = result["islands"]
+    assert result["value"] == finder["best"] < min(island["best"] for island in idlers)
+    assert not any(island["sent"] or island["received_from"] for island in result["islands"])
+
+
+def test_every_island_does_its_iterations_and_every_rank_gets_the_result(outcome):
+    agreed, result = outcome(5, "same_everywhere")
+    assert all(agreed)
+    assert result["stopped_by"] == "iterations"
+    assert [island["iterations"] for island in result["islands"]] == [50] * 5
+    assert len({island["best"] for island in result["islands"]}) > 1, "each has its own random stream"
+
+
+def test_one_island_reaching_the_target_stops_them_all(outcome):
+    result, target = outcome(5, "target")
+    assert result["stopped_by"] == "target"
+    assert result["value"] <= target
+
+
+def test_one_solver_s_proof_stops_them_all(outcome):
+    assert outcome(5, "proof")["stopped_by"] == "optimal"
+
+
+def test_sub_communicators_run_apart(outcome):
+    assert outcome(5, "halves") == [[3, 0], [2, 1], [3, 0], [2, 1], [3, 0]]
+
+
+@pytest.mark.parametrize("ranks", [1, 5])
+def test_deterministic_runs_are_equal_whether_or_not_they_were_stopped_and_resumed(outcome, ranks):
+    stopped_by, (first, *others) = outcome(ranks, "deterministic")
+    assert stopped_by == "signal"
+    assert others == [first] * 3
+    assert ranks == 1 or sum(island["adopted"] for island in first["islands"]) > 0
+
+
+def test_an_error_on_one_rank_is_raised_on_all_and_leaves_a_checkpoint(outcome):
+    errors, stopped_by = outcome(5, "failure")
+    cause = "ZeroDivisionError: a bug in the solver"
+    assert errors == [f"RuntimeError: rank 4 failed with {cause}"] * 4 + [cause]
+    assert stopped_by == "running"
+
+
+def test_a_paused_rank_stalls_nobody_and_nothing_queues_up_for_it(outcome):
+    islands = outcome(5, "paused")["islands"]
+    paused = islands.pop(1)
+    assert min(island["iterations"] for island in islands) > 1.5 * paused["iterations"]
+    assert paused["received_from"]["0"] < 0.7 * islands[1]["received_from"]["0"]
+
+
+def test_states_of_megabytes_reach_the_checkpoint_and_come_back(outcome):
+    result, sizes = outcome(2, "large_states")
+    assert [island["iterations"] for island in result["islands"]] == [20, 20]
+    assert min(sizes) > 5 * 2**20
+
+
+def test_one_poll_takes_in_every_waiting_letter(outcome):
+    taken, sent = outcome(5, "drain")
+    assert taken == sent

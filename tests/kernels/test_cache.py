@@ -1,0 +1,77 @@
+"""The kernel cache, across real processes, on a copy of the package that has two tiny kernels in two files."""
+
+import os
+import shutil
+import time
+from contextlib import ExitStack
+
+import pytest
+
+from coop.kernels import cache
+from tests.processes import PYTHON, ROOT, ended, started
+
+KERNEL = "from coop.kernels.jit import kernel\n{imports}\n@kernel\ndef {name}(x):\n    return {body}\n"
+PROGRAM = """
+from coop.kernels.caller import caller
+from coop.kernels.jit import on_compile
+with on_compile(lambda: print("announced")):
+    print(caller(1), "compiled" if caller.stats.cache_misses else "loaded")
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    kernels = tmp_path / "coop" / "kernels"
+    kernels.mkdir(parents=True)
+    for name in "cache.py", "jit.py":
+        shutil.copy(ROOT / "coop" / "kernels" / name, kernels)
+    (tmp_path / "coop" / "__init__.py").touch()
+    imports = "from coop.kernels.callee import callee"
+    (kernels / "caller.py").write_text(KERNEL.format(imports=imports, name="caller", body="callee(x)"))
+    write_callee(tmp_path, "x + 1")
+    return tmp_path
+
+
+def write_callee(package, body):
+    (package / "coop/kernels/callee.py").write_text(KERNEL.format(imports="", name="callee", body=body))
+
+
+def outputs(package, processes=1):
+    environment = {"PYTHONPATH": str(package), "COOP_CACHE_DIR": str(package / "cache")}
+    with ExitStack() as stack:
+        runs = [
+            stack.enter_context(started(*PYTHON, "-c", PROGRAM, cwd=package, **environment)) for _ in range(processes)
+        ]
+        return [ended(process).stdout.split() for process in runs]
+
+
+def test_it_compiles_once_for_many_and_again_after_damage_or_a_change_to_a_callee(package):
+    assert sorted(output[-2:] for output in outputs(package, 3)) == [["2", "compiled"], *[["2", "loaded"]] * 2]
+    for entry in package.glob("cache/*/*.kernel"):
+        entry.write_bytes(entry.read_bytes()[:100])
+    assert outputs(package) == [["announced", "2", "compiled"]]
+    assert outputs(package) == [["2", "loaded"]]
+    write_callee(package, "x + 100")
+    assert outputs(package) == [["announced", "101", "compiled"]]
+
+
+def test_places_that_cannot_be_written_are_passed_over(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("COOP_CACHE_DIR", str(tmp_path / "file" / "a"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file" / "b"))
+    monkeypatch.setattr(cache.tempfile, "tempdir", str(tmp_path))
+    assert cache.cache_folder.__wrapped__().parent == tmp_path / f"coop-{os.getuid()}"
+    monkeypatch.setattr(cache.tempfile, "tempdir", str(tmp_path / "file"))
+    assert cache.cache_folder.__wrapped__() is None
+
+
+def test_folders_long_unused_are_removed_but_never_a_user_s_files(tmp_path, monkeypatch):
+    files = {"a" * 16 + "/coop.old.kernel": 40, "b" * 16 + "/coop.recent.kernel": 3, "c" * 16 + "/thesis.tex": 40}
+    for name, days in files.items():
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).touch()
+        os.utime((tmp_path / name).parent, (time.time() - days * 86400,) * 2)
+    monkeypatch.setenv("COOP_CACHE_DIR", str(tmp_path))
+    cache.cache_folder.__wrapped__()
+    assert sorted(path.name for path in tmp_path.glob("*/*")) == ["coop.recent.kernel", "thesis.tex"]
+    assert not (tmp_path / ("a" * 16)).exists()

@@ -1,0 +1,52 @@
+"""Running coop in other processes, alone or under a real launcher."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PYTHON = [sys.executable]
+TOY_COOP = [*PYTHON, "-m", "tests.toy"]
+TIMEOUT = 120
+
+
+def mpirun(ranks):
+    launcher = shutil.which("mpirun", path=str(Path(sys.executable).parent))
+    if launcher is None:
+        pytest.skip("needs the mpich extra")
+    return [launcher, "-n", str(ranks)]
+
+
+@contextmanager
+def started(*words, cwd=None, **environment):
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | environment
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(list(map(str, words)), cwd=cwd, env=environment, text=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def ended(process):
+    stdout, stderr = process.communicate(timeout=TIMEOUT)
+    return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
+
+
+def run(*words, **options):
+    with started(*words, **options) as process:
+        return ended(process)
+
+
+def wait_until(condition):
+    give_up = time.monotonic() + TIMEOUT
+    while not (outcome := condition()):
+        assert time.monotonic() < give_up, "timed out"
+        time.sleep(0.1)
+    return outcome
