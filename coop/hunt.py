@@ -45,6 +45,11 @@ class Record(msgspec.Struct):
     cpu_seconds: dict[str, float] = {}  # by "search", "migration" and "checkpoint"
     traffic: dict[str, Traffic] = {}  # by channel, since the run was last started or resumed
 
+    def brief(self) -> "Record":
+        """Without the long parts."""
+        counts = self.iterations, self.sent, self.improvements
+        return Record(self.rank, self.solver, self.best, *counts, adopted_from=dict(self.adopted_from))
+
     def shown(self, problem: Problem) -> Island:
         return Island(
             self.rank,

@@ -70,19 +70,18 @@ def continued(
     """`time` and `iterations` are further ones. A limit that is not given again holds on, unless it has been met."""
     old = hunt.settings
     done = max(piece.record.iterations for piece in hunt.pieces.values())
-    met = {
-        "time": hunt.stopped_by == "time",
-        "iterations": hunt.stopped_by == "iterations",
-        "target": hunt.stopped_by == "target",
+    limits = {
+        name: None if hunt.stopped_by == name else getattr(old, name) for name in ("time", "iterations", "target")
     }
-    limits = {name: None if is_met else getattr(old, name) for name, is_met in met.items()}
     if time is not None:
         limits["time"] = hunt.elapsed + seconds(time)
     if iterations is not None:
         limits["iterations"] = done + _whole(iterations, "iterations")
     if target is not None:
         limits["target"] = _number(target)
-    if any(met.values()) and time is None and iterations is None and target is None:
+    if hunt.stopped_by == "finished" and old.pool.restart is None:  # or there would be nothing to go on with
+        old = replace(old, pool=replace(old.pool, restart=True))
+    if hunt.stopped_by in limits and time is None and iterations is None and target is None:
         limits["time"] = limits["time"] or hunt.elapsed + DEFAULT_SECONDS
     hunt.settings = _changed(replace(old, **limits), **changes)
     hunt.stopped_by, hunt.resumes = "running", hunt.resumes + 1

@@ -37,9 +37,10 @@ def test_time_target_and_the_bound_each_stop_the_run():
     assert (alone.stopped_by, alone.optimal) == ("optimal", True)
 
 
-def test_a_solver_s_own_rule_ends_a_lone_run_unless_restarts_are_asked_for():
+def test_a_solver_s_own_rule_ends_a_lone_run_unless_restarts_are_asked_for(tmp_path):
     config = {"toy": {"pause": 0.0, "patience": 5}}
-    assert solve(iterations=200, config=config).stopped_by == "finished"
+    assert solve(iterations=200, config=config, checkpoint=tmp_path / "run.h5").stopped_by == "finished"
+    assert coop.resume(tmp_path / "run.h5", solvers=Toy).stopped_by == "iterations"
     assert solve(iterations=200, config=config | {"pool": {"restart": True}}).stopped_by == "iterations"
 
 

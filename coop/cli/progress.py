@@ -4,7 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import click
 
@@ -44,7 +44,8 @@ class BatchLog:
         pause = min(max((progress.elapsed - self._began) / 4, 1), 60)
         if silence >= (pause if progress.value < self._value else _LONGEST_SILENCE):
             self._time, self._value = progress.elapsed, progress.value
-            click.echo(_line(progress), err=True)
+            with suppress(OSError):  # a log on a full disk must not end the hunt
+                click.echo(_line(progress), err=True)
 
 
 def _line(progress: Progress) -> str:

@@ -12,7 +12,7 @@ import click
 
 from coop.errors import InputError
 from coop.islands import launcher
-from coop.islands.signals import StopRequest
+from coop.islands.signals import StopRequest, stop_requests
 from coop.notices import warn
 
 if TYPE_CHECKING:
@@ -27,8 +27,7 @@ TERMINAL_COLUMNS = "COOP_TERMINAL_COLUMNS"
 def run_search(
     plan: Callable[[], "Hunt"], ranks: int | str | None, output: str | None, as_json: bool, **checkpointing: Any
 ) -> None:
-    stop = StopRequest()
-    stop.install()  # for good, so that no signal cuts the imports short, or the printing
+    StopRequest().install()  # for good, so that no signal cuts the imports short, or the printing
     start_ranks(ranks)
 
     from coop.api import conduct
@@ -76,11 +75,14 @@ def start_ranks(ranks: int | str | None) -> None:
     if count == 1:
         return
     try:
-        command = launcher.launch_command(count)
+        with stop_requests() as stop:
+            command = launcher.launch_command(count)
     except InputError as error:
         if ranks != "auto":
             raise
         warn(f"{error}. Running on one core.")
+        return
+    if stop.made:  # the ranks would never hear of it
         return
     columns = shutil.get_terminal_size().columns if sys.stderr.isatty() else 0
     sys.exit(launcher.run_ranks([*command, sys.executable, *sys.orig_argv[1:]], {TERMINAL_COLUMNS: str(columns)}))

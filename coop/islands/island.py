@@ -67,6 +67,10 @@ class Island:
                 self.crew.restart(seat, self.pool.best)
         for seat in unseeded:
             self._keep(seat, self.crew.look_at(seat))
+        for seat in self.crew.seats:
+            if seat.solver.finished and self._restarts:
+                self.crew.restart(seat, self.pool.best)
+            seat.retired = seat.solver.finished
         self._note_best()
         return complaints
 

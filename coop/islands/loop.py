@@ -20,7 +20,7 @@ REASONS: tuple[StoppedBy, ...] = ("optimal", "target", "time", "signal", "iterat
 # So that a run which is killed early has its solvers' states too.
 _FIRST_CHECKPOINT_SECONDS = 2.0
 # Only so many ranks report between checkpoints: no more fit on a screen, and rank 0's traffic stays bounded.
-STATUS_RANKS = 32
+_STATUS_RANKS = 32
 
 
 class Clock:
@@ -106,11 +106,8 @@ class Loop(ABC):
         return self.island.piece(state)
 
     def status(self) -> dict[int, Record]:
-        """This island's record without its long parts, by rank."""
-        full = self.island.record
-        brief = Record(full.rank, full.solver, full.best, full.iterations, full.sent, full.improvements)
-        brief.adopted_from = dict(full.adopted_from)
-        return {full.rank: brief} if full.rank < STATUS_RANKS else {}
+        rank = self.world.rank
+        return {rank: self.island.record.brief()} if rank < _STATUS_RANKS else {}
 
     def keep_books(self, scribe: Scribe, whole: bool, urgent: bool = False) -> None:
         scribe.hear(self.news)

@@ -12,7 +12,7 @@ from coop.hunt import Traffic
 # A probe that finds nothing may just have made MPI take in one packet, so one miss does not mean an empty queue.
 _MISSES = 8
 _BULK_BYTES = 2**16
-_SHORTEST_NAP, _LONGEST_NAP = 1e-4, 0.02
+_SHORTEST_NAP, _LONGEST_NAP_IN_BULK, _LONGEST_NAP = 1e-4, 1e-3, 0.02
 
 
 class Channel(IntEnum):
@@ -103,7 +103,8 @@ class Post:
 
     def nap(self, waited: float) -> None:
         """MPI's own waits spin, and would take the core from a rank that has work."""
-        time.sleep(_SHORTEST_NAP if self.in_bulk else min(max(waited / 20, _SHORTEST_NAP), _LONGEST_NAP))
+        longest = _LONGEST_NAP_IN_BULK if self.in_bulk else _LONGEST_NAP
+        time.sleep(min(max(waited / 20, _SHORTEST_NAP), longest))
 
     def wait(self, done: Callable[[], bool]) -> None:
         began = time.monotonic()

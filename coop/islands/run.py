@@ -43,8 +43,10 @@ def run(
             with stop.interrupting():
                 island.crew.compile()
         complaints = island.begin(piece, elites if piece is None or outline.settings.migrate or world.size == 1 else [])
-    del piece
-    _open_books(world, island, complaints, outline, scribe)
+        # A deterministic run must find its way back even from the very first checkpoint.
+        state = island.state() if checkpoints and outline.settings.deterministic else b""
+    _open_books(world, island, state, complaints, outline, scribe)
+    del piece, state  # they may be large
 
     now.start()
     loop = (Lockstep if outline.settings.deterministic else FreeRunning)(
@@ -78,9 +80,11 @@ def _announcing_compilation(world: World) -> Iterator[None]:
         yield
 
 
-def _open_books(world: World, island: Island, complaints: list[str], outline: Hunt, scribe: Scribe | None) -> None:
+def _open_books(
+    world: World, island: Island, state: bytes, complaints: list[str], outline: Hunt, scribe: Scribe | None
+) -> None:
     """Brings the islands' first solutions to the scribe, and the best of them to every rank's `outline`."""
-    openings = world.gather((island.piece(), island.own_best, complaints))
+    openings = world.gather((island.piece(state), island.own_best, complaints))
     if scribe:
         hunt = scribe.hunt
         hunt.pieces = {rank: piece for rank, piece in hunt.pieces.items() if rank < world.size}

@@ -50,7 +50,7 @@ class Scribe:
         for rank, piece in pieces.items():
             last = self.hunt.pieces.get(rank, piece)
             self.hunt.pieces[rank] = piece._replace(state=piece.state or last.state)
-            self.statuses[rank] = piece.record
+            self.statuses[rank] = piece.record.brief()
 
     def tell(self, last: bool = False) -> None:
         hunt, problem = self.hunt, self.hunt.problem

@@ -8,10 +8,9 @@ from tests.processes import PYTHON, mpirun, run
 
 SCENARIOS = {
     1: ["spread", "deterministic"],
-    2: ["spread", "large_states"],
-    5: "spread ring apart same_everywhere target proof halves deterministic failure paused drain".split(),
+    2: ["spread", "large_states", "target", "proof"],
+    5: ["spread", "ring", "apart", "same_everywhere", "halves", "deterministic", "failure", "paused", "drain"],
 }
-pytestmark = pytest.mark.xdist_group("ranks")
 
 
 @pytest.fixture(scope="module")
@@ -63,13 +62,13 @@ def test_every_island_does_its_iterations_and_every_rank_gets_the_result(outcome
 
 
 def test_one_island_reaching_the_target_stops_them_all(outcome):
-    result, target = outcome(5, "target")
+    result, target = outcome(2, "target")
     assert result["stopped_by"] == "target"
     assert result["value"] <= target
 
 
 def test_one_solver_s_proof_stops_them_all(outcome):
-    assert outcome(5, "proof")["stopped_by"] == "optimal"
+    assert outcome(2, "proof")["stopped_by"] == "optimal"
 
 
 def test_sub_communicators_run_apart(outcome):
