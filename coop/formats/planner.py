@@ -28,7 +28,7 @@ def read_table(table: Table, kind: str | None, format: str | None) -> Shop:
         shop, used = _long(table, job)
     else:
         shop, used = _wide(table, job, kind, insist=format == "wide")
-    unused = [heading for at, heading in enumerate(table.header) if at not in used and any(table.columns[at])]
+    unused = [heading for at, heading in enumerate(table.header) if at not in used and heading]
     shop.notes += table.notes
     if unused:
         shop.notes.append(f"columns not used: {', '.join(map(quoted, unused))}")

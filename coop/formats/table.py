@@ -20,6 +20,7 @@ from coop.problems.ticks import Ticks, to_ticks
 
 Line = tuple[int, Sequence[str]]
 
+MAX_CELLS = 3 * MAX_OPERATIONS
 TOP = 60  # A header is looked for in this many rows.
 _UNSEEN = re.compile(r"\x1b\[[\d;]*m|\x00")  # Colour codes and padding.
 
@@ -123,8 +124,8 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
             continue  # The header again, as on each page of an export.
         lines.append(line)
         body += cells
-        if len(body) > 3 * MAX_OPERATIONS:
-            raise LineError(line, f"the table is beyond the limit of {3 * MAX_OPERATIONS:,} cells", unit)
+        if len(body) > MAX_CELLS:
+            raise LineError(line, f"the table is beyond the limit of {MAX_CELLS:,} cells", unit)
     if not lines:
         raise LineError(header_line, "there are no rows under the header", unit)
     tidied = {cell: tidy(cell) for cell in set(body)}.__getitem__

@@ -163,6 +163,8 @@ def test_a_sheet_is_chosen_by_name_or_number(file):
         ('[{"job": 1, "machine": 1, "time": 2}, {"job": 1, "machine": 2}]', "record 2: .*missing"),
         ('[{"job": 1,\n "machine": }]', "line 2: not valid JSON"),
         (workbook(Plan=[["job", "M"], ["A", 1], ["B", "=1+1"]]), "row 3: .*missing"),
+        (workbook(Plan=[[], ["job", "M"], ["A", "#N/A"]]), "row 3: .*missing"),
+        (workbook(Plan=[*ROWS, {"XFD": 1}, *[[]] * 2000, [1]]), "reaches to XFD2007, beyond the limit"),
         (workbook(Plan=ROWS)[:300], "not a readable .xlsx"),
     ],
     ids=lambda value: value if isinstance(value, str) else "xlsx",
