@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
+from numba import types
 from numba.core import event, registry
 from numba.extending import register_jitable
 
@@ -22,6 +23,10 @@ class _Kernel(registry.CPUDispatcher):
         self._cached = function.__module__.startswith(("coop.kernels.", "coop.solvers."))
         if self._cached:
             self._cache = KernelCache(f"{function.__module__}.{function.__qualname__}", self.targetctx)
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        # Otherwise numba compiles a copy for each constant that a caller passes.
+        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
 
     def compile(self, signature: Any) -> Any:
         if not self._cached:

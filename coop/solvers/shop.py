@@ -16,6 +16,7 @@ def prepare(problem: Problem) -> shops.Shop:
     times = np.array(problem.level_times.reshape(jobs, -1), np.int64, order="C")
     lane_type = _lane_type(problem)
     ceiling = int(np.iinfo(lane_type).max)
+    terms = _terms(problem, ceiling)
     if problem.levels == 1:
         kind: type[shops.Shop] = shops.FlowMakespan if problem.objective == "makespan" else shops.FlowCost
     else:
@@ -26,7 +27,7 @@ def prepare(problem: Problem) -> shops.Shop:
         ceiling=ceiling,
         times=times,
         lane_times=lanes.spreadable(times.astype(lane_type)),
-        terms=_terms(problem, ceiling),
+        terms=terms,
         heads=np.zeros((jobs + 2, machines), np.int64),
         tails=np.zeros((jobs + 1, machines), np.int64),
         costs=np.zeros(jobs + 1, np.int64),
@@ -35,8 +36,10 @@ def prepare(problem: Problem) -> shops.Shop:
         extended=np.zeros(jobs, np.int32),
         plan=lanes.aligned((3, shops.BATCH), np.int32),
         values=lanes.aligned(shops.BATCH, np.int64),
+        places=lanes.aligned(shops.BATCH, np.int32),
         front=lanes.vectors((machines,), lane_type),
         own=lanes.vectors((machines,), lane_type),
+        own_terms=lanes.aligned((2, shops.BATCH), terms.dtype),
         lane_ready=lanes.vectors((jobs,), lane_type),
     )
 

@@ -9,8 +9,9 @@ a solver sets it again in each `advance`. Both may report a value above `cutoff`
 
 from coop.kernels.jit import kernel
 from coop.kernels.lanes import peek
-from coop.kernels.permutation.batches import evaluate_plan, plan_move
+from coop.kernels.permutation.batches import evaluate_plan
 from coop.kernels.permutation.orders import INSERT, SWAP, apply_move, copy, put, take
+from coop.kernels.permutation.scans import scan
 from coop.kernels.permutation.schedules import evaluate, fill_heads, fill_tails
 from coop.kernels.permutation.shops import BATCH, NO_CUTOFF, FlowCost, FlowMakespan, Integers, Order, Shop, by_shop
 
@@ -50,9 +51,7 @@ def swap_values(shop: Shop, order: Order, length: int, first: int, cutoff: int, 
     width = shop.front.shape[1]
     for start in range(first + 1, length, width):
         count = min(width, length - start)
-        for lane in range(count):
-            plan_move(shop, lane, SWAP, first, start + lane)
-        evaluate_plan(shop, order, length, count, cutoff)
+        scan(shop, order, length, (SWAP, first, start), count, cutoff)
         for lane in range(count):
             values[start + lane] = shop.values[lane]
 
@@ -63,22 +62,24 @@ def move_values(shop: Shop, order: Order, length: int, moves: Order, count: int,
     width = shop.front.shape[1]
     for start in range(0, count, width):
         size = min(width, count - start)
-        for lane in range(size):
-            plan_move(shop, lane, moves[start + lane, 0], moves[start + lane, 1], moves[start + lane, 2])
-        evaluate_plan(shop, order, length, size, cutoff)
+        for lane in range(width):
+            for field in range(3):
+                shop.plan[field, lane] = moves[start + min(lane, size - 1), field]
+        evaluate_plan(shop, order, length, cutoff)
         for lane in range(size):
             values[start + lane] = shop.values[lane]
 
 
 def _heads_and_tails(shop: Shop, order: Order, length: int) -> int:
-    fill_tails(shop, order, length)
-    return fill_heads(shop, order, length - length, length)
+    fill_tails(shop, order, length, length, 0)
+    return fill_heads(shop, order, 0, length)
 
 
 def _heads(shop: Shop, order: Order, length: int) -> int:
-    return fill_heads(shop, order, length - length, length)
+    return fill_heads(shop, order, 0, length)
 
 
+_set_heads = by_shop({FlowCost: _heads, Shop: lambda shop, order, length: 0})
 _set_base = by_shop(
     {FlowMakespan: _heads_and_tails, FlowCost: _heads, Shop: lambda shop, order, length: evaluate(shop, order, length)}
 )
@@ -98,20 +99,20 @@ def _taillard_insertion(shop: Shop, order: Order, length: int, job: int) -> tupl
     return best_place, best
 
 
-def _batched_insertion(shop: Shop, order: Order, length: int, job: int) -> tuple[int, int]:
+def _scanned_insertion(shop: Shop, order: Order, length: int, job: int) -> tuple[int, int]:
     extended, width = shop.extended, shop.front.shape[1]
     copy(extended, order, length)
     extended[length] = job
-    best_place, best = length, set_base(shop, extended, length + 1)
-    for stop in range(length, 0, -width):
-        count = min(width, stop)
-        for lane in range(count):
-            plan_move(shop, lane, INSERT, length, stop - 1 - lane)
-        evaluate_plan(shop, extended, length + 1, count, best)
-        for lane in range(count):
-            if shop.values[lane] <= best:
-                best_place, best = stop - 1 - lane, shop.values[lane]
+    _set_heads(shop, extended, length)
+    best_place, best = 0, NO_CUTOFF
+    # Late places are the cheap ones, and give the early ones a cutoff.
+    for stop in range(length + 1, 0, -width):
+        first = max(0, stop - width)
+        scan(shop, extended, length + 1, (INSERT, length, first), stop - first, best)
+        for place in range(stop - 1, first - 1, -1):
+            if peek(shop.values, place - first) <= best:
+                best_place, best = place, peek(shop.values, place - first)
     return best_place, best
 
 
-_best_insertion = by_shop({FlowMakespan: _taillard_insertion, Shop: _batched_insertion})
+_best_insertion = by_shop({FlowMakespan: _taillard_insertion, Shop: _scanned_insertion})

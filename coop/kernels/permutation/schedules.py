@@ -14,7 +14,7 @@ def job_cost(shop: Shop, job: int, end: int) -> int:
 
 @kernel
 def evaluate(shop: Shop, order: Order, length: int) -> int:
-    """The value of order[:length]."""
+    """The value of order[:length]. Leaves each position's end in `shop.ready`."""
     times, heads, ready, machines = shop.times, shop.heads, shop.ready, shop.machines
     spare = len(heads) - 1  # a row that is no position's
     for machine in range(machines):
@@ -45,19 +45,22 @@ def fill_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
             poke(heads, (position + 1, machine), end)
         if sums_costs(shop):
             poke(shop.costs, position + 1, peek(shop.costs, position) + job_cost(shop, job, end))
-    shop.work[0] += 20 + (stop - start) * machines * 3 // 4
+    shop.work[0] += 20 + (stop - start) * machines * 2 // 3
     return shop.costs[stop] if sums_costs(shop) else heads[stop, machines - 1]
 
 
 @kernel
-def fill_tails(shop: Shop, order: Order, length: int) -> None:
-    """A tail is the time from the start of a position's job on a machine to the end of a flow shop's schedule."""
+def fill_tails(shop: Shop, order: Order, length: int, start: int, stop: int) -> None:
+    """Extends a flow shop's tails back from position `start` to `stop`.
+
+    A tail is the time from the start of a position's job on a machine to the end of the schedule.
+    """
     times, tails, machines = shop.times, shop.tails, shop.machines
     for machine in range(machines):
         poke(tails, (length, machine), 0)
-    for position in range(length - 1, -1, -1):
+    for position in range(start - 1, stop - 1, -1):
         job, tail = peek(order, position), 0
         for machine in range(machines - 1, -1, -1):
             tail = max(tail, peek(tails, (position + 1, machine))) + peek(times, (job, machine))
             poke(tails, (position, machine), tail)
-    shop.work[0] += 20 + length * machines * 3 // 4
+    shop.work[0] += 20 + (start - stop) * machines * 2 // 3

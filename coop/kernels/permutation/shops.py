@@ -33,8 +33,10 @@ class Shop(NamedTuple):
     extended: Order  # an order with the job to insert at its end
     plan: Order  # [3, lane]: the kind, source and target of a batch's moves
     values: Integers  # [lane]: their values
+    places: Order  # [lane]
     front: NDArray[Any]  # [machine, lane]: when the machine is free
     own: NDArray[Any]  # [machine, lane]: the times of a job that the lane has moved
+    own_terms: NDArray[Any]  # [2, lane]: its due date and weight
     lane_ready: NDArray[Any]  # [position, lane]
 
 
