@@ -12,9 +12,9 @@ from coop.kernels.permutation.shops import Order, Shop
 
 
 @kernel
-def best_reinsertions(shop: Shop, order: Order, length: int, first: int, count: int, far_ties: bool) -> None:
+def best_reinsertions(shop: Shop, order: Order, length: int, first: int, count: int, late_ties: bool) -> None:
     """For the job at first + lane, sets shop.places[lane] to its best other position and shop.values[lane] to the
-    makespan with it there, or `shop.ceiling` if that is less. Ties go to the place found last if `far_ties`.
+    makespan with it there, or `shop.ceiling` if that is less. Ties go to the place found last if `late_ties`.
 
     Needs a makespan below the ceiling, heads up to the run's last position and tails down to its second.
     """
@@ -26,8 +26,8 @@ def best_reinsertions(shop: Shop, order: Order, length: int, first: int, count: 
 
     best = splat(own, shop.ceiling)
     found = best, lanes.convert(best, shop.places)
-    found = _carry(shop, order, (first, count), (first, length, 1), found, far_ties)
-    best, places = _carry(shop, order, (first, count), (first + count - 1, -1, -1), found, far_ties)
+    found = _carry(shop, order, (first, count), (first, length, 1), found, late_ties)
+    best, places = _carry(shop, order, (first, count), (first + count - 1, -1, -1), found, late_ties)
     store(shop.values, 0, lanes.convert(best, shop.values))
     store(shop.places, 0, places)
     shop.work[0] += 50 + (length + 2 * count) * (4 + shop.machines * 3 // 2)
@@ -40,7 +40,7 @@ def _carry(
     run: tuple[int, int],
     course: tuple[int, int, int],
     found: tuple[Vector, Vector],
-    far_ties: bool,
+    late_ties: bool,
 ) -> tuple[Vector, Vector]:
     """One pass, told forwards. Backwards, read tails for heads and take the machines in reverse."""
     times, front, own, machines = shop.lane_times, shop.front, shop.own, shop.machines
@@ -66,7 +66,7 @@ def _carry(
             end = maximum(end, head) + load(own, machine)
             span = maximum(span, end + peek(tails, (position + forward, machine)))
         beyond = numbers + 1 < lane if forward else numbers + 1 > lane
-        better = beyond & (span - int(far_ties) < best)
+        better = beyond & (span - int(late_ties) < best)
         best, places = where(better, span, best), where(better, position, places)
         position += step
     return best, places
