@@ -61,8 +61,9 @@ def _machine() -> Iterator[Finding]:
 def _mpi() -> Iterator[Finding]:
     try:
         vendor, version = launcher.library()
-    except InputError:
-        yield Finding("MPI library", "none, so coop runs on one core only", f"{launcher.GET_A_LIBRARY}.")
+    except InputError as error:
+        cause, _, remedy = str(error).partition(": ")
+        yield Finding("MPI library", f"{cause}, so coop runs on one core only", f"{remedy}.")
         return
     yield Finding("MPI library", f"{vendor} {version}; with Slurm, use srun --mpi={launcher.slurm_plugin(vendor)}")
     try:

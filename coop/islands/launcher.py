@@ -23,8 +23,6 @@ _VARIABLES = {
 _OTHER_LAUNCHERS = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
 _PR_SET_PDEATHSIG = 1
 
-GET_A_LIBRARY = "load your cluster's MPI module, or run `pip install mpich`"
-
 
 class Launch(NamedTuple):
     by: str
@@ -51,7 +49,7 @@ def world_communicator() -> Any:
             f"{launch.size} processes were started by {launch.by}, but the MPI library, {vendor}, sees "
             f"{mpi.COMM_WORLD.size}: the launcher does not match the library. Use `coop solve --ranks {launch.size}` "
             f"without a launcher, the mpirun of {vendor}, or `srun --mpi={slurm_plugin(vendor)}`. "
-            "MPI4PY_MPIABI=openmpi or =mpich chooses the other library, and `coop doctor` says more."
+            "MPI4PY_MPIABI=openmpi chooses the system's Open MPI over a wheel's library. `coop doctor` says more."
         )
     return mpi.COMM_WORLD
 
@@ -130,5 +128,11 @@ def _load_library() -> Any:
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError):
-        raise InputError(f"no MPI library was found: {GET_A_LIBRARY}") from None
+        if abi := os.environ.get("MPI4PY_MPIABI"):
+            raise InputError(
+                f"MPI4PY_MPIABI asks for {abi}, which was not found: unset it, or load its module"
+            ) from None
+        raise InputError(
+            "no MPI library was found: load your cluster's MPI module, or run `pip install mpich`"
+        ) from None
     return MPI

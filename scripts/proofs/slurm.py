@@ -9,6 +9,7 @@ import os
 import signal
 import socket
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -90,6 +91,7 @@ class Job:
         wait_for("the search", lambda: path.exists() and coop.load(path).elapsed > elapsed + 1)
 
     def start_again(self) -> None:
+        time.sleep(2)  # within the second of the requeue, the job's credential counts as revoked
         slurm("scontrol", "update", f"JobId={self.id}", "StartTime=now", "TimeLimit=4")  # skips two minutes' wait
 
     def ranks(self) -> list[int]:
@@ -137,7 +139,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, cluster(Path(folder)):
         for library in options.libraries.split(","):
             print(library)
-            os.environ["MPI4PY_MPIABI"] = library
+            os.environ.pop("MPI4PY_MPIABI", None)
+            if library != "mpich":  # the wheel's library is only found with this unset
+                os.environ["MPI4PY_MPIABI"] = library
             os.chdir(tempfile.mkdtemp(dir=folder))
             try:
                 prove(options.instance, options.solvers)
