@@ -30,7 +30,7 @@ def best_reinsertions(shop: Shop, order: Order, length: int, first: int, count: 
     best, places = _carry(shop, order, (first, count), (first + count - 1, -1, -1), found, late_ties)
     store(shop.values, 0, lanes.convert(best, shop.values))
     store(shop.places, 0, places)
-    shop.work[0] += 50 + (length + 2 * count) * (4 + shop.machines * 3 // 2)
+    shop.work[0] += 50 + (length + 2 * count) * (4 + shop.machines * 5 // 4)
 
 
 @inline
@@ -43,30 +43,39 @@ def _carry(
     late_ties: bool,
 ) -> tuple[Vector, Vector]:
     """One pass, told forwards. Backwards, read tails for heads and take the machines in reverse."""
-    times, front, own, machines = shop.lane_times, shop.front, shop.own, shop.machines
     (first, count), (start, stop, step), (best, places) = run, course, found
     forward = step > 0
-    heads, tails = (shop.heads, shop.tails) if forward else (shop.tails, shop.heads)
-    zero = splat(front, 0)
+    heads = shop.heads if forward else shop.tails
+    zero = splat(shop.front, 0)
     numbers = lanes.lane_numbers(zero)
-    for machine in range(machines):
-        store(front, machine, splat(zero, peek(heads, (start + (not forward), machine))))
+    for machine in range(shop.machines):
+        store(shop.front, machine, splat(zero, peek(heads, (start + (not forward), machine))))
 
     position = start
     while position != stop:
-        job = peek(order, position)
-        lane = min(max(position - first, -1), count) + 1  # counted from 1, since lanes may be unsigned
-        kept = numbers + 1 != lane
-        head = end = span = zero
-        for turn in range(machines):
-            machine = turn if forward else machines - 1 - turn
-            free = load(front, machine)
-            head = where(kept, maximum(head, free) + spread(zero, times, (job, machine)), free)
-            store(front, machine, head)
-            end = maximum(end, head) + load(own, machine)
-            span = maximum(span, end + peek(tails, (position + forward, machine)))
-        beyond = numbers + 1 < lane if forward else numbers + 1 > lane
-        better = beyond & (span - int(late_ties) < best)
+        job, lane = peek(order, position), position - first
+        if 0 <= lane < count:
+            # With no times, the job that a lane has taken out leaves its front as it was.
+            span = _step(shop, job, position, where(numbers == lane, zero, -1), forward)
+            span = where(numbers < lane if forward else numbers > lane, span, shop.ceiling)
+        else:
+            span = _step(shop, job, position, splat(zero, -1), forward)
+        better = (span - int(late_ties) < best) & (span != shop.ceiling)
         best, places = where(better, span, best), where(better, position, places)
         position += step
     return best, places
+
+
+@inline
+def _step(shop: Shop, job: int, position: int, present: Vector, forward: bool) -> Vector:
+    """Adds a job to the fronts of the lanes whose bits are set. Returns the makespans with their own job next."""
+    times, front, own, machines = shop.lane_times, shop.front, shop.own, shop.machines
+    tails = shop.tails if forward else shop.heads
+    head = end = span = splat(front, 0)
+    for turn in range(machines):
+        machine = turn if forward else machines - 1 - turn
+        head = maximum(head, load(front, machine)) + (spread(head, times, (job, machine)) & present)
+        store(front, machine, head)
+        end = maximum(end, head) + load(own, machine)
+        span = maximum(span, end + peek(tails, (position + forward, machine)))
+    return span

@@ -2,7 +2,7 @@
 
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import peek, poke
-from coop.kernels.permutation.shops import Order, Shop, sums_costs
+from coop.kernels.permutation.shops import Integers, Order, Shop, sums_costs
 
 DUE, WEIGHT = 0, 1
 
@@ -37,16 +37,14 @@ def evaluate(shop: Shop, order: Order, length: int) -> int:
 @kernel
 def fill_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
     """Extends a flow shop's heads and costs from position `start` to `stop`. Returns the value of order[:stop]."""
-    times, heads, machines = shop.times, shop.heads, shop.machines
+    heads, costs, last = shop.heads, shop.costs, shop.machines - 1
+    _extend(shop, heads, order, start, stop - start, 1)
+    if not sums_costs(shop):
+        return heads[stop, last]
     for position in range(start, stop):
-        job, end = peek(order, position), 0
-        for machine in range(machines):
-            end = max(end, peek(heads, (position, machine))) + peek(times, (job, machine))
-            poke(heads, (position + 1, machine), end)
-        if sums_costs(shop):
-            poke(shop.costs, position + 1, peek(shop.costs, position) + job_cost(shop, job, end))
-    shop.work[0] += 20 + (stop - start) * machines * 2 // 3
-    return shop.costs[stop] if sums_costs(shop) else heads[stop, machines - 1]
+        cost = job_cost(shop, peek(order, position), peek(heads, (position + 1, last)))
+        poke(costs, position + 1, peek(costs, position) + cost)
+    return costs[stop]
 
 
 @kernel
@@ -55,12 +53,20 @@ def fill_tails(shop: Shop, order: Order, length: int, start: int, stop: int) -> 
 
     A tail is the time from the start of a position's job on a machine to the end of the schedule.
     """
-    times, tails, machines = shop.times, shop.tails, shop.machines
-    for machine in range(machines):
-        poke(tails, (length, machine), 0)
-    for position in range(start - 1, stop - 1, -1):
-        job, tail = peek(order, position), 0
-        for machine in range(machines - 1, -1, -1):
-            tail = max(tail, peek(tails, (position + 1, machine))) + peek(times, (job, machine))
-            poke(tails, (position, machine), tail)
-    shop.work[0] += 20 + (start - stop) * machines * 2 // 3
+    for machine in range(shop.machines):
+        poke(shop.tails, (length, machine), 0)
+    _extend(shop, shop.tails, order, start, start - stop, -1)
+
+
+@inline
+def _extend(shop: Shop, table: Integers, order: Order, row: int, count: int, step: int) -> None:
+    """Fills `count` rows of heads after a known one. With a step of -1, tails: the same on the line reversed."""
+    times, machines, backward = shop.times, shop.machines, step < 0
+    for _ in range(count):
+        job, end = peek(order, row - backward), 0
+        for turn in range(machines):
+            machine = machines - 1 - turn if backward else turn
+            end = max(end, peek(table, (row, machine))) + peek(times, (job, machine))
+            poke(table, (row + step, machine), end)
+        row += step
+    shop.work[0] += 20 + count * machines * 2 // 3
