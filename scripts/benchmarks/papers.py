@@ -234,7 +234,7 @@ SECTIONS = {"aco": aco, "hts": hts, "job-shop": job_shop, "pararach": pararach, 
 @click.option("--full", is_flag=True, help="Ten of each large re-entrant type, and every tardiness instance (hours).")
 @click.option("--default-solver/--no-default-solver", default=True, help="Its columns need two idle cores.")
 @click.option("--seconds", default=2.0, help="The default solver's time on each of Demirkol's instances.")
-@click.option("--milliseconds", default=2.0, help="IG_RLS's CPU time for each job and machine.")
+@click.option("--milliseconds", default=1.0, help="IG_RLS's CPU time for each job and machine.")
 def main(sections: tuple[str, ...], **options: Any) -> None:
     for name in sections or SECTIONS:
         started = time.process_time()
