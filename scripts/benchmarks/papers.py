@@ -128,7 +128,8 @@ def ig_rls(options: Options) -> None:
     def shape(row: dict[str, str]) -> tuple[int, int]:
         return int(row["jobs"]), int(row["machines"])
 
-    late = [row for row in records(options.data / "tardiness/published-values.csv") if int(row["karabulut_2016"])]
+    values = records(options.data / "tardiness/published-values.csv")
+    late = [row for row in values if row["karabulut_2016"] not in ("", "0")]
     rows, drawing = [], np.random.default_rng(1)
     for (jobs, machines), group in groupby(sorted(late, key=shape), shape):
         candidates = list(group)
@@ -166,7 +167,7 @@ def neh(problem: Problem) -> int:
 
 def on_two_ranks(path: Path, optimum: int) -> list[Any]:
     """The default solver's value and search time, given 30 s and told to stop at the optimum."""
-    command = [Path(sys.executable).with_name("coop"), "solve", path, "--problem", "job", "--ranks", "2"]
+    command = [sys.executable, "-m", "coop", "solve", path, "--problem", "job", "--ranks", "2"]
     command += ["--time", "30s", "--target", str(optimum), "--seed", "1", "--json"]
     result = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     return [result["value"], float(result["elapsed"])]
