@@ -64,9 +64,9 @@ class PathRelinking(CompiledSolver):
                 failures=0,
                 patience=0,
                 epoch=0,
-                founders=0,
+                founders=0,  # this epoch's runs from random starts
                 migrants=0,
-                idle_runs=0,
+                idle_runs=0,  # this epoch's runs that brought no gain
                 first_spacing=0.0,
             ),
             stream=new_stream(generator),
@@ -90,7 +90,7 @@ class PathRelinking(CompiledSolver):
                 return
             self._end_run()
             self._begin_run(self._next_start())
-            work -= 80_000 + 100 * self.problem.size
+            work -= 80_000 + 100 * self.problem.size  # Python's part, and a sort
 
     @property
     def best(self) -> Solution:

@@ -34,13 +34,13 @@ class Graph(NamedTuple):
     """`order` is the schedule; `load` derives all else that changes from it."""
 
     time: Times
-    machine: Numbers
+    machine: Numbers  # numbered afresh without gaps, so there are no more than operations
     job_ends: Numbers  # each job's last operation
     order: Numbers
     place: Numbers  # of each operation in the order
     heads: Side
     tails: Side
-    spare: Numbers
+    spare: Numbers  # working space for `load` and `move`
 
 
 def new_graph(job: NDArray[np.int64], machine: NDArray[np.int64], time: NDArray[np.int64]) -> Graph:

@@ -23,12 +23,12 @@ class Moves(NamedTuple):
     operation: Numbers
     target: Numbers
     estimate: Times
-    blocks: Numbers
+    blocks: Numbers  # of the critical path that they come from
 
 
 def new_moves(graph: Graph) -> Moves:
     size = len(graph.order)
-    room = 4 * size
+    room = 4 * size  # each operation of a block takes part in two moves at either edge
     return Moves(
         np.zeros(room, np.uint32),
         np.zeros(room, np.uint32),
