@@ -43,8 +43,9 @@ class FreeRunning(Loop):
         self.news = self.own_news()
         while True:
             self._search_or_rest()
-            with self.spending("migration"):
+            with self.spending("checkpoint" if self.post.in_bulk else "migration"):
                 self.post.poll()
+            with self.spending("migration"):
                 self._migrate()
                 self._pass_news()
                 self._pass_statuses()
@@ -62,6 +63,7 @@ class FreeRunning(Loop):
         elif reason := self.halt(time_left <= 0) or self.rest():
             self._resting_since = time.monotonic()
             if self.scribe:  # the best goes first: some launchers allow a quarter of a second
+                self._watch_the_clock(self.scribe)
                 self.keep_books(self.scribe, whole=False, urgent=True)
             with self.spending("checkpoint"):
                 self._pieces[self.world.rank] = self.piece(self.state())
@@ -116,18 +118,22 @@ class FreeRunning(Loop):
             self.post.send(self.world.parent, Channel.PIECES, (self._pieces, self._endings, self.own_news()))
             self._pieces, self._endings = {}, {}
 
-    def _supervise(self, scribe: Scribe) -> None:
-        now, ranks = self.now(), self.world.size
+    def _watch_the_clock(self, scribe: Scribe) -> None:
+        """The hunt's time runs until all islands are told to stop, not until the last has answered."""
         if not self._halted:
-            scribe.hunt.elapsed = now
+            scribe.hunt.elapsed = now = self.now()
             if self._resting_since is not None and self.halt(now >= self.deadline):
                 self._halted = True
                 self._write_by, self._warn_at = now + _LAST_GRACE_SECONDS, now + _OVERDUE_SECONDS
-        if now >= self._warn_at:
-            self._warn_at = math.inf
-            late = next(rank for rank in range(ranks + 1) if rank not in self._endings)
-            warn(f"the search is over, but rank {late} does not answer; waiting for it")
+
+    def _supervise(self, scribe: Scribe) -> None:
+        self._watch_the_clock(scribe)
+        now, ranks = self.now(), self.world.size
         over = len(self._endings) == ranks
+        if now >= self._warn_at and not over:
+            self._warn_at = math.inf
+            late = next(rank for rank in range(ranks) if rank not in self._endings)
+            warn(f"the search is over, but rank {late} does not answer; waiting for it")
         complete = self._write_by < math.inf and len(self._pieces.keys() | self._endings.keys()) == ranks
         whole = now >= self._write_by or (complete and not self._halted)
         if whole or over:

@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -126,7 +127,9 @@ def _end_with_parent() -> None:
 
 def _load_library() -> Any:
     try:
-        from mpi4py import MPI
+        with warnings.catch_warnings():  # of a launcher that does not match, which we refuse once and with the remedy
+            warnings.filterwarnings("ignore", "suspicious MPI")
+            from mpi4py import MPI
     except (ImportError, RuntimeError):
         if abi := os.environ.get("MPI4PY_MPIABI"):
             raise InputError(
