@@ -1,5 +1,7 @@
 """The `coop` command. Each subcommand is a module with a `command`, imported only when it is run."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from typing import NoReturn
@@ -63,4 +65,7 @@ def cli() -> None:
 
 
 def main() -> NoReturn:
+    # numba's imports make a great many objects. Sweeping them, on the way in and out, takes a third of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     sys.exit(cli(prog_name="coop"))

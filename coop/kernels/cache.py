@@ -20,6 +20,7 @@ from typing import Any
 
 import numba
 from numba.core import compiler, event, serialize, sigutils
+from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).parent.parent
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -92,7 +93,8 @@ class KernelCache:
             yield
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # All that loading needs. numba's own cache refreshes the whole context, which takes half a second.
+        rtsys.initialize(target_context)
         entry = self._entry(signature)
         with suppress(OSError):
             stored = entry.read_bytes() if entry else b""
