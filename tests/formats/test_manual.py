@@ -1,4 +1,4 @@
-"""Runs the examples in the manual's pages on files and results.
+"""Runs the examples in the manual.
 
 A block with a title is saved under it. In a console block, each line after a command is part of what it prints, and
 the command must succeed unless that is an error.
@@ -16,7 +16,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["formats.md", "results.md"])
+@pytest.mark.parametrize("page", ["formats.md", "results.md", "command-line.md", "python.md", "checkpoint-format.md"])
 def test_the_examples_do_what_the_page_says(page, tmp_path):
     def run(script):
         prelude = f'python() {{ {shlex.quote(sys.executable)} "$@"; }}; coop() {{ python -m coop "$@"; }}; exec 2>&1; '
