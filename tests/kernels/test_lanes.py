@@ -45,3 +45,15 @@ def test_random_numbers_fill_their_range_evenly():
     draw(new_stream(np.random.default_rng(1)), wholes, fractions)
     assert np.bincount(wholes) == pytest.approx([1000] * 5, abs=100)
     assert np.histogram(fractions, 5, (0, 1))[0] == pytest.approx([1000] * 5, abs=100)
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.int64])
+def test_spread_fills_every_lane_and_poke_sets_one(dtype):
+    @kernel
+    def fill(rows, numbers):
+        lanes.store(rows, 0, lanes.spread(lanes.load(rows, 0), numbers, 1))
+        lanes.poke(rows, (0, 2), 5)
+
+    rows = lanes.vectors((1,), dtype)
+    fill(rows, lanes.spreadable(np.array([7, 60_000], dtype)))
+    assert rows[0].tolist() == [60_000, 60_000, 5] + [60_000] * (rows.size - 3)
