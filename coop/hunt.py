@@ -50,7 +50,12 @@ class Record(msgspec.Struct):
         counts = self.iterations, self.sent, self.improvements
         return Record(self.rank, self.solver, self.best, *counts, adopted_from=dict(self.adopted_from))
 
-    def shown(self, problem: Problem) -> Island:
+    def shown(self, problem: Problem, ranks: int) -> Island:
+        """The counts by sender leave out ranks that were there only before a resume."""
+        received, adopted = (
+            {source: count for source, count in counts.items() if source < ranks}
+            for counts in (self.received_from, self.adopted_from)
+        )
         return Island(
             self.rank,
             self.solver,
@@ -60,8 +65,8 @@ class Record(msgspec.Struct):
             sum(self.adopted_from.values()),
             self.improvements,
             tuple((time, problem.in_units(value)) for time, value in self.convergence),
-            self.received_from,
-            self.adopted_from,
+            received,
+            adopted,
         )
 
 
@@ -107,7 +112,7 @@ class Hunt:
             optimal=self.best.value <= self.bound,
             elapsed=self.elapsed,
             stopped_by=self.stopped_by,
-            islands=tuple(record.shown(problem) for record in records),
+            islands=tuple(record.shown(problem, len(records)) for record in records),
             history=tuple(Improvement(*find[:3], problem.in_units(find.value)) for find in self.history),
             settings=self.settings,
             overhead={part: _greatest_share(records, part) for part in ("migration", "checkpoint")},

@@ -147,13 +147,7 @@ class Island:
         return self.crew.restore(notes["crew"], states, complain)
 
     def _take_record(self, record: Record) -> None:
-        received, adopted = (
-            {source: count for source, count in counts.items() if source < self._ranks}
-            for counts in (record.received_from, record.adopted_from)
-        )
-        self.record = msgspec.structs.replace(
-            copy.deepcopy(record), solver=self.record.solver, received_from=received, adopted_from=adopted
-        )
+        self.record = msgspec.structs.replace(copy.deepcopy(record), solver=self.record.solver)
 
     def _keep(self, seat: Seat, found: Solution | None) -> bool:
         """Returns whether the find beats all that the island knew."""

@@ -61,5 +61,5 @@ class Scribe:
             self._next_progress = hunt.elapsed + _PROGRESS_SECONDS
             time_left = None if hunt.settings.time is None else max(0.0, hunt.settings.time - hunt.elapsed)
             value, bound = problem.in_units(hunt.best.value), problem.in_units(hunt.bound)
-            islands = tuple(record.shown(problem) for _, record in sorted(self.statuses.items()))
+            islands = tuple(record.shown(problem, len(hunt.pieces)) for _, record in sorted(self.statuses.items()))
             self._watchers.on_progress(Progress(problem, hunt.elapsed, time_left, value, bound, self.known, islands))

@@ -205,3 +205,4 @@ def test_a_version_1_file_still_opens_and_resumes(path):
     assert [island.iterations for island in stored.islands] == [773, 954]
     resumed = coop.resume(path, solvers=Idler, iterations=1)
     assert (resumed.sequence, resumed.history) == (stored.sequence, stored.history)
+    assert (resumed.islands[0].adopted, resumed.islands[0].adopted_from) == (stored.islands[0].adopted, {})
