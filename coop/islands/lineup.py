@@ -4,9 +4,15 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from coop.problems import JobShop, Problem
+from coop.solvers.registry import solver_class
 
 PAPERS = ("pararach1", "pararach2", "hts", "ig-rls", "aco")
+
+_GREEDY_SETTINGS: Sequence[dict[str, Any]] = ({}, {"hot": 0.08}, {"hot": 0.3}, {"removed": 4, "growth": 3.0})
+_WINDOW_SETTINGS: Sequence[dict[str, Any]] = ({}, {"effort": 0.25}, {"polish_size": 18, "jitter": 1.0})
 
 
 class Member(NamedTuple):
@@ -19,7 +25,32 @@ class Member(NamedTuple):
 
 
 def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
-    return [Member("ts-pr" if isinstance(problem, JobShop) else "ig")]
+    """The strongest solvers for the problem's shape first. From the eighth rank on, every fourth runs a paper's."""
+    papers = [name for name in spelt_out(problem, ["papers"]) if solver_class(name).supports(problem)]
+    if rank in range(7, 7 + 4 * len(papers), 4):
+        return [Member(papers[(rank - 7) // 4])]
+    if isinstance(problem, JobShop):
+        return [Member("ts-pr")]
+    if not solver_class("beam").supports(problem):
+        return [Member("ig", _GREEDY_SETTINGS[rank % len(_GREEDY_SETTINGS)])]
+
+    # The more jobs, the more a wider pass over all of them gains, and the less a change to a few.
+    beam_share = float(np.interp(problem.jobs, (50, 100, 400), (0.25, 0.6, 0.8)))
+    greedy_share = float(np.interp(problem.jobs, (50, 100), (0.25, 0.05)))
+    greedy = Member("ig", share=greedy_share, memory=0)
+    if ranks == 1:
+        return [
+            Member("beam", share=beam_share, memory=2),
+            Member("window-beam", share=1 - beam_share - greedy_share),
+            greedy,
+        ]
+    if rank % 3 == 0:
+        # Ranks' widths fall between one another's, so that passes end at different times.
+        beam = Member(
+            "beam", {"first_width": 4 + rank // 3 * 3 % 4, "jitter": 0.2 if rank == 0 else 0.5}, beam_share, 2
+        )
+        return [beam] if problem.jobs >= 100 else [beam, Member("window-beam", share=1 - beam_share)]
+    return [Member("window-beam", _WINDOW_SETTINGS[rank // 3 % len(_WINDOW_SETTINGS)], 1 - greedy_share), greedy]
 
 
 def crew_for(problem: Problem, solvers: Sequence[str], rank: int, ranks: int) -> list[Member]:

@@ -165,3 +165,19 @@ def poke(emit: Emitter, array: Typed, index: Typed, value: Typed) -> Any:
     """Sets one element, without numba's test for a negative index."""
     emit.builder.store(emit.scalar(value, array[0].dtype), emit.address(array, index))
     return emit.context.get_dummy_value()
+
+
+@operation(lambda like, word: Lanes(types.boolean, like.count))
+def mask_of(emit: Emitter, like: Typed, word: Typed) -> Any:
+    """The reverse of `bits`: a mask for the lanes of `like` from the low bits of an integer."""
+    low = emit.builder.trunc(emit.scalar(word, types.int64), ir.IntType(emit.result.count))
+    return emit.builder.bitcast(low, emit.context.get_value_type(emit.result))
+
+
+@operation(lambda left, right: left)
+def high_product(emit: Emitter, left: Typed, right: Typed) -> Any:
+    """The upper half of the product of unsigned lanes: multiplication by a fixed-point fraction."""
+    width, count = emit.result.dtype.bitwidth, emit.result.count
+    double = ir.VectorType(ir.IntType(2 * width), count)
+    product = emit.builder.mul(*(emit.builder.zext(emit.vector(side, emit.result), double) for side in (left, right)))
+    return emit.builder.trunc(emit.builder.lshr(product, ir.Constant(double, [width] * count)), left[1].type)

@@ -1,0 +1,99 @@
+"""The arrays of a beam search, and how much memory they take."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.kernels.beam.classic_guides import Tables
+from coop.kernels.beam.nodes import ROW_LANES, STATUS, WORD, Beam
+from coop.kernels.beam.path_guide import BATCH, LEVEL, Screen
+from coop.kernels.beam.path_model import MOST_POSITIONS, Model, Tuning
+from coop.kernels.beam.trail import trail_capacity
+from coop.kernels.lanes import aligned
+
+
+def row_times(times: NDArray[np.int64]) -> NDArray[Any]:
+    """The times, padded to whole vectors, in the narrowest type that holds a few times any makespan."""
+    jobs, machines = times.shape
+    padded = aligned((jobs, -(-machines // ROW_LANES) * ROW_LANES), np.int32 if times.sum() < 2**29 else np.int64)
+    padded[:, :machines] = times
+    return padded
+
+
+def bytes_per_width(times: NDArray[Any], rows: int) -> int:
+    node = rows * times[0].nbytes + 4 * _words(times) + 20
+    return 2 * node + 2 * 16 + 12 * trail_capacity(1, 0)
+
+
+def new_beam(times: NDArray[Any], machines: int, terms: NDArray[np.int64], rows: int, width: int) -> Beam:
+    jobs, words = len(times), _words(times)
+    steps, children = trail_capacity(width, jobs), 2 * width + words * WORD
+    status = np.zeros(1, STATUS)
+    status["machines"] = machines
+    return Beam(
+        status=status,
+        times=times,
+        terms=terms,
+        order=np.zeros(jobs, np.int32),
+        result=np.zeros(jobs, np.int32),
+        columns=np.zeros(words * WORD, np.int32),
+        rows=aligned((2 * width, rows, times.shape[1]), times.dtype),
+        masks=np.zeros((2 * width, words), np.uint32),
+        costs=np.zeros(2 * width, np.int64),
+        signatures=np.zeros(2 * width, np.uint64),
+        tips=np.zeros(2 * width, np.int32),
+        trail=np.zeros((steps, 2), np.int32),
+        keys=aligned(children, np.float64),
+        children=np.zeros((children, 2), np.int32),
+        scratch=np.zeros(steps, np.int32),
+    )
+
+
+def new_model(times: NDArray[Any], machines: int) -> Model:
+    jobs, padded = times.shape
+    tails = aligned((2, padded), np.float32)
+    tails[:, machines:] = -np.inf
+    return Model(
+        tuning=np.zeros(1, [(name, np.float64) for name in (*Tuning._fields, "mean_time")]),
+        bias=np.zeros(jobs, np.float32),
+        tails=tails,
+        prices=aligned(_words(times) * WORD, np.float32),
+        shares=aligned(_words(times) * WORD, np.float32),
+        means=aligned((3, padded), np.float32),
+        weights=np.zeros((2, machines)),
+        paths=np.zeros((min(jobs, MOST_POSITIONS) + 1, machines)),
+        usage=aligned(padded, np.float32),
+    )
+
+
+def new_screen(times: NDArray[Any], machines: int, mean_time: float) -> Screen:
+    # The mean time becomes 1024 to 2047: fine enough to rank by, with room for gaps of over 30 such times.
+    shift = min(10 - math.floor(math.log2(mean_time)), 14)
+    level = np.zeros(1, LEVEL)
+    level["up"], level["down"], level["scale"] = max(shift, 0), max(-shift, 0), 2.0**shift
+    return Screen(
+        level=level,
+        times=aligned((_words(times), machines, WORD), np.uint16),
+        rebates=aligned(_words(times) * WORD, np.uint16),
+        slopes=aligned((BATCH, 3, times.shape[1]), np.uint32),
+        keys=np.zeros((BATCH, 2), np.float32),
+        allowances=np.zeros(BATCH, np.int64),
+        scores=aligned(WORD, np.uint16),
+    )
+
+
+def new_tables(times: NDArray[Any], machines: int) -> Tables:
+    columns = _words(times) * WORD
+    return Tables(
+        loads=times.sum(axis=0, dtype=times.dtype),
+        words=np.zeros(1, np.int64),
+        times=aligned((columns // ROW_LANES, machines, ROW_LANES), times.dtype),
+        bounds=aligned((2, columns), times.dtype),
+        keys=aligned(ROW_LANES, np.float64),
+    )
+
+
+def _words(times: NDArray[Any]) -> int:
+    return -(-len(times) // WORD)

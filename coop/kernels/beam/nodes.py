@@ -1,0 +1,132 @@
+"""The data of one beam search pass, and what it means to place a job.
+
+A pass reorders the jobs in `order[low:high]`. A node has some of them placed after the prefix, some before the
+suffix, and the rest open. Open jobs are named by their column: a bit of the node's mask, a lane of the guide's table.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.kernels.jit import inline
+from coop.kernels.lanes import greatest, load_like, maximum, peek, poke, splat, store
+
+# The rows of a node, each with a number per machine. A sum objective has only the first.
+FRONT = 0  # when the machine finishes the jobs placed in front
+BACK = 1  # how long it is from the machine's first job placed at the back to the end
+BOUND = 2  # front + open work + back: no completion of the node is shorter
+FRONT_IDLE = 3  # idle time in front; only the classic guides have this row
+
+ROW_LANES = 16  # rows are padded to a multiple of this
+WORD = 32  # columns in a word of a mask
+
+EXPANDING, GROWING, DONE = range(3)
+
+STATUS = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "machines",
+            "low",
+            "high",
+            "width",
+            "cutoff",  # only values below this are of interest
+            "phase",
+            "left",  # open jobs in each node of this level
+            "words",  # of a mask that are in use
+            "first",  # this level's nodes are first to first + alive - 1; the next level takes the other half
+            "alive",
+            "cursor",  # how many nodes have been expanded, or how many children grown
+            "found",  # children chosen so far
+            "dropped",  # whether any child was lost for want of width, so that the pass proves nothing
+            "trail_length",
+            "value",  # of `result`, or the cutoff if the pass found nothing
+            "work",
+        )
+    ]
+    + [("limit", np.float64)]  # a child whose key is above this cannot make the next level
+)
+
+
+class Beam(NamedTuple):
+    status: NDArray[np.void]
+    times: NDArray[Any]  # [job, machine], in the rows' type
+    terms: NDArray[np.int64]  # [2, job]: due dates and weights of a sum objective
+    order: NDArray[np.int32]  # the sequence that the window is cut from
+    result: NDArray[np.int32]
+    columns: NDArray[np.int32]  # the job in each column
+    rows: NDArray[Any]  # [node, row, machine]
+    masks: NDArray[np.uint32]  # [node, word]: the open columns
+    costs: NDArray[np.int64]  # [node]: of the placed jobs under a sum objective; of the whole once complete
+    signatures: NDArray[np.uint64]  # [node]: a hash of which jobs are in front and which at the back
+    tips: NDArray[np.int32]  # [node]: its last step in `trail`
+    trail: NDArray[np.int32]  # [step, 2]: the step before, and 2 * job + side
+    keys: NDArray[np.float64]  # [child]: the guide's value; lower is better
+    children: NDArray[np.int32]  # [child, 2]: the parent node, and 2 * column + side
+    scratch: NDArray[np.int32]  # as long as the trail
+
+
+@inline
+def sums_costs(beam: Beam) -> bool:
+    return beam.rows.shape[1] == 1
+
+
+@inline
+def floats(value: float) -> Any:
+    """A vector of ROW_LANES float32."""
+    return splat(np.float32, value)
+
+
+@inline
+def row_part(beam: Beam, node: int, row: int, machine: int) -> Any:
+    """ROW_LANES numbers of a row, starting at a machine."""
+    return load_like(floats(0), beam.rows, (node, row, machine))
+
+
+@inline
+def makespan_bound(beam: Beam, node: int) -> int:
+    largest = row_part(beam, node, BOUND, 0)
+    for machine in range(ROW_LANES, beam.rows.shape[2], ROW_LANES):
+        largest = maximum(largest, row_part(beam, node, BOUND, machine))
+    return greatest(largest)
+
+
+@inline
+def copy_node(beam: Beam, target: int, source: int) -> None:
+    for offset in range(0, beam.rows.shape[1] * beam.rows.shape[2], ROW_LANES):
+        store(beam.rows, (target, 0, offset), row_part(beam, source, 0, offset))
+    for word in range(0, beam.status[0].words):
+        poke(beam.masks, (target, word), peek(beam.masks, (source, word)))
+    poke(beam.costs, target, peek(beam.costs, source))
+
+
+@inline
+def place(beam: Beam, node: int, job: int, side: int) -> None:
+    """Adds a job to one side. The back is the front of the mirrored shop: its machines run from last to first."""
+    rows, machines = beam.rows, beam.status[0].machines
+    end = 0
+    if sums_costs(beam):
+        for machine in range(machines):
+            end = max(end, peek(rows, (node, FRONT, machine))) + peek(beam.times, (job, machine))
+            poke(rows, (node, FRONT, machine), end)
+        late = max(0, end - peek(beam.terms, (0, job)))
+        poke(beam.costs, node, peek(beam.costs, node) + peek(beam.terms, (1, job)) * late)
+        return
+    tracks_idle = side == FRONT and rows.shape[1] > FRONT_IDLE
+    for step in range(machines):
+        machine = step if side == FRONT else machines - 1 - step
+        free = peek(rows, (node, side, machine))
+        start = max(end, free)
+        end = start + peek(beam.times, (job, machine))
+        poke(rows, (node, side, machine), end)
+        poke(rows, (node, BOUND, machine), peek(rows, (node, BOUND, machine)) + start - free)
+        if tracks_idle:
+            poke(rows, (node, FRONT_IDLE, machine), peek(rows, (node, FRONT_IDLE, machine)) + start - free)
+
+
+@inline
+def signature_of(job: int, side: int) -> np.uint64:
+    word = np.uint64(2 * job + side + 1) * np.uint64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+    return word ^ (word >> np.uint64(29))

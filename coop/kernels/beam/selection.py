@@ -1,0 +1,104 @@
+"""Choosing the children that make the next level, without sorting them."""
+
+import numpy as np
+
+from coop.kernels.beam.nodes import Beam, signature_of
+from coop.kernels.jit import inline, kernel
+from coop.kernels.lanes import (
+    bit_count,
+    bits,
+    greatest,
+    lane_count,
+    least,
+    load,
+    maximum,
+    minimum,
+    peek,
+    poke,
+    splat,
+    store,
+)
+
+_BISECTIONS = 60
+_KEY_LANES = lane_count(np.float64)
+
+
+@inline
+def add_child(beam: Beam, found: int, key: float, parent: int, column: int, side: int) -> None:
+    poke(beam.keys, found, key)
+    poke(beam.children, (found, 0), parent)
+    poke(beam.children, (found, 1), 2 * column + side)
+
+
+@kernel
+def narrow(beam: Beam) -> None:
+    """Keeps the `width` children with about the lowest keys, in their order, and lowers the limit to match."""
+    status, keys = beam.status[0], beam.keys
+    found, width = status.found, status.width
+    store(keys, found, splat(keys, keys[0]))
+    lows = highs = load(keys, 0)
+    for index in range(0, found, _KEY_LANES):
+        lows, highs = minimum(lows, load(keys, index)), maximum(highs, load(keys, index))
+    store(keys, found, splat(keys, np.inf))
+
+    # Fewer than `width` keys are below `sure`, and at least `width` are at or below `limit`.
+    sure, limit, sure_count, limit_count = least(lows), greatest(highs), 0, found
+    for _ in range(_BISECTIONS):
+        if limit_count - sure_count <= 1 + width // 32 or limit - sure < 1e-15 * abs(limit):
+            break
+        middle, count = (sure + limit) / 2, 0
+        for index in range(0, found, _KEY_LANES):
+            count += bit_count(bits(load(keys, index) < middle))
+        if count < width:
+            sure, sure_count = middle, count
+        else:
+            limit, limit_count = middle, count
+
+    kept, spare = 0, width - sure_count
+    for index in range(found):
+        key = peek(keys, index)
+        borderline = (key >= sure) & (key <= limit) & (spare > 0)
+        spare -= borderline
+        _move_child(beam, kept, index)
+        kept += (key < sure) | borderline
+    status.found, status.limit, status.dropped = kept, limit, 1
+    status.work += 3 * found
+
+
+@inline
+def drop_twins(beam: Beam) -> None:
+    """Of children that have the same jobs on each side, keeps only the one with the lowest key."""
+    status, seen = beam.status[0], beam.scratch
+    slots = 4 * status.width
+    for empty in range(slots):
+        poke(seen, empty, -1)
+    for child in range(status.found):
+        signature = _signature(beam, child)
+        slot = np.int64(signature >> np.uint64(33)) * slots >> 31
+        twin = peek(seen, slot)
+        if twin < 0 or _signature(beam, twin) != signature:
+            poke(seen, slot, child)
+        elif peek(beam.keys, child) < peek(beam.keys, twin):
+            poke(seen, slot, child)
+            poke(beam.keys, twin, np.inf)
+        else:
+            poke(beam.keys, child, np.inf)
+    kept = 0
+    for child in range(status.found):
+        _move_child(beam, kept, child)
+        kept += peek(beam.keys, child) < np.inf
+    status.work += 8 * status.found
+    status.found = kept
+
+
+@inline
+def _signature(beam: Beam, child: int) -> np.uint64:
+    parent, move = peek(beam.children, (child, 0)), peek(beam.children, (child, 1))
+    return peek(beam.signatures, parent) + signature_of(peek(beam.columns, move >> 1), move & 1)
+
+
+@inline
+def _move_child(beam: Beam, target: int, source: int) -> None:
+    poke(beam.keys, target, peek(beam.keys, source))
+    poke(beam.children, (target, 0), peek(beam.children, (source, 0)))
+    poke(beam.children, (target, 1), peek(beam.children, (source, 1)))

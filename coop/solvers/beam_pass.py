@@ -1,0 +1,153 @@
+"""One resumable pass of beam search over a window of a sequence."""
+
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.kernels.beam import allocation, classic_guides, path_guide
+from coop.kernels.beam.levels import open_window
+from coop.kernels.beam.nodes import BOUND, DONE, FRONT, FRONT_IDLE, GROWING
+from coop.kernels.beam.path_model import Tuning
+from coop.problems import FlowShop, Order, Solution
+from coop.solvers.solver import State
+
+Guide = Literal["path", "walpha", "gap"]
+GUIDES: tuple[Guide, ...] = get_args(Guide)
+
+_NODE_ARRAYS = ("rows", "masks", "costs", "signatures", "tips")
+_COPIES = 3  # a checkpoint needs room for the state twice more, as arrays and as bytes on their way
+
+
+class BeamPass:
+    def __init__(self, problem: FlowShop, memory: int) -> None:
+        self._problem = problem
+        self._memory = memory
+        self._times = allocation.row_times(problem.times)
+        self._mean_time = float(problem.times.mean()) or 1.0
+        self._model = allocation.new_model(self._times, problem.machines)
+        self._screen = allocation.new_screen(self._times, problem.machines, self._mean_time)
+        self._tables = allocation.new_tables(self._times, problem.machines)
+        # Cutoffs are compared with makespans in the rows' own type.
+        self._highest_cutoff = int(problem.times.sum()) + 1 if problem.objective == "makespan" else 2**62
+        self._guide: Guide = "path"
+        self._beam = self._new_beam(1)
+        self._beam.status["phase"] = DONE
+
+        spread = problem.times - self._mean_time
+        self._job_traits = np.array([spread.mean(axis=1), np.sqrt((spread**2).mean(axis=1))])
+
+    def widest(self, guide: Guide) -> int:
+        """The greatest width that fits in the memory."""
+        return max(1, self._memory // _COPIES // allocation.bytes_per_width(self._times, self._rows(guide)))
+
+    def compile(self, guides: tuple[Guide, ...]) -> None:
+        idle = self._new_beam(1)
+        open_window(idle, 0, 1, 1, 0)
+        if "path" in guides:
+            path_guide.advance(idle, self._model, self._screen, 0)
+        if set(guides) - {"path"}:
+            classic_guides.advance(idle, self._tables, False, 0)
+
+    def start(self, order: Order, window: range, width: int, cutoff: int, guide: Guide = "path") -> None:
+        """Begins to look for an order of the window's jobs, other than the present one, with a value below cutoff."""
+        self._use(guide, width)
+        cutoff = min(cutoff, self._highest_cutoff)
+        self._beam.order[:] = order
+        open_window(self._beam, window.start, window.stop, width, cutoff)
+        self._screen.level["words"] = self._tables.words[0] = 0
+
+    def tune(self, tuning: Tuning, noise: NDArray[np.float64]) -> None:
+        """Sets up the path guide for the next pass. `noise` is added to the jobs' prices, in mean times."""
+        self._model.tuning[0] = (*tuning, self._mean_time)
+        self._model.bias[:] = (tuning.length_bias, tuning.spread_bias) @ self._job_traits + noise * self._mean_time
+
+    def tighten(self, cutoff: int) -> None:
+        self._status["cutoff"] = min(self._status["cutoff"], cutoff)
+
+    def abandon(self) -> None:
+        self._status["phase"] = DONE
+
+    def advance(self, work: int) -> int:
+        """Returns the work spent."""
+        before = self.work
+        if self._guide == "path":
+            path_guide.advance(self._beam, self._model, self._screen, work)
+        else:
+            classic_guides.advance(self._beam, self._tables, self._guide == "gap", work)
+        return self.work - before
+
+    @property
+    def done(self) -> bool:
+        return bool(self._status["phase"] == DONE)
+
+    @property
+    def work(self) -> int:
+        """Spent on this pass."""
+        return int(self._status["work"])
+
+    @property
+    def found(self) -> Solution | None:
+        """The outcome of a pass that is done."""
+        value = int(self._status["value"])
+        return Solution(value, self._beam.result.copy()) if value < self._status["cutoff"] else None
+
+    @property
+    def proven(self) -> int:
+        """A value that no other sequence is below, once a pass over all jobs is done; 0 if the pass proves nothing."""
+        status = self._status
+        exhaustive = not status["dropped"] and status["high"] - status["low"] == self._problem.jobs
+        return int(min(status["value"], status["cutoff"])) if exhaustive else 0
+
+    def state(self) -> State:
+        return {"guide": np.array(GUIDES.index(self._guide))} | {
+            name: part.copy() for name, part in self._live().items()
+        }
+
+    def restore(self, state: State) -> None:
+        try:
+            status = state["status"].astype(self._beam.status.dtype, casting="no")
+            guide, width = GUIDES[int(state["guide"])], max(1, int(status["width"][0]))
+            if width > self.widest(guide):
+                raise ValueError("the stored beam is wider than the memory allows")
+            self._use(guide, width)
+            self._beam.status[:] = status
+            for name, part in self._live().items():
+                np.copyto(part, state[name].reshape(part.shape), casting="no")
+        except (KeyError, IndexError, TypeError) as error:
+            raise ValueError(f"the stored beam does not fit: {error}") from None
+        self._tables.words[0] = 0
+
+    def _live(self) -> State:
+        """Views of all that the rest of the pass depends on."""
+        beam, status = self._beam, self._status
+        live: State = {"status": beam.status}
+        if self.done:
+            return live
+        first, other = status["first"], status["width"] - status["first"]
+        grown = status["cursor"] if status["phase"] == GROWING else 0
+        for name in _NODE_ARRAYS:
+            live[f"level_{name}"] = getattr(beam, name)[first : first + status["alive"]]
+            live[f"next_{name}"] = getattr(beam, name)[other : other + grown]
+        live |= {"keys": beam.keys[: status["found"]], "children": beam.children[: status["found"]]}
+        live |= {"trail": beam.trail[: status["trail_length"]], "order": beam.order, "result": beam.result}
+        live |= {"columns": beam.columns, "level": self._screen.level, "rebates": self._screen.rebates}
+        live |= {"screen_times": self._screen.times}
+        return live | {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
+
+    @property
+    def _status(self) -> Any:
+        return self._beam.status[0]
+
+    def _rows(self, guide: Guide) -> int:
+        return 1 + (FRONT if self._problem.objective != "makespan" else BOUND if guide == "path" else FRONT_IDLE)
+
+    def _use(self, guide: Guide, width: int) -> None:
+        self._guide = guide
+        if self._beam.rows.shape[1] != self._rows(guide) or len(self._beam.rows) < 2 * width:
+            del self._beam  # so that the old and the new are never both in memory
+            self._beam = self._new_beam(width)
+
+    def _new_beam(self, width: int) -> allocation.Beam:
+        problem, rows = self._problem, self._rows(self._guide)
+        return allocation.new_beam(self._times, problem.machines, np.array(problem.cost_terms), rows, width)

@@ -1,0 +1,104 @@
+"""Beam search over windows of a good sequence."""
+
+import math
+from typing import Annotated, Any
+
+from msgspec import Meta
+
+from coop.problems import Solution
+from coop.solvers import solver
+from coop.solvers.beam_base import BeamSolver
+
+_NO_VALUE = 2**62
+_LEAST_WIDTH = 64
+
+Size = Annotated[int, Meta(ge=2, le=10**6)]
+
+
+class Parameters(solver.Parameters, frozen=True, kw_only=True):
+    polish_size: Size = 14  # jobs in a small window, give or take a quarter
+    polish_width: Size = 256
+    polish_rounds: Annotated[float, Meta(ge=0, le=10**6)] = 8.0  # times over the sequence, after the latest gain
+    least_size: Size = 20  # of a large window
+    effort: Annotated[float, Meta(gt=0, le=1)] = 0.08  # the most that one pass may cost, as a share of the work so far
+    patience: Annotated[float, Meta(gt=0)] = 0.3  # the share of the work so far without a gain that ends a descent
+    jitter: Annotated[float, Meta(ge=0, le=3)] = 0.7
+
+
+class WindowBeam(BeamSolver):
+    """Reorders runs of neighbouring jobs, and moves to any other order that is as good.
+
+    Large windows, of random size and with a width that grows with the work done, find new regions. After each change,
+    small ones that are solved almost exactly polish the result. A descent that has stalled gives way
+    to a new one, from a pass over all jobs that ignores the best value.
+    """
+
+    name = "window-beam"
+    Parameters = Parameters
+
+    def first_notes(self) -> dict[str, Any]:
+        return {"polish_left": 0, "record": _NO_VALUE, "record_work": 0}  # the record is the present descent's
+
+    def start_pass(self) -> None:
+        chosen, notes, jobs, current = self.parameters, self.notes, self.problem.jobs, self.held["current"]
+        self.shake_guide(chosen.jitter)
+        if notes["polish_left"]:
+            size = round(chosen.polish_size * self.generator.uniform(0.75, 1.25))
+            width = min(chosen.polish_width, self.search.widest("path"))
+            self.search.start(current.order, self._window(size), width, current.value + 1)
+        elif notes["record"] == _NO_VALUE:
+            self.search.start(current.order, range(jobs), self._width(jobs), _NO_VALUE)
+        else:
+            window = self._window(round(self._between(chosen.least_size, 1.2 * jobs)))
+            self.search.start(current.order, window, self._width(len(window)), current.value + 1)
+
+    def end_pass(self, found: Solution | None) -> None:
+        notes = self.notes
+        was_polish = notes["polish_left"] > 0
+        notes["polish_left"] -= was_polish
+        if found:
+            self._move_to(found)
+            if not was_polish:
+                notes["polish_left"] = max(notes["polish_left"], self._polish_passes // 8)
+        if not notes["polish_left"] and notes["work"] - notes["record_work"] > self.parameters.patience * notes["work"]:
+            notes["record"] = _NO_VALUE
+
+    def offer(self, migrant: Solution) -> bool:
+        """Drops the pass under way to polish a new best."""
+        if migrant.value >= self.best.value:
+            return False
+        self.restart(migrant)
+        return True
+
+    def restart(self, start: Solution) -> None:
+        self.search.abandon()
+        self.held["best"], self.notes["record"] = start, _NO_VALUE
+        self._move_to(start)
+
+    def _move_to(self, solution: Solution) -> None:
+        notes = self.notes
+        self.held["current"] = solution
+        if solution.value < notes["record"]:
+            notes["record"], notes["record_work"] = solution.value, notes["work"]
+            notes["polish_left"] = self._polish_passes
+
+    @property
+    def _polish_passes(self) -> int:
+        return math.ceil(self.parameters.polish_rounds * self.problem.jobs / self.parameters.polish_size)
+
+    def _window(self, size: int) -> range:
+        """It may be drawn to overhang an end and is then pushed back in, since the ends matter most."""
+        jobs = self.problem.jobs
+        size = min(size, jobs)
+        start = int(self.generator.integers(-size // 3, jobs - size + size // 3 + 1))
+        start = min(max(start, 0), jobs - size)
+        return range(start, start + size)
+
+    def _width(self, size: int) -> int:
+        work = self.notes["work"] * self.parameters.effort * self._between(1 / 16, 1)
+        node_work = 130 + self.problem.machines * (6 + size / 20)
+        return min(max(_LEAST_WIDTH, int(work / node_work / size)), self.search.widest("path"))
+
+    def _between(self, low: float, high: float) -> float:
+        """Uniform in the logarithm."""
+        return float(low * (high / low) ** self.generator.random())

@@ -1,0 +1,40 @@
+import msgspec
+import pytest
+
+from coop.islands.lineup import PAPERS, crew_for
+from coop.solvers.registry import solver_class
+from tests.plain import random_job_shop, random_shop
+
+PROBLEMS = [
+    random_shop(1, 30, 5),
+    random_shop(1, 300, 5, "flowtime"),
+    random_shop(1, 30, 5, "tardiness"),
+    random_shop(1, 30, 5, levels=2),
+    random_job_shop(1, 5, 5),
+]
+
+
+def names(problem, solvers, ranks):
+    return [[member.solver for member in crew_for(problem, solvers, rank, ranks)] for rank in range(ranks)]
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("ranks", [1, 2, 200])
+def test_auto_gives_every_rank_solvers_that_fit(problem, ranks):
+    for rank in range(ranks):
+        crew = crew_for(problem, ["auto"], rank, ranks)
+        assert crew
+        for member in crew:
+            kind = solver_class(member.solver)
+            assert kind.supports(problem)
+            assert member.share > 0
+            msgspec.convert(dict(member.parameters), kind.Parameters)
+
+
+def test_auto_puts_the_strongest_first_and_lets_the_papers_join():
+    assert names(PROBLEMS[1], ["auto"], 2) == [["beam"], ["window-beam", "ig"]]
+    assert {name for crew in names(PROBLEMS[0], ["auto"], 24) for name in crew} >= set(PAPERS)
+
+
+def test_no_solver_that_was_asked_for_is_dropped():
+    assert names(PROBLEMS[0], ["papers"], 2) == [["pararach1", "hts", "aco"], ["pararach2", "ig-rls"]]

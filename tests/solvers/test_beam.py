@@ -1,0 +1,44 @@
+import pytest
+
+from coop.formats import read
+from tests.driving import FOR_EVER, new_solver, run_to
+from tests.plain import brute_force, random_shop
+
+
+@pytest.mark.parametrize(
+    ("objective", "guide"), [("makespan", "path"), ("makespan", "walpha"), ("makespan", "gap"), ("flowtime", "auto")]
+)
+def test_it_finishes_with_a_proof_of_the_optimum(objective, guide):
+    for seed in range(3):
+        shop = random_shop(seed, 7, 6, objective)
+        solver = run_to(new_solver("beam", shop, guide=guide), 60)
+        assert solver.finished
+        assert solver.best.value == max(solver.lower_bound, shop.lower_bound) == brute_force(shop)
+
+
+def test_it_proves_a_published_optimum():
+    solver = run_to(new_solver("beam", read("ta011")), 80)
+    assert (solver.best.value, solver.lower_bound) == (1582, 1582)
+
+
+def test_a_migrant_prunes_the_pass_under_way():
+    shop = read("ta012")
+    migrant = run_to(new_solver("ig", shop), 2000).best
+    works = []
+    for offered in False, True:
+        solver = new_solver("beam", shop, first_width=5000)
+        solver.advance(1, FOR_EVER)
+        if offered:
+            assert solver.offer(migrant)
+        works.append(run_to(solver, 1).notes["work"])
+    assert works[1] < 0.8 * works[0]
+
+
+def test_windows_polish_a_migrant_at_once():
+    shop = random_shop(1, 80, 15)
+    migrant = run_to(new_solver("beam", shop), 1).best
+    solver = new_solver("window-beam", shop)
+    assert solver.offer(migrant)
+    run_to(solver, 20)
+    assert solver.best.value < migrant.value
+    assert shop.distance(solver.best.order, migrant.order) < 80 * 14

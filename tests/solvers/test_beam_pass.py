@@ -1,0 +1,74 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from coop.problems import FlowShop
+from coop.solvers.beam_pass import GUIDES, BeamPass
+from coop.solvers.beam_tuning import tuning_for
+from tests.plain import plain_value, random_shop
+
+NO_CUTOFF = 2**62
+CASES = [("makespan", guide) for guide in GUIDES] + [("flowtime", "path")]
+
+
+def search(shop, order, window, width, cutoff=NO_CUTOFF, guide="path", work=10**12):
+    beam = BeamPass(shop, 2**28)
+    beam.tune(tuning_for(shop), np.zeros(shop.jobs))
+    beam.start(np.array(order), window, width, cutoff, guide)
+    while not beam.done:
+        beam.advance(work)
+    return beam
+
+
+def other_values(shop, order, window):
+    orders = (
+        [*order[: window.start], *middle, *order[window.stop :]]
+        for middle in permutations(order[window.start : window.stop])
+    )
+    return [plain_value(shop, other) for other in orders if other != order]
+
+
+@pytest.mark.parametrize(("objective", "guide"), CASES)
+@pytest.mark.parametrize("longest", [3, 99, 10**5, 10**13])
+def test_a_wide_pass_finds_the_best_other_order_of_a_window_and_cuts_nothing_below_the_cutoff(
+    objective, guide, longest
+):
+    for seed in range(12):
+        shop = random_shop(seed, 9, (1, 2, 5, 17, 33)[seed % 5], objective, longest=longest)
+        order, window = np.random.default_rng(seed).permutation(9).tolist(), range(seed % 5, seed % 5 + 5)
+        best = min(other_values(shop, order, window))
+        found = search(shop, order, window, 120, best + 1, guide).found
+        assert found.value == best == plain_value(shop, found.order)
+        assert search(shop, order, window, 120, best, guide).found is None
+
+
+@pytest.mark.parametrize(("objective", "guide"), CASES)
+def test_only_a_pass_over_all_jobs_that_drops_nothing_proves_a_bound(objective, guide):
+    shop, order = random_shop(3, 6, 4, objective), list(range(6))
+    assert search(shop, order, range(6), 720, guide=guide).proven == min(other_values(shop, order, range(6)))
+    assert search(shop, order, range(6), 3, guide=guide).proven == 0
+    assert search(shop, order, range(5), 720, guide=guide).proven == 0
+
+
+@pytest.mark.parametrize(("objective", "guide"), CASES)
+@pytest.mark.parametrize("width", [1, 7, 150])
+def test_a_long_narrow_pass_gives_a_true_value_however_it_is_sliced(objective, guide, width):
+    shop, order = random_shop(width, 140, 7, objective), list(range(140))
+    whole, sliced = (search(shop, order, range(3, 137), width, guide=guide, work=work).found for work in (10**12, 5000))
+    assert whole.value == shop.solution(whole.order).value < plain_value(shop, order)
+    assert whole.order.tolist() == sliced.order.tolist()
+
+
+def test_the_path_guide_copes_with_machines_of_very_unequal_speed():
+    times = np.random.default_rng(1).integers(1, 100, (300, 6)) * [1, 400, 3, 0, 390, 20]
+    shop = FlowShop(times)
+    assert search(shop, range(300), range(300), 16).found.value < 1.002 * shop.lower_bound
+
+
+def test_the_widest_pass_and_two_copies_fit_in_the_memory():
+    shop, memory = random_shop(1, 60, 20), 2**22
+    beam = BeamPass(shop, memory)
+    beam.tune(tuning_for(shop), np.zeros(60))
+    beam.start(np.arange(60), range(60), beam.widest("path"), NO_CUTOFF)
+    assert memory / 4 < sum(array.nbytes for array in beam._beam) < memory / 2.9
