@@ -79,7 +79,8 @@ class Crew:
         return all(seat.retired for seat in self.seats)
 
     def compile(self) -> None:
-        for seat in self.seats:
+        # Last first: a crew's leader tends to share its kernels with other ranks, which can compile those meanwhile.
+        for seat in reversed(self.seats):
             seat.solver.advance(0, seat.solver.iterations)
 
     def take_turn(self, seconds: float | None, iterations: int | None) -> Turn:

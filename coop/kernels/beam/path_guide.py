@@ -144,10 +144,10 @@ def _rate_parent(beam: Beam, model: Model, screen: Screen, node: int, slot: int,
 
     if sums_costs(beam):
         last, cost = status.machines - 1, peek(beam.costs, node)
-        end, share = peek(beam.rows, (node, FRONT, last)), np.float32(1 / jobs_to_come(beam))
-        last_weight = np.float32(min(model.tuning[0].last_weight * share, 1.0))
+        end, share = peek(beam.rows, (node, FRONT, last)), 1 / jobs_to_come(beam)
+        last_weight = min(float(model.tuning[0].last_weight) * share, 1.0)
         # Relative to the first node, since a float32 cannot hold the sum itself.
-        key += np.float32(cost - peek(beam.costs, status.first)) * share + np.float32(end) * last_weight
+        key += np.float32((cost - peek(beam.costs, status.first)) * share + end * last_weight)
         weight = min(np.int64(peek(screen.slopes, (slot, WEIGHT, last)) & FULL) + int(last_weight * FULL), FULL)
         poke(screen.slopes, (slot, WEIGHT, last), weight * 0x10001)
         screen.allowances[slot] = FULL if cost < status.cutoff else -1
