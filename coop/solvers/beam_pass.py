@@ -9,14 +9,15 @@ from coop.kernels.beam import allocation, classic_guides, path_guide
 from coop.kernels.beam.levels import open_window
 from coop.kernels.beam.nodes import BOUND, DONE, FRONT, FRONT_IDLE, GROWING
 from coop.kernels.beam.path_model import Tuning
+from coop.kernels.beam.trail import replay, sweep
 from coop.problems import FlowShop, Order, Solution
 from coop.solvers.solver import State
 
 Guide = Literal["path", "walpha", "gap"]
 GUIDES: tuple[Guide, ...] = get_args(Guide)
 
-_NODE_ARRAYS = ("rows", "masks", "costs", "signatures", "tips")
-_COPIES = 3  # a checkpoint needs room for the state twice more, as arrays and as bytes on their way
+_NODE_ARRAYS = ("masks", "costs", "signatures", "tips")
+_ARRAYS_SHARE = 0.6  # of the memory; the rest is for the copies that a checkpoint makes
 
 
 class BeamPass:
@@ -39,11 +40,12 @@ class BeamPass:
 
     def widest(self, guide: Guide) -> int:
         """The greatest width that fits in the memory."""
-        return max(1, self._memory // _COPIES // allocation.bytes_per_width(self._times, self._rows(guide)))
+        return max(1, int(self._memory * _ARRAYS_SHARE) // allocation.bytes_per_width(self._times, self._rows(guide)))
 
     def compile(self, guides: tuple[Guide, ...]) -> None:
         idle = self._new_beam(1)
         open_window(idle, 0, 1, 1, 0)
+        sweep(idle.trail[:0], idle.tips[:0], idle.scratch)
         if "path" in guides:
             path_guide.advance(idle, self._model, self._screen, 0)
         if set(guides) - {"path"}:
@@ -100,9 +102,15 @@ class BeamPass:
         return int(min(status["value"], status["cutoff"])) if exhaustive else 0
 
     def state(self) -> State:
-        return {"guide": np.array(GUIDES.index(self._guide))} | {
-            name: part.copy() for name, part in self._live().items()
-        }
+        """Small, since it holds only the living part of the trail, and leaves the nodes' rows to be worked out."""
+        state = {"guide": np.array(GUIDES.index(self._guide)), "status": self._beam.status.copy()}
+        if not self.done:
+            nodes = self._nodes()
+            state |= {name: getattr(self._beam, name)[nodes] for name in _NODE_ARRAYS}
+            state |= {name: part.copy() for name, part in self._parts().items()}
+            trail = self._beam.trail[: self._status["trail_length"]].copy()
+            state["trail"] = trail[: sweep(trail, state["tips"], self._beam.scratch)].copy()
+        return state
 
     def restore(self, state: State) -> None:
         try:
@@ -112,28 +120,37 @@ class BeamPass:
                 raise ValueError("the stored beam is wider than the memory allows")
             self._use(guide, width)
             self._beam.status[:] = status
-            for name, part in self._live().items():
-                np.copyto(part, state[name].reshape(part.shape), casting="no")
-        except (KeyError, IndexError, TypeError) as error:
+            if not self.done:
+                self._restore_pass(state)
+        except (KeyError, IndexError, TypeError, ValueError) as error:
+            self.abandon()
             raise ValueError(f"the stored beam does not fit: {error}") from None
+
+    def _restore_pass(self, state: State) -> None:
+        beam, nodes = self._beam, self._nodes()
+        for name, part in self._parts().items():
+            np.copyto(part, state[name].reshape(part.shape), casting="no")
+        # The trail keeps its old length, with dead steps at the end, so that it is next swept when it would have been.
+        beam.trail[: len(state["trail"])], beam.tips[nodes] = state["trail"], state["tips"]
+        replay(beam, nodes)
+        for name in _NODE_ARRAYS:
+            getattr(beam, name)[nodes] = state[name]
         self._tables.words[0] = 0
 
-    def _live(self) -> State:
-        """Views of all that the rest of the pass depends on."""
-        beam, status = self._beam, self._status
-        live: State = {"status": beam.status}
-        if self.done:
-            return live
-        first, other = status["first"], status["width"] - status["first"]
+    def _nodes(self) -> NDArray[np.int64]:
+        """Those of this level, and those of the next that have been grown."""
+        status = self._status
         grown = status["cursor"] if status["phase"] == GROWING else 0
-        for name in _NODE_ARRAYS:
-            live[f"level_{name}"] = getattr(beam, name)[first : first + status["alive"]]
-            live[f"next_{name}"] = getattr(beam, name)[other : other + grown]
-        live |= {"keys": beam.keys[: status["found"]], "children": beam.children[: status["found"]]}
-        live |= {"trail": beam.trail[: status["trail_length"]], "order": beam.order, "result": beam.result}
-        live |= {"columns": beam.columns, "level": self._screen.level, "rebates": self._screen.rebates}
-        live |= {"screen_times": self._screen.times}
-        return live | {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
+        next_first = status["width"] - status["first"]
+        return np.concatenate([status["first"] + np.arange(status["alive"]), next_first + np.arange(grown)])
+
+    def _parts(self) -> State:
+        """Views of all else that the rest of the pass depends on."""
+        beam, found = self._beam, self._status["found"]
+        parts: State = {"keys": beam.keys[:found], "children": beam.children[:found]}
+        parts |= {name: getattr(beam, name) for name in ("order", "result", "columns")}
+        parts |= {name: getattr(self._screen, name) for name in ("level", "times", "rebates")}
+        return parts | {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
 
     @property
     def _status(self) -> Any:

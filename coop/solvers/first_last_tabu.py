@@ -1,6 +1,6 @@
 """Tabu search for job shops with the first-last neighbourhood, after Velmurugan and Selladurai."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from msgspec import Meta, structs
@@ -8,23 +8,26 @@ from msgspec import Meta, structs
 from coop.kernels.job_shop import first_last
 from coop.kernels.job_shop.graph import new_graph
 from coop.kernels.rng import new_stream
-from coop.problems import JobShop, Order, Problem, Solution
+from coop.problems import JobShop, Problem, Solution
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
+from coop.solvers.dispatching import shortest_first, shortest_waiting_first
 
 ListLength = Annotated[int, Meta(ge=1, le=1000)]
 Iterations = Annotated[int, Meta(ge=1, le=2**62)]
 
 
 class FirstLastTabu(CompiledSolver):
-    """Where the paper is silent: the elites are the latest best solutions, and a cycle is a repeat of 16 moves.
+    """Swaps the first or last two operations of a critical block, starting from the SPT schedule.
 
-    After a cycle the search leaves a random elite by a random swap, since the best swap leads back into the cycle.
+    Where the paper is silent: the elites are the latest best solutions, and a cycle is a repeat of 16 moves. After a
+    cycle the search leaves a random elite by a random swap, since the best swap leads back into the cycle.
     """
 
     name = "first-last-ts"
 
     class Parameters(solver.Parameters, frozen=True):
+        start: Literal["non-delay", "shortest"] = "non-delay"  # the form of the SPT rule
         min_tenure: ListLength = 8
         max_tenure: ListLength = 14
         tenure_interval: Iterations = 500  # failures between draws of the tenure
@@ -41,7 +44,8 @@ class FirstLastTabu(CompiledSolver):
     def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self._graph = new_graph(*problem.operations)
-        self._rules = first_last.Rules(**structs.asdict(parameters), lower_bound=problem.lower_bound)
+        limits = {name: value for name, value in structs.asdict(parameters).items() if name != "start"}
+        self._rules = first_last.Rules(**limits, lower_bound=problem.lower_bound)
         self._scratch = first_last.Scratch(*np.zeros((2, problem.size, 2), np.uint32))
         self.search = first_last.Search(
             status=new_status(
@@ -63,7 +67,8 @@ class FirstLastTabu(CompiledSolver):
             tabu=np.zeros((parameters.max_tenure, 2), np.uint32),
             elites=np.zeros((parameters.max_elites, problem.size), np.uint32),
         )
-        self.restart(problem.solution(shortest_first(problem)))
+        dispatch = shortest_waiting_first if parameters.start == "non-delay" else shortest_first
+        self.restart(problem.solution(dispatch(problem)))
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
@@ -94,12 +99,3 @@ class FirstLastTabu(CompiledSolver):
         status["best_value"] = best.value
         status["bests"] += 1
         status["failures"] = status["ranked"] = status["steps"] = status["jumped"] = 0
-
-
-def shortest_first(problem: Problem) -> Order:
-    """The SPT rule: of the jobs' next operations, always the shortest, and of equals the first job's."""
-    job, _, time = problem.operations
-    # An operation's turn comes with that of the longest one so far in its route.
-    rank = np.unique(time, return_inverse=True)[1]
-    longest_so_far = np.maximum.accumulate(job * problem.size + rank) - job * problem.size
-    return np.argsort(longest_so_far, kind="stable").astype(np.int32)

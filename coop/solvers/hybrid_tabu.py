@@ -97,7 +97,7 @@ class PureTabu(SequenceSearch):
 
 
 class HybridTabu(PureTabu):
-    """As `PureTabu`, but whenever it stalls, NEH reorders a random substring as a problem of its own."""
+    """Tabu search over swaps. Whenever it stalls, NEH reorders a random substring as a problem of its own."""
 
     name = "hts"
     Parameters = HybridParameters

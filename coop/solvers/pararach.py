@@ -115,7 +115,7 @@ class Pararach1(Pararach):
 
 
 class Pararach2(Pararach):
-    """The last job and the first count as neighbours too."""
+    """As pararach1, but the last job and the first count as neighbours too."""
 
     name = "pararach2"
     wraps_around = True

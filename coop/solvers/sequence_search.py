@@ -1,4 +1,4 @@
-"""What the papers' flow shop solvers share: their base class, and the heuristic of Nawaz, Enscore and Ham (NEH)."""
+"""What the local searches over job sequences share: their base class, and NEH (Nawaz, Enscore and Ham)."""
 
 from abc import abstractmethod
 from typing import Annotated, Any

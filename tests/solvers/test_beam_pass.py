@@ -60,15 +60,32 @@ def test_a_long_narrow_pass_gives_a_true_value_however_it_is_sliced(objective, g
     assert whole.order.tolist() == sliced.order.tolist()
 
 
+@pytest.mark.parametrize(("objective", "guide"), CASES)
+def test_a_pass_that_is_stored_and_restored_after_every_slice_ends_the_same(objective, guide):
+    shop, order, window = random_shop(2, 90, 5, objective), np.arange(90), range(5, 85)
+    beam = BeamPass(shop, 2**22)
+    beam.tune(tuning_for(shop), np.zeros(shop.jobs))
+    beam.start(order, window, 300, NO_CUTOFF, guide)
+    while not beam.done:
+        beam.advance(30_000)
+        state, stopped, beam = beam.state(), beam, BeamPass(shop, 2**22)
+        beam.restore(state)
+    unbroken = search(shop, order, window, 300, guide=guide)
+    assert (stopped.found.order.tolist(), stopped.work) == (unbroken.found.order.tolist(), unbroken.work)
+
+
 def test_the_path_guide_copes_with_machines_of_very_unequal_speed():
     times = np.random.default_rng(1).integers(1, 100, (300, 6)) * [1, 400, 3, 0, 390, 20]
     shop = FlowShop(times)
     assert search(shop, range(300), range(300), 16).found.value < 1.002 * shop.lower_bound
 
 
-def test_the_widest_pass_and_two_copies_fit_in_the_memory():
+def test_the_widest_pass_leaves_room_for_its_state():
     shop, memory = random_shop(1, 60, 20), 2**22
     beam = BeamPass(shop, memory)
     beam.tune(tuning_for(shop), np.zeros(60))
     beam.start(np.arange(60), range(60), beam.widest("path"), NO_CUTOFF)
-    assert memory / 4 < sum(array.nbytes for array in beam._beam) < memory / 2.9
+    beam.advance(2 * 10**7)
+    arrays, state = (sum(part.nbytes for part in parts) for parts in (beam._beam, beam.state().values()))
+    assert not beam.done
+    assert memory / 2 < arrays < memory - 4 * state

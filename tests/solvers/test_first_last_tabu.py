@@ -1,9 +1,13 @@
+from pathlib import Path
+
 import msgspec
 import numpy as np
 import pytest
 
+from coop.formats import read
 from coop.problems import JobShop
-from coop.solvers.first_last_tabu import FirstLastTabu, shortest_first
+from coop.solvers.dispatching import shortest_first, shortest_waiting_first
+from coop.solvers.first_last_tabu import FirstLastTabu
 from tests.plain import random_job_shop, square_job_shop
 
 FOREVER = 10**15
@@ -17,7 +21,7 @@ def new_solver(shop, seed=0, **parameters):
 
 
 def test_the_papers_example_takes_the_moves_of_its_table_2():
-    solver, steps = new_solver(TABLE_1), []
+    solver, steps = new_solver(TABLE_1, start="shortest"), []
     assert solver.best.value == 26
     for iteration in range(1, 8):
         solver.advance(FOREVER, iteration)
@@ -36,6 +40,26 @@ def test_the_start_always_takes_the_shortest_waiting_operation():
             waiting.remove(operation)
             if operation + 1 < shop.size and job[operation + 1] == job[operation]:
                 waiting.append(operation + 1)
+
+
+def test_the_non_delay_start_leaves_no_machine_idle_while_a_job_waits_and_takes_the_shortest():
+    for seed in range(10):
+        shop = square_job_shop(seed, 5)
+        schedule = shop.schedule(shortest_waiting_first(shop))
+        for index, waiting in enumerate(schedule):
+            ready = schedule[index - 1].end if index % 5 else 0
+            ahead = [other for other in schedule if other.machine == waiting.machine and other.start < waiting.start]
+            assert sum(max(0, other.end - max(other.start, ready)) for other in ahead) == waiting.start - ready
+            assert all(
+                other.end - other.start <= waiting.end - waiting.start for other in ahead if other.start >= ready
+            )
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("four-by-three", 13), ("brake-drums", 5776)])
+def test_it_reaches_the_optima_of_the_papers_two_shops(name, optimum):
+    solver = new_solver(read(Path(__file__).parents[2] / f"instances/{name}.csv"))
+    solver.advance(10**10, 2**62)
+    assert solver.best.value == optimum
 
 
 def test_it_finishes_after_so_many_failures_in_a_row():

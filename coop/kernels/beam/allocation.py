@@ -30,20 +30,22 @@ def bytes_per_width(times: NDArray[Any], rows: int) -> int:
 def new_beam(times: NDArray[Any], machines: int, terms: NDArray[np.int64], rows: int, width: int) -> Beam:
     jobs, words = len(times), _words(times)
     steps, children = trail_capacity(width, jobs), 2 * width + words * WORD
+    nodes = 2 * width + 1  # two levels, and one to spare for `replay`
     status = np.zeros(1, STATUS)
     status["machines"] = machines
     return Beam(
         status=status,
         times=times,
+        loads=times.sum(axis=0, dtype=times.dtype),
         terms=terms,
         order=np.zeros(jobs, np.int32),
         result=np.zeros(jobs, np.int32),
         columns=np.zeros(words * WORD, np.int32),
-        rows=aligned((2 * width, rows, times.shape[1]), times.dtype),
-        masks=np.zeros((2 * width, words), np.uint32),
-        costs=np.zeros(2 * width, np.int64),
-        signatures=np.zeros(2 * width, np.uint64),
-        tips=np.zeros(2 * width, np.int32),
+        rows=aligned((nodes, rows, times.shape[1]), times.dtype),
+        masks=np.zeros((nodes, words), np.uint32),
+        costs=np.zeros(nodes, np.int64),
+        signatures=np.zeros(nodes, np.uint64),
+        tips=np.zeros(nodes, np.int32),
         trail=np.zeros((steps, 2), np.int32),
         keys=aligned(children, np.float64),
         children=np.zeros((children, 2), np.int32),
@@ -87,7 +89,6 @@ def new_screen(times: NDArray[Any], machines: int, mean_time: float) -> Screen:
 def new_tables(times: NDArray[Any], machines: int) -> Tables:
     columns = _words(times) * WORD
     return Tables(
-        loads=times.sum(axis=0, dtype=times.dtype),
         words=np.zeros(1, np.int64),
         times=aligned((columns // ROW_LANES, machines, ROW_LANES), times.dtype),
         bounds=aligned((2, columns), times.dtype),

@@ -47,9 +47,8 @@ from coop.kernels.lanes import (
 
 
 class Tables(NamedTuple):
-    """Columns come in groups of ROW_LANES. All but `loads` are scratch."""
+    """Scratch space. Columns come in groups of ROW_LANES."""
 
-    loads: NDArray[Any]  # [machine]: its total work
     words: NDArray[np.int64]  # [1]: of the masks when `times` was filled
     times: NDArray[Any]  # [group, machine, lane]
     bounds: NDArray[Any]  # [side, column]: of the current parent's children
@@ -116,11 +115,9 @@ def _step(beam: Beam, tables: Tables, node: int, side: int, group: int, machine:
 
 
 @inline
-def _idle(beam: Beam, tables: Tables, node: int, side: int, machine: int) -> int:
+def _idle(beam: Beam, node: int, side: int, machine: int) -> int:
     in_front = peek(beam.rows, (node, FRONT_IDLE, machine))
-    return (
-        in_front if side == FRONT else peek(beam.rows, (node, BOUND, machine)) - peek(tables.loads, machine) - in_front
-    )
+    return in_front if side == FRONT else peek(beam.rows, (node, BOUND, machine)) - peek(beam.loads, machine) - in_front
 
 
 @inline
@@ -130,7 +127,7 @@ def _add_children(beam: Beam, tables: Tables, node: int, side: int, by_gap: bool
     for machine in range(0, status.machines, ROW_LANES):
         idle = row_part(beam, node, FRONT_IDLE, machine)
         if side == FRONT:
-            idle = row_part(beam, node, BOUND, machine) - load_like(idle, tables.loads, machine) - idle
+            idle = row_part(beam, node, BOUND, machine) - load_like(idle, beam.loads, machine) - idle
         length = maximum(row_part(beam, node, 1 - side, machine), 1)
         other_side += convert(idle, np.float32) / convert(length, np.float32)
     alpha = 1 - (status.left - 1) / len(beam.order)
@@ -146,7 +143,7 @@ def _add_children(beam: Beam, tables: Tables, node: int, side: int, by_gap: bool
             free = peek(rows, (node, side, machine))
             start = maximum(end, free)
             end = start + load_like(end, tables.times, (column // ROW_LANES, machine))
-            idle = start + (_idle(beam, tables, node, side, machine) - free)
+            idle = start + (_idle(beam, node, side, machine) - free)
             idleness += convert(idle, np.float32) / convert(maximum(end, 1), np.float32)
         bound, weighted = convert(bounds, np.float64), convert(idleness, np.float64)
         if by_gap:

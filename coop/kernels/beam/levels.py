@@ -3,17 +3,15 @@
 import numpy as np
 
 from coop.kernels.beam.nodes import (
-    BACK,
-    BOUND,
     DONE,
     EXPANDING,
-    FRONT,
     GROWING,
     WORD,
     Beam,
     copy_node,
     makespan_bound,
     place,
+    place_fixed_jobs,
     signature_of,
     sums_costs,
 )
@@ -35,28 +33,14 @@ def open_window(beam: Beam, low: int, high: int, width: int, cutoff: int) -> Non
     status.alive = 1
     _start_level(beam)
 
-    beam.costs[0], beam.signatures[0], beam.tips[0] = 0, 0, ROOT
+    beam.signatures[0], beam.tips[0] = 0, ROOT
     for column in range(status.words * WORD):
         beam.columns[column] = order[low + min(column, size - 1)]
     for word in range(status.words):
         beam.masks[0, word] = (1 << min(WORD, size - word * WORD)) - 1
-    for row in range(beam.rows.shape[1]):
-        for machine in range(status.machines):
-            beam.rows[0, row, machine] = 0
     for position in range(len(order)):
-        job = beam.result[position] = order[position]
-        if position < low:
-            place(beam, 0, job, FRONT)
-        if not sums_costs(beam):
-            for machine in range(status.machines):
-                poke(
-                    beam.rows,
-                    (0, BOUND, machine),
-                    peek(beam.rows, (0, BOUND, machine)) + peek(beam.times, (job, machine)),
-                )
-    if not sums_costs(beam):
-        for position in range(len(order) - 1, high - 1, -1):
-            place(beam, 0, order[position], BACK)
+        beam.result[position] = order[position]
+    place_fixed_jobs(beam, 0)
     status.work += 2 * len(order) * status.machines
 
 

@@ -52,6 +52,7 @@ STATUS = np.dtype(
 class Beam(NamedTuple):
     status: NDArray[np.void]
     times: NDArray[Any]  # [job, machine], in the rows' type
+    loads: NDArray[Any]  # [machine]: its total time
     terms: NDArray[np.int64]  # [2, job]: due dates and weights of a sum objective
     order: NDArray[np.int32]  # the sequence that the window is cut from
     result: NDArray[np.int32]
@@ -123,6 +124,23 @@ def place(beam: Beam, node: int, job: int, side: int) -> None:
         poke(rows, (node, BOUND, machine), peek(rows, (node, BOUND, machine)) + start - free)
         if tracks_idle:
             poke(rows, (node, FRONT_IDLE, machine), peek(rows, (node, FRONT_IDLE, machine)) + start - free)
+
+
+@inline
+def place_fixed_jobs(beam: Beam, node: int) -> None:
+    """Makes a node's rows and cost those of the root, where the whole window is open."""
+    status, rows, order = beam.status[0], beam.rows, beam.order
+    beam.costs[node] = 0
+    for row in range(rows.shape[1]):
+        for machine in range(status.machines):
+            rows[node, row, machine] = 0
+    for position in range(status.low):
+        place(beam, node, order[position], FRONT)
+    if not sums_costs(beam):
+        for position in range(len(order) - 1, status.high - 1, -1):
+            place(beam, node, order[position], BACK)
+        for machine in range(status.machines):
+            rows[node, BOUND, machine] += beam.loads[machine]
 
 
 @inline

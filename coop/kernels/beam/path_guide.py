@@ -148,7 +148,7 @@ def _rate_parent(beam: Beam, model: Model, screen: Screen, node: int, slot: int,
         last_weight = min(float(model.tuning[0].last_weight) * share, 1.0)
         # Relative to the first node, since a float32 cannot hold the sum itself.
         key += np.float32((cost - peek(beam.costs, status.first)) * share + end * last_weight)
-        weight = min(np.int64(peek(screen.slopes, (slot, WEIGHT, last)) & FULL) + int(last_weight * FULL), FULL)
+        weight = min((peek(screen.slopes, (slot, WEIGHT, last)) & FULL) + int(last_weight * FULL), FULL)
         poke(screen.slopes, (slot, WEIGHT, last), weight * 0x10001)
         screen.allowances[slot] = FULL if cost < status.cutoff else -1
     else:

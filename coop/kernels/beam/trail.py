@@ -1,7 +1,10 @@
 """The tree of steps that led to the living nodes. Their lines soon meet, so it stays small if the dead are swept."""
 
-from coop.kernels.beam.nodes import FRONT, Beam
-from coop.kernels.jit import inline
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.kernels.beam.nodes import FRONT, Beam, copy_node, place, place_fixed_jobs
+from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import peek, poke
 
 ROOT = -1
@@ -24,31 +27,53 @@ def extend_trail(beam: Beam, node: int, parent: int, job: int, side: int) -> Non
 
 @inline
 def make_trail_room(beam: Beam) -> None:
-    """Sweeps away dead steps until the next level fits; if the living alone are too many, it gives some up."""
-    status, trail, renumbered = beam.status[0], beam.trail, beam.scratch
+    """Sweeps until the next level fits; if the living steps alone are too many, it gives up some nodes."""
+    status = beam.status[0]
     capacity = trail_capacity(status.width, len(beam.order))
     while status.trail_length + status.width > capacity:
-        for step in range(status.trail_length):
-            poke(renumbered, step, 0)
-        for node in range(status.first, status.first + status.alive):
-            poke(renumbered, peek(beam.tips, node), 1)
-        for step in range(status.trail_length - 1, -1, -1):
-            if peek(renumbered, step) and peek(trail, (step, 0)) != ROOT:
-                poke(renumbered, peek(trail, (step, 0)), 1)
-        kept = 0
-        for step in range(status.trail_length):
-            if peek(renumbered, step):
-                before = peek(trail, (step, 0))
-                poke(trail, (kept, 0), ROOT if before == ROOT else peek(renumbered, before))
-                poke(trail, (kept, 1), peek(trail, (step, 1)))
-                poke(renumbered, step, kept)
-                kept += 1
-        for node in range(status.first, status.first + status.alive):
-            poke(beam.tips, node, peek(renumbered, peek(beam.tips, node)))
-        status.work += 3 * status.trail_length
-        status.trail_length = kept
-        if kept + status.width > capacity:
+        tips = beam.tips[status.first : status.first + status.alive]
+        status.trail_length = sweep(beam.trail[: status.trail_length], tips, beam.scratch)
+        if status.trail_length + status.width > capacity:
             status.alive, status.dropped = (status.alive + 1) // 2, 1
+
+
+@kernel
+def sweep(trail: NDArray[np.int32], tips: NDArray[np.int32], renumbered: NDArray[np.int32]) -> int:
+    """Moves the steps that lead to the tips to the start of the trail, and returns how many they are."""
+    for step in range(len(trail)):
+        poke(renumbered, step, 0)
+    for tip in tips:
+        if tip != ROOT:
+            poke(renumbered, tip, 1)
+    for step in range(len(trail) - 1, -1, -1):
+        if peek(renumbered, step) and peek(trail, (step, 0)) != ROOT:
+            poke(renumbered, peek(trail, (step, 0)), 1)
+    kept = 0
+    for step in range(len(trail)):
+        if peek(renumbered, step):
+            before = peek(trail, (step, 0))
+            poke(trail, (kept, 0), ROOT if before == ROOT else peek(renumbered, before))
+            poke(trail, (kept, 1), peek(trail, (step, 1)))
+            poke(renumbered, step, kept)
+            kept += 1
+    for index, tip in enumerate(tips):
+        tips[index] = ROOT if tip == ROOT else peek(renumbered, tip)
+    return kept
+
+
+@kernel
+def replay(beam: Beam, nodes: NDArray[np.int64]) -> None:
+    """Works out those nodes' rows from their trails, so that a checkpoint need not hold them."""
+    root, moves = len(beam.rows) - 1, beam.scratch
+    place_fixed_jobs(beam, root)
+    for node in nodes:
+        copy_node(beam, node, root)
+        depth, step = 0, beam.tips[node]
+        while step != ROOT:
+            moves[depth], step = beam.trail[step, 1], beam.trail[step, 0]
+            depth += 1
+        for index in range(depth - 1, -1, -1):
+            place(beam, node, moves[index] >> 1, moves[index] & 1)
 
 
 @inline
