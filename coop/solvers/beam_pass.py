@@ -16,7 +16,7 @@ from coop.solvers.solver import State
 Guide = Literal["path", "walpha", "gap"]
 GUIDES: tuple[Guide, ...] = get_args(Guide)
 
-_NODE_ARRAYS = ("masks", "costs", "signatures", "tips")
+_NODE_ARRAYS = ("masks", "costs", "tips")
 _ARRAYS_SHARE = 0.6  # of the memory; the rest is for the copies that a checkpoint makes
 
 
@@ -149,8 +149,10 @@ class BeamPass:
         beam, found = self._beam, self._status["found"]
         parts: State = {"keys": beam.keys[:found], "children": beam.children[:found]}
         parts |= {name: getattr(beam, name) for name in ("order", "result", "columns")}
-        parts |= {name: getattr(self._screen, name) for name in ("level", "times", "rebates")}
-        return parts | {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
+        if self._guide == "path":
+            parts |= {name: getattr(self._screen, name) for name in ("level", "times", "rebates")}
+            parts |= {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
+        return parts
 
     @property
     def _status(self) -> Any:

@@ -17,8 +17,8 @@ def test_it_finishes_with_a_proof_of_the_optimum(objective, guide):
 
 
 def test_it_proves_a_published_optimum():
-    solver = run_to(new_solver("beam", read("ta011")), 80)
-    assert (solver.best.value, solver.lower_bound) == (1582, 1582)
+    solver = run_to(new_solver("beam", read("ta014")), 30)
+    assert (solver.best.value, solver.lower_bound) == (1377, 1377)
 
 
 def test_a_migrant_prunes_the_pass_under_way():

@@ -23,7 +23,7 @@ def row_times(times: NDArray[np.int64]) -> NDArray[Any]:
 
 
 def bytes_per_width(times: NDArray[Any], rows: int) -> int:
-    node = rows * times[0].nbytes + 4 * _words(times) + 20
+    node = rows * times[0].nbytes + 4 * _words(times) + 12
     return 2 * node + 2 * 16 + 12 * trail_capacity(1, 0)
 
 
@@ -44,7 +44,6 @@ def new_beam(times: NDArray[Any], machines: int, terms: NDArray[np.int64], rows:
         rows=aligned((nodes, rows, times.shape[1]), times.dtype),
         masks=np.zeros((nodes, words), np.uint32),
         costs=np.zeros(nodes, np.int64),
-        signatures=np.zeros(nodes, np.uint64),
         tips=np.zeros(nodes, np.int32),
         trail=np.zeros((steps, 2), np.int32),
         keys=aligned(children, np.float64),

@@ -12,10 +12,9 @@ from coop.kernels.beam.nodes import (
     makespan_bound,
     place,
     place_fixed_jobs,
-    signature_of,
     sums_costs,
 )
-from coop.kernels.beam.selection import drop_twins, narrow
+from coop.kernels.beam.selection import narrow
 from coop.kernels.beam.trail import ROOT, extend_trail, make_trail_room, write_result
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import bit_count, lowest_bit, peek, poke
@@ -33,7 +32,7 @@ def open_window(beam: Beam, low: int, high: int, width: int, cutoff: int) -> Non
     status.alive = 1
     _start_level(beam)
 
-    beam.signatures[0], beam.tips[0] = 0, ROOT
+    beam.tips[0] = ROOT
     for column in range(status.words * WORD):
         beam.columns[column] = order[low + min(column, size - 1)]
     for word in range(status.words):
@@ -49,8 +48,6 @@ def grow(beam: Beam) -> None:
     """Turns some of the chosen children into nodes; after the last of them, moves on to their level."""
     status = beam.status[0]
     if status.phase == EXPANDING:
-        if status.dropped and status.left > 3:
-            drop_twins(beam)
         if status.found > status.width:
             narrow(beam)
         status.phase, status.cursor = GROWING, 0
@@ -64,7 +61,6 @@ def grow(beam: Beam) -> None:
         job = peek(beam.columns, column)
         copy_node(beam, node, parent)
         poke(beam.masks, (node, column >> 5), peek(beam.masks, (parent, column >> 5)) & ~(1 << (column & 31)))
-        poke(beam.signatures, node, peek(beam.signatures, parent) + signature_of(job, side))
         extend_trail(beam, node, parent, job, side)
         for position in range(-1, suffix):
             place(beam, node, job if position < 0 else peek(beam.order, status.high + position), side)

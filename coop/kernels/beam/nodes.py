@@ -60,7 +60,6 @@ class Beam(NamedTuple):
     rows: NDArray[Any]  # [node, row, machine]
     masks: NDArray[np.uint32]  # [node, word]: the open columns
     costs: NDArray[np.int64]  # [node]: of the placed jobs under a sum objective; of the whole once complete
-    signatures: NDArray[np.uint64]  # [node]: a hash of which jobs are in front and which at the back
     tips: NDArray[np.int32]  # [node]: its last step in `trail`
     trail: NDArray[np.int32]  # [step, 2]: the step before, and 2 * job + side
     keys: NDArray[np.float64]  # [child]: the guide's value; lower is better
@@ -141,10 +140,3 @@ def place_fixed_jobs(beam: Beam, node: int) -> None:
             place(beam, node, order[position], BACK)
         for machine in range(status.machines):
             rows[node, BOUND, machine] += beam.loads[machine]
-
-
-@inline
-def signature_of(job: int, side: int) -> np.uint64:
-    word = np.uint64(2 * job + side + 1) * np.uint64(0x9E3779B97F4A7C15)
-    word = (word ^ (word >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
-    return word ^ (word >> np.uint64(29))

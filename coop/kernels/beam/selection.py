@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coop.kernels.beam.nodes import Beam, signature_of
+from coop.kernels.beam.nodes import Beam
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import (
     bit_count,
@@ -59,46 +59,9 @@ def narrow(beam: Beam) -> None:
         key = peek(keys, index)
         borderline = (key >= sure) & (key <= limit) & (spare > 0)
         spare -= borderline
-        _move_child(beam, kept, index)
+        poke(keys, kept, key)
+        poke(beam.children, (kept, 0), peek(beam.children, (index, 0)))
+        poke(beam.children, (kept, 1), peek(beam.children, (index, 1)))
         kept += (key < sure) | borderline
     status.found, status.limit, status.dropped = kept, limit, 1
     status.work += 3 * found
-
-
-@inline
-def drop_twins(beam: Beam) -> None:
-    """Of children that have the same jobs on each side, keeps only the one with the lowest key."""
-    status, seen = beam.status[0], beam.scratch
-    slots = 4 * status.width
-    for empty in range(slots):
-        poke(seen, empty, -1)
-    for child in range(status.found):
-        signature = _signature(beam, child)
-        slot = np.int64(signature >> np.uint64(33)) * slots >> 31
-        twin = peek(seen, slot)
-        if twin < 0 or _signature(beam, twin) != signature:
-            poke(seen, slot, child)
-        elif peek(beam.keys, child) < peek(beam.keys, twin):
-            poke(seen, slot, child)
-            poke(beam.keys, twin, np.inf)
-        else:
-            poke(beam.keys, child, np.inf)
-    kept = 0
-    for child in range(status.found):
-        _move_child(beam, kept, child)
-        kept += peek(beam.keys, child) < np.inf
-    status.work += 8 * status.found
-    status.found = kept
-
-
-@inline
-def _signature(beam: Beam, child: int) -> np.uint64:
-    parent, move = peek(beam.children, (child, 0)), peek(beam.children, (child, 1))
-    return peek(beam.signatures, parent) + signature_of(peek(beam.columns, move >> 1), move & 1)
-
-
-@inline
-def _move_child(beam: Beam, target: int, source: int) -> None:
-    poke(beam.keys, target, peek(beam.keys, source))
-    poke(beam.children, (target, 0), peek(beam.children, (source, 0)))
-    poke(beam.children, (target, 1), peek(beam.children, (source, 1)))
