@@ -69,14 +69,14 @@ def continued(
 ) -> Hunt:
     """`time` and `iterations` are further ones. A limit that is not given again holds on, unless it has been met."""
     old = hunt.settings
-    done = max(piece.record.iterations for piece in hunt.pieces.values())
     limits = {
         name: None if hunt.stopped_by == name else getattr(old, name) for name in ("time", "iterations", "target")
     }
     if time is not None:
         limits["time"] = hunt.elapsed + seconds(time)
     if iterations is not None:
-        limits["iterations"] = done + _whole(iterations, "iterations")
+        done = tuple(piece.record.iterations for _, piece in sorted(hunt.pieces.items()))
+        limits |= {"iterations": max(done) + _whole(iterations, "iterations"), "iterations_before": done}
     if target is not None:
         limits["target"] = _number(target)
     if hunt.stopped_by == "finished" and old.pool.restart is None:  # or there would be nothing to go on with

@@ -41,6 +41,7 @@ class Settings(Table, frozen=True, kw_only=True):
     solvers: tuple[str, ...] = ("auto",)
     time: float | None = None
     iterations: int | None = None
+    iterations_before: tuple[int, ...] = ()  # by rank, when a resume last asked for further ones
     target: int | float | None = None
     migrate: bool = True
     deterministic: bool = False
@@ -49,6 +50,13 @@ class Settings(Table, frozen=True, kw_only=True):
     migration: Migration = Migration()
     pool: Elites = Elites()
     parameters: dict[str, dict[str, Any]] = {}  # by solver name: only what differs from the defaults
+
+    def iterations_for(self, rank: int) -> int | None:
+        """`iterations` is the limit of the island that was furthest ahead. The others go on by as many as it does."""
+        before = self.iterations_before
+        if self.iterations is None or not before:
+            return self.iterations
+        return self.iterations - max(before) + (before[rank] if rank < len(before) else 0)
 
     def options(self) -> list[str]:
         """The arguments of `coop solve` that ask for these settings, but for those in `config`."""

@@ -36,7 +36,11 @@ def rows(path: Path) -> list[dict[str, str]]:
 
 
 def command(run: Run) -> str:
-    options = [f"--{setting.replace('=', ' ')}" for setting in run.settings.split() if setting not in _USUAL]
+    settings = [setting for setting in run.settings.split() if setting not in _USUAL]
+    if any("." in setting.partition("=")[0] for setting in settings):
+        raise click.ClickException(f"the run on {run.instance} used a config file, which a command cannot show")
+    options = ["--" + setting.replace("deterministic=on", "deterministic").replace("=", " ") for setting in settings]
+    options = [option.replace("+", ",") for option in options]
     return " ".join([f"coop bench {run.instance}_Gap.txt", *options, f"--seeds {run.seed}"])
 
 

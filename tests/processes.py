@@ -12,6 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PYTHON = [sys.executable]
+COOP = [*PYTHON, "-m", "coop"]
 TOY_COOP = [*PYTHON, "-m", "tests.toy"]
 TIMEOUT = 120
 

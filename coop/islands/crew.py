@@ -26,6 +26,7 @@ class Recruit(NamedTuple):
     parameters: Any
     share: float
     memory: int
+    explores: bool = True
 
 
 @dataclass
@@ -61,7 +62,7 @@ class Crew:
         self._problem = problem
         self.seats = [
             Seat(kind(problem, parameters, np.random.default_rng(generator.integers(2**63, size=2)), memory))
-            for kind, parameters, _, memory in recruits
+            for kind, parameters, _, memory, _ in recruits
         ]
         self._turns = Turns([recruit.share for recruit in recruits])
         self.best_value = NO_LIMIT
@@ -78,9 +79,10 @@ class Crew:
     def retired(self) -> bool:
         return all(seat.retired for seat in self.seats)
 
-    def compile(self) -> None:
-        # Last first: a crew's leader tends to share its kernels with other ranks, which can compile those meanwhile.
-        for seat in reversed(self.seats):
+    def compile(self, rank: int) -> None:
+        """Ranks begin with different members, so that they compile side by side and not in turn."""
+        first = rank % len(self.seats)
+        for seat in self.seats[first:] + self.seats[:first]:
             seat.solver.advance(0, seat.solver.iterations)
 
     def take_turn(self, seconds: float | None, iterations: int | None) -> Turn:

@@ -31,6 +31,7 @@ class Island:
         self._generator = np.random.default_rng([settings.seed, rank, hunt.resumes])
         self._restarts = ranks > 1 or len(recruits) > 1 if settings.pool.restart is None else settings.pool.restart
         self._explores = rank >= ranks - int(ranks * settings.migration.explorers)
+        self._explores &= all(recruit.explores for recruit in recruits)
         self._age = 0.0
         self._phase = Phase()
         self._elite_to_send: Solution | None = None
@@ -42,7 +43,7 @@ class Island:
 
     @property
     def iterations_left(self) -> int | None:
-        limit = self._settings.iterations
+        limit = self._settings.iterations_for(self.record.rank)
         return None if limit is None else max(0, limit - self.record.iterations)
 
     def begin(self, piece: Piece | None, elites: Sequence[Solution]) -> list[str]:
@@ -60,7 +61,7 @@ class Island:
                 self.crew = Crew(self._problem, self._recruits, self._generator)
                 unseeded = self.crew.seats
         for elite in elites:
-            if self.pool.admit(elite) and elite is self.pool.best and not (self._phase.alone or unseeded):
+            if self.pool.admit(elite) and elite is self.pool.best and not self._phase.alone:
                 self.crew.offer(elite)
         if self.pool.elites:
             for seat in unseeded:

@@ -22,6 +22,7 @@ class Member(NamedTuple):
     parameters: Mapping[str, Any] = MappingProxyType({})  # in place of the defaults; the user's config wins over them
     share: float = 1.0  # of the island's work, in proportion to the other members'
     memory: float = 1.0  # of the island's memory budget, likewise
+    explores: bool = True  # whether its island may start afresh when stale
 
 
 def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
@@ -46,11 +47,13 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
         ]
     if rank % 3 == 0:
         # Ranks' widths fall between one another's, so that passes end at different times.
-        beam = Member(
-            "beam", {"first_width": 4 + rank // 3 * 3 % 4, "jitter": 0.2 if rank == 0 else 0.5}, beam_share, 2
-        )
-        return [beam] if problem.jobs >= 100 else [beam, Member("window-beam", share=1 - beam_share)]
-    return [Member("window-beam", _WINDOW_SETTINGS[rank // 3 % len(_WINDOW_SETTINGS)], 1 - greedy_share), greedy]
+        settings = {"first_width": 4 + rank // 3 * 3 % 4, "jitter": 0.2 if rank == 0 else 0.5}
+        beam = Member("beam", settings, beam_share, memory=2, explores=False)
+        # `ig` keeps count for --iterations, of which a wide pass is only one.
+        counter = greedy._replace(share=0.02)
+        return [beam, counter] if problem.jobs >= 100 else [beam, Member("window-beam", share=1 - beam_share), counter]
+    settings = _WINDOW_SETTINGS[(rank - rank // 3 - 1) % len(_WINDOW_SETTINGS)]
+    return [Member("window-beam", settings, 1 - greedy_share), greedy]
 
 
 def crew_for(problem: Problem, solvers: Sequence[str], rank: int, ranks: int) -> list[Member]:

@@ -41,7 +41,7 @@ def run(
         island = Island(outline, recruits_for(outline, own, world.rank, world.size), world.rank, world.size, now)
         if not stop.made:
             with stop.interrupting():
-                island.crew.compile()
+                island.crew.compile(world.rank)
         complaints = island.begin(piece, elites if piece is None or outline.settings.migrate or world.size == 1 else [])
         # A deterministic run must find its way back even from the very first checkpoint.
         state = island.state() if checkpoints and outline.settings.deterministic else b""

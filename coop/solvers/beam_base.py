@@ -25,7 +25,9 @@ class BeamSolver(Solver):
         self.search = BeamPass(self.problem, memory)
         self.tuning = tuning_for(self.problem)
         self.notes = new_status(bound=0, work=0, **self.first_notes())[0]
-        self.held = dict.fromkeys(("best", "current"), problem.solution(np.arange(problem.size, dtype=np.int32)))
+        self.held = dict.fromkeys(
+            ("best", "current", "elite"), problem.solution(np.arange(problem.size, dtype=np.int32))
+        )
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:

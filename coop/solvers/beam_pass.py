@@ -17,6 +17,7 @@ Guide = Literal["path", "walpha", "gap"]
 GUIDES: tuple[Guide, ...] = get_args(Guide)
 
 _NODE_ARRAYS = ("masks", "costs", "tips")
+_MOST_WIDTH = 2**23  # sweeping the trail cannot be interrupted, and takes about a second at this width
 _ARRAYS_SHARE = 0.6  # of the memory; the rest is for the copies that a checkpoint makes
 
 
@@ -40,7 +41,8 @@ class BeamPass:
 
     def widest(self, guide: Guide) -> int:
         """The greatest width that fits in the memory."""
-        return max(1, int(self._memory * _ARRAYS_SHARE) // allocation.bytes_per_width(self._times, self._rows(guide)))
+        fitting = int(self._memory * _ARRAYS_SHARE) // allocation.bytes_per_width(self._times, self._rows(guide))
+        return min(max(1, fitting), _MOST_WIDTH)
 
     def compile(self, guides: tuple[Guide, ...]) -> None:
         idle = self._new_beam(1)
@@ -131,8 +133,8 @@ class BeamPass:
         for name, part in self._parts().items():
             np.copyto(part, state[name].reshape(part.shape), casting="no")
         # The trail keeps its old length, with dead steps at the end, so that it is next swept when it would have been.
-        beam.trail[: len(state["trail"])], beam.tips[nodes] = state["trail"], state["tips"]
-        replay(beam, nodes)
+        beam.trail[: len(state["trail"])] = state["trail"]
+        replay(beam, len(state["trail"]))
         for name in _NODE_ARRAYS:
             getattr(beam, name)[nodes] = state[name]
         self._tables.words[0] = 0

@@ -30,14 +30,21 @@ class WindowBeam(BeamSolver):
 
     Large windows, of random size and with a width that grows with the work done, find new regions. After each change,
     small ones that are solved almost exactly polish the result. A descent that has stalled gives way
-    to a new one, from a pass over all jobs that ignores the best value.
+    to a new one, from a pass over all jobs that ignores the best value or, every other time, from an elite: the
+    latest migrant, or the user's start.
     """
 
     name = "window-beam"
     Parameters = Parameters
 
     def first_notes(self) -> dict[str, Any]:
-        return {"polish_left": 0, "record": _NO_VALUE, "record_work": 0}  # the record is the present descent's
+        return {
+            "polish_left": 0,
+            "record": _NO_VALUE,  # of the present descent
+            "record_work": 0,
+            "descents": 0,
+            "has_elite": 0,
+        }
 
     def start_pass(self) -> None:
         chosen, notes, jobs, current = self.parameters, self.notes, self.problem.jobs, self.held["current"]
@@ -61,19 +68,33 @@ class WindowBeam(BeamSolver):
             if not was_polish:
                 notes["polish_left"] = max(notes["polish_left"], self._polish_passes // 8)
         if not notes["polish_left"] and notes["work"] - notes["record_work"] > self.parameters.patience * notes["work"]:
-            notes["record"] = _NO_VALUE
+            self._next_descent()
 
     def offer(self, migrant: Solution) -> bool:
-        """Drops the pass under way to polish a new best."""
-        if migrant.value >= self.best.value:
-            return False
-        self.restart(migrant)
-        return True
+        """Drops the pass under way to polish a new best. Any other migrant is kept as the elite."""
+        if migrant.value < self.best.value:
+            self._jump(migrant)
+            return True
+        self.held["elite"], self.notes["has_elite"] = migrant, 1
+        return False
 
     def restart(self, start: Solution) -> None:
+        self.held["elite"], self.notes["has_elite"] = start, 1
+        self._jump(start)
+
+    def _jump(self, best: Solution) -> None:
         self.search.abandon()
-        self.held["best"], self.notes["record"] = start, _NO_VALUE
-        self._move_to(start)
+        self.held["best"], self.notes["record"] = best, _NO_VALUE
+        self._move_to(best)
+
+    def _next_descent(self) -> None:
+        notes, held = self.notes, self.held
+        if held["current"].value <= held["elite"].value:
+            held["elite"] = held["current"]
+        notes["record"] = _NO_VALUE
+        notes["descents"] += 1
+        if notes["has_elite"] and notes["descents"] % 2:
+            self._move_to(held["elite"])
 
     def _move_to(self, solution: Solution) -> None:
         notes = self.notes

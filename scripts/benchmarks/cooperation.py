@@ -1,5 +1,6 @@
 """Whether cooperation pays: pairs of `coop bench` runs that differ only in migration, or only in ranks.
 
+Both runs of a pair have the same time on the same cores, so with equal ranks they do equal work.
 The instances are the first two of each VRF class with 100 to 500 jobs on 40 and 60 machines. Runs are kept in the
 results folder, so the script can be interrupted and continued.
 """
@@ -31,7 +32,7 @@ def main(data: Path, results: Path, seconds: float, seconds_on_eight: float) -> 
         options += ["--time", str(seconds_on_eight if ranks == 8 else seconds), "--output", str(ledger)]
         files = [data / "vrf/large" / name for name in INSTANCES]
         subprocess.run([sys.executable, "-m", "coop", "bench", *files, *options], check=True, stdout=sys.stderr)
-        return [run.deviation or 0.0 for run in sorted(read_runs(ledger), key=lambda run: run.instance)]
+        return [run.deviation for run in sorted(read_runs(ledger), key=lambda run: run.instance)]
 
     print("| Solvers | Comparison | % above best known | Wins, ties, losses | p |\n|---|---|--:|--:|--:|")
     for solvers in "auto", "papers":

@@ -1,4 +1,4 @@
-"""What a run costs besides its search: starting, compiling, ending late, and memory. Needs two idle cores."""
+"""What a run costs besides its search: starting, compiling, reading, ending late, and memory. Needs two idle cores."""
 
 import os
 import subprocess
@@ -14,7 +14,7 @@ from coop.formats import read
 from coop.solvers.registry import solvers_for
 
 COOP = [sys.executable, "-m", "coop"]
-PARTS = ("start", "compile", "end")
+PARTS = ("start", "compile", "read", "end")
 
 
 @click.command(help=__doc__)
@@ -36,6 +36,11 @@ def main(parts: tuple[str, ...], seconds: float, size: str, solvers: tuple[str, 
             for number, options in enumerate(("", " --ranks 2", " --ranks 5 --solvers papers")):
                 words = f"solve ta051 --time 0{options}"
                 print(f"| `coop {words}` | {wall_time(words, COOP_CACHE_DIR=f'cache{number}'):.0f} |", flush=True)
+        if "read" in parts:
+            wall_time("generate -n 8000 -m 60 -o large.txt")
+            start = time.perf_counter()
+            read("large.txt")
+            print(f"\nReading 8,000 x 60 takes {time.perf_counter() - start:.2f} s.", flush=True)
         if "end" in parts:
             print(f"\n| Solver, {size} | Seconds late | MB of the larger rank |\n|---|--:|--:|")
             jobs, machines = size.split("x")

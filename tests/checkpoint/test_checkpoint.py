@@ -50,7 +50,8 @@ def test_a_new_best_is_on_disk_long_before_the_next_checkpoint(path):
 
     class Watcher(Idler):
         def step(self):
-            seen.append(coop.load(path).value)
+            if path.exists():  # the first write may still be on its way
+                seen.append(coop.load(path).value)
             time.sleep(0.05)
 
     result = solve(path, solvers=[Toy, Watcher], iterations=None, time=1.2, checkpoint_every="1h")

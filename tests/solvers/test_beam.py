@@ -42,3 +42,16 @@ def test_windows_polish_a_migrant_at_once():
     run_to(solver, 20)
     assert solver.best.value < migrant.value
     assert shop.distance(solver.best.order, migrant.order) < 80 * 14
+
+
+def test_descents_come_back_to_the_users_start():
+    shop = random_shop(1, 80, 15)
+    start = run_to(new_solver("beam", shop, first_width=3000), 1).best
+    solver = new_solver("window-beam", shop, polish_rounds=1)
+    solver.restart(start)
+    away = back = False
+    while not back and solver.iterations < 2000:
+        run_to(solver, solver.iterations + 1)
+        is_good = solver.held["current"].value <= start.value
+        away, back = away or not is_good, away and is_good
+    assert back

@@ -80,6 +80,15 @@ def test_the_path_guide_copes_with_machines_of_very_unequal_speed():
     assert search(shop, range(300), range(300), 16).found.value < 1.002 * shop.lower_bound
 
 
+def test_one_huge_job_does_not_blind_the_path_guide():
+    times = np.random.default_rng(1).integers(1, 100, (300, 10))
+    times[7] *= 100
+    shop = FlowShop(times, objective="flowtime")
+    without = search(FlowShop(np.delete(times, 7, axis=0), objective="flowtime"), range(299), range(299), 16).found
+    huge_last = [job + (job >= 7) for job in without.order] + [7]
+    assert search(shop, range(300), range(300), 16).found.value < 1.03 * plain_value(shop, huge_last)
+
+
 def test_the_widest_pass_leaves_room_for_its_state():
     shop, memory = random_shop(1, 60, 20), 2**22
     beam = BeamPass(shop, memory)

@@ -30,7 +30,7 @@ def bytes_per_width(times: NDArray[Any], rows: int) -> int:
 def new_beam(times: NDArray[Any], machines: int, terms: NDArray[np.int64], rows: int, width: int) -> Beam:
     jobs, words = len(times), _words(times)
     steps, children = trail_capacity(width, jobs), 2 * width + words * WORD
-    nodes = 2 * width + 1  # two levels, and one to spare for `replay`
+    nodes = 2 * width  # of two levels
     status = np.zeros(1, STATUS)
     status["machines"] = machines
     return Beam(

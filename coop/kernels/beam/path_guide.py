@@ -52,6 +52,7 @@ from coop.kernels.lanes import (
 
 BATCH = 16  # parents rated together, so that their chains of dependent steps overlap
 FULL = 65535
+_WIDEST_REBATE = 8  # of a job of mean price, in mean times
 GAP, WEIGHT, SLACK = range(3)
 
 LEVEL = np.dtype(
@@ -116,11 +117,14 @@ def _set_up_level(beam: Beam, model: Model, screen: Screen) -> None:
     level.bound_weight = min(4.0, grown(tuning.bound_weight, tuning.bound_growth, beam))
     level.gap = tuning.gap * tuning.mean_time
     level.gap_weight = grown(tuning.gap_weight, tuning.gap_growth, beam) / (level.gap * status.machines)
-    level.top_price = model.prices[0]
+    dearest, mean = model.prices[0], 0.0
     for column in range(columns):
-        level.top_price = max(level.top_price, model.prices[column])
+        dearest = max(dearest, model.prices[column])
+        mean += model.shares[column] * model.prices[column] / status.left
+    # Measured from one huge job's price, all the other rebates would saturate alike.
+    level.top_price = min(dearest, mean + _WIDEST_REBATE * tuning.mean_time)
     for column in range(columns):
-        screen.rebates[column] = min((level.top_price - model.prices[column]) * level.scale, FULL)
+        screen.rebates[column] = min(max(level.top_price - model.prices[column], 0) * level.scale, FULL)
 
 
 @inline

@@ -62,18 +62,22 @@ def sweep(trail: NDArray[np.int32], tips: NDArray[np.int32], renumbered: NDArray
 
 
 @kernel
-def replay(beam: Beam, nodes: NDArray[np.int64]) -> None:
-    """Works out those nodes' rows from their trails, so that a checkpoint need not hold them."""
-    root, moves = len(beam.rows) - 1, beam.scratch
-    place_fixed_jobs(beam, root)
-    for node in nodes:
-        copy_node(beam, node, root)
-        depth, step = 0, beam.tips[node]
-        while step != ROOT:
-            moves[depth], step = beam.trail[step, 1], beam.trail[step, 0]
-            depth += 1
-        for index in range(depth - 1, -1, -1):
-            place(beam, node, moves[index] >> 1, moves[index] & 1)
+def replay(beam: Beam, steps: int) -> None:
+    """Works out the living nodes' rows from a swept trail, so that a checkpoint need not hold them.
+
+    The trail lists the nodes' ancestors level by level, and they take turns in the two halves as they once did.
+    """
+    status = beam.status[0]
+    depth = status.high - status.low - status.left
+    half = status.width - status.first if depth % 2 else status.first
+    place_fixed_jobs(beam, half)
+    parents_from = level_from = ROOT
+    for step in range(steps):
+        before, move = beam.trail[step, 0], beam.trail[step, 1]
+        if before >= level_from:
+            parents_from, level_from, half = level_from, step, status.width - half
+        copy_node(beam, half + step - level_from, status.width - half + before - parents_from)
+        place(beam, half + step - level_from, move >> 1, move & 1)
 
 
 @inline

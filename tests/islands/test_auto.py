@@ -1,0 +1,28 @@
+"""The default line-up on two real ranks."""
+
+import json
+
+from tests.processes import COOP, mpirun, run
+
+
+def solved(folder, *words):
+    done = run(*mpirun(2), *COOP, *words, "--json", cwd=folder)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout) | {"elapsed": None}
+
+
+def test_a_deterministic_run_cooperates_and_is_the_same_when_stopped_and_resumed(tmp_path):
+    solve = "solve", "ta082", "--deterministic", "--iterations", "1500"
+    unbroken = solved(tmp_path, *solve)
+    assert sum(island["adopted"] for island in unbroken["islands"]) > 0
+
+    stopped = solved(tmp_path, *solve, "--time", "0.3", "--checkpoint", "run.h5")
+    assert stopped["stopped_by"] == "time"
+    assert solved(tmp_path, "resume", "run.h5", "--time", "1h") == unbroken
+
+
+def test_further_iterations_are_further_for_every_island(tmp_path):
+    before = solved(tmp_path, "solve", "ta082", "--time", "0.5", "--checkpoint", "run.h5")
+    after = solved(tmp_path, "resume", "run.h5", "--iterations", "3")
+    counts = [[island["iterations"] for island in result["islands"]] for result in (before, after)]
+    assert counts[1] == [count + 3 for count in counts[0]]
