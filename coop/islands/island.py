@@ -88,6 +88,9 @@ class Island:
         if self.harbour.sailing_due(self._age):
             self._keep(seat, self.crew.checked_best(seat))  # it may have moved sideways
             self._elite_to_send = self.harbour.draw_elite(self.pool, self._generator)
+        if lead := seat.solver.take_lead():
+            self._elite_to_send = self._problem.solution(lead.order)
+            self.crew.offer(self._elite_to_send, but=seat)
         if seat.solver.finished:
             if self._restarts:
                 self.crew.restart(seat, seat.solver.best if self._phase.alone else self.pool.draw(self._generator))

@@ -12,7 +12,11 @@ from coop.solvers.registry import solver_class
 PAPERS = ("pararach1", "pararach2", "hts", "ig-rls", "aco")
 
 _GREEDY_SETTINGS: Sequence[dict[str, Any]] = ({}, {"hot": 0.08}, {"hot": 0.3}, {"removed": 4, "growth": 3.0})
-_WINDOW_SETTINGS: Sequence[dict[str, Any]] = ({}, {"effort": 0.25}, {"polish_size": 18, "jitter": 1.0})
+_WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
+    {"centred": 0.7, "least_size": 40, "effort": 0.15, "jitter": 0.3},
+    {},
+    {"polish_size": 18, "effort": 0.25, "jitter": 1.0},
+)
 
 
 class Member(NamedTuple):
@@ -47,7 +51,7 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
         ]
     if rank % 3 == 0:
         # Ranks' widths fall between one another's, so that passes end at different times.
-        settings = {"first_width": 4 + rank // 3 * 3 % 4, "jitter": 0.2 if rank == 0 else 0.5}
+        settings = {"first_width": 4 + rank // 3 * 3 % 4, "jitter": 0.2 if rank == 0 else 0.5, "slack": 0.003}
         beam = Member("beam", settings, beam_share, memory=2, explores=False)
         # `ig` keeps count for --iterations, of which a wide pass is only one.
         counter = greedy._replace(share=0.02)

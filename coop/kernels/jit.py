@@ -1,11 +1,12 @@
 """The decorators that make a function compiled code."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 from numba import types
-from numba.core import event, registry
+from numba.core import codegen, compiler, event, registry
 from numba.extending import register_jitable
 
 from coop.kernels.cache import MISSING, KernelCache
@@ -13,12 +14,12 @@ from coop.kernels.cache import MISSING, KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime there are no reference counts to pay for, and allocating is a compile error.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _Kernel(registry.CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, targetoptions={"nopython": True, **OPTIONS})
+        super().__init__(function, targetoptions={"nopython": True, **_OPTIONS})
         # Only the package's sources are hashed, so only their code can be known to be current.
         self._cached = function.__module__.startswith(("coop.kernels.", "coop.solvers."))
         if self._cached:
@@ -31,8 +32,47 @@ class _Kernel(registry.CPUDispatcher):
     def compile(self, signature: Any) -> Any:
         if not self._cached:
             return super().compile(signature)
-        with self._cache.compiling(signature):
+        with self._cache.compiling(signature), _without_garbage_collection():
             return super().compile(signature)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Compiling makes millions of long-lived objects, which the collector would visit again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+    """numba would optimise each helper and make machine code of it, though only its callers' copies ever run."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # takes the copy for callers
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
+
+
+class _InlineCompiler(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+INLINE_OPTIONS = {**_OPTIONS, "forceinline": True, "pipeline_class": _InlineCompiler}
 
 
 def kernel(function: Function) -> Function:
@@ -42,7 +82,7 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """A helper that is compiled into the kernels that call it, so passing it many arrays costs nothing."""
-    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+    return cast(Function, register_jitable(**INLINE_OPTIONS)(function))
 
 
 @contextmanager

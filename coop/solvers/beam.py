@@ -19,6 +19,7 @@ class Parameters(solver.Parameters, frozen=True, kw_only=True):
     first_width: Annotated[int, Meta(ge=1)] = 4
     growth: Annotated[float, Meta(gt=1, le=1000)] = 2.0
     jitter: Annotated[float, Meta(ge=0, le=3)] = 0.2
+    slack: Annotated[float, Meta(ge=0, le=1)] = 0.0  # how far above the best, relatively, a result is still passed on
 
 
 class Beam(BeamSolver):
@@ -28,7 +29,7 @@ class Beam(BeamSolver):
     Parameters = Parameters
 
     def first_notes(self) -> dict[str, Any]:
-        return {"width": float(min(self.parameters.first_width, 2**40)), "turn": 0}
+        return {"width": float(min(self.parameters.first_width, 2**40)), "turn": 0, "has_lead": 0}
 
     def guides(self) -> tuple[Guide, ...]:
         if self.problem.objective != "makespan":
@@ -43,12 +44,23 @@ class Beam(BeamSolver):
         if width > widest:  # as wide as memory allows: from here on, passes differ by chance alone
             width, jitter = int(widest * self.generator.uniform(0.7, 1)) or 1, max(jitter, 0.7)
         self.shake_guide(jitter, **changes)
-        self.search.start(self.best.order, range(self.problem.jobs), width, self.best.value, guide)
+        self.search.start(self.best.order, range(self.problem.jobs), width, self._cutoff(), guide)
 
     def end_pass(self, found: Solution | None) -> None:
+        if found and found.value > self.best.value:
+            self.held["elite"], self.notes["has_lead"] = found, 1
         self.notes["turn"] += 1
         if self.notes["turn"] >= len(self._contestants()):
             self.notes["turn"], self.notes["width"] = 0, min(self.notes["width"] * self.parameters.growth, 2**40)
+
+    def take_lead(self) -> Solution | None:
+        had_lead, self.notes["has_lead"] = self.notes["has_lead"], 0
+        return self.held["elite"] if had_lead else None
+
+    def _cutoff(self) -> int:
+        """Polishing gains more than a doubling of width does, so a pass that falls just short is not wasted."""
+        seeks_proof = len(self._contestants()) > 1
+        return self.best.value + (0 if seeks_proof else int(self.best.value * self.parameters.slack))
 
     def _contestants(self) -> list[tuple[Guide, dict[str, float]]]:
         """The guides that each have a pass at every width, with their changes to the tuning."""
@@ -64,5 +76,5 @@ class Beam(BeamSolver):
         if migrant.value >= self.best.value:
             return False
         self.held["best"] = migrant
-        self.search.tighten(migrant.value)
+        self.search.tighten(self._cutoff())
         return True

@@ -68,6 +68,10 @@ class Solver(ABC):
         """Shows the solver a solution from elsewhere, between any two advances. Returns whether it took it up."""
         return False
 
+    def take_lead(self) -> Solution | None:
+        """Hands over, once, a solution that is no best but that another solver might turn into one."""
+        return None
+
     def restart(self, start: Solution) -> None:
         """Begins again from a given solution: the user's, or an elite once the solver has finished."""
         self.offer(start)

@@ -11,6 +11,7 @@ from coop.solvers.beam_base import BeamSolver
 
 _NO_VALUE = 2**62
 _LEAST_WIDTH = 64
+_NO_VISIT, _VISIT_DUE, _VISITING = range(3)  # to polish a promising migrant
 
 Size = Annotated[int, Meta(ge=2, le=10**6)]
 
@@ -20,8 +21,10 @@ class Parameters(solver.Parameters, frozen=True, kw_only=True):
     polish_width: Size = 256
     polish_rounds: Annotated[float, Meta(ge=0, le=10**6)] = 8.0  # times over the sequence, after the latest gain
     least_size: Size = 20  # of a large window
+    centred: Annotated[float, Meta(ge=0, le=1)] = 0.0  # the share of large windows that lie where the two sides met
     effort: Annotated[float, Meta(gt=0, le=1)] = 0.08  # the most that one pass may cost, as a share of the work so far
     patience: Annotated[float, Meta(gt=0)] = 0.3  # the share of the work so far without a gain that ends a descent
+    promising: Annotated[float, Meta(ge=0, le=1)] = 0.003  # a migrant this near the best, relatively, is polished
     jitter: Annotated[float, Meta(ge=0, le=3)] = 0.7
 
 
@@ -44,10 +47,14 @@ class WindowBeam(BeamSolver):
             "record_work": 0,
             "descents": 0,
             "has_elite": 0,
+            "visit": _NO_VISIT,
         }
 
     def start_pass(self) -> None:
-        chosen, notes, jobs, current = self.parameters, self.notes, self.problem.jobs, self.held["current"]
+        chosen, notes, jobs = self.parameters, self.notes, self.problem.jobs
+        if notes["visit"] != _NO_VISIT and not notes["polish_left"]:
+            self._come_or_go()
+        current = self.held["current"]
         self.shake_guide(chosen.jitter)
         if notes["polish_left"]:
             size = round(chosen.polish_size * self.generator.uniform(0.75, 1.25))
@@ -57,6 +64,8 @@ class WindowBeam(BeamSolver):
             self.search.start(current.order, range(jobs), self._width(jobs), _NO_VALUE)
         else:
             window = self._window(round(self._between(chosen.least_size, 1.2 * jobs)))
+            if chosen.centred and self.generator.random() < chosen.centred:
+                window = range((jobs - len(window)) // 2, (jobs + len(window)) // 2)
             self.search.start(current.order, window, self._width(len(window)), current.value + 1)
 
     def end_pass(self, found: Solution | None) -> None:
@@ -71,12 +80,17 @@ class WindowBeam(BeamSolver):
             self._next_descent()
 
     def offer(self, migrant: Solution) -> bool:
-        """Drops the pass under way to polish a new best. Any other migrant is kept as the elite."""
+        """Drops the pass under way to polish a new best, or a promising migrant. Any other is kept as the elite."""
         if migrant.value < self.best.value:
             self._jump(migrant)
             return True
         self.held["elite"], self.notes["has_elite"] = migrant, 1
-        return False
+        if not self.best.value < migrant.value < self.best.value * (1 + self.parameters.promising):
+            return False
+        self.notes["visit"] = _VISIT_DUE
+        if not self.notes["polish_left"]:
+            self.search.abandon()
+        return True
 
     def restart(self, start: Solution) -> None:
         self.held["elite"], self.notes["has_elite"] = start, 1
@@ -86,6 +100,15 @@ class WindowBeam(BeamSolver):
         self.search.abandon()
         self.held["best"], self.notes["record"] = best, _NO_VALUE
         self._move_to(best)
+
+    def _come_or_go(self) -> None:
+        """Goes to the promising migrant or, once that is polished, back to the best."""
+        notes = self.notes
+        if notes["visit"] == _VISIT_DUE:
+            notes["visit"], notes["record"] = _VISITING, _NO_VALUE
+            self._move_to(self.held["elite"])
+        else:
+            notes["visit"], notes["record"], self.held["current"] = _NO_VISIT, self.best.value, self.best
 
     def _next_descent(self) -> None:
         notes, held = self.notes, self.held

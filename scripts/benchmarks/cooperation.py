@@ -7,6 +7,8 @@ results folder, so the script can be interrupted and continued.
 
 import subprocess
 import sys
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from statistics import mean
 
@@ -30,9 +32,11 @@ def main(data: Path, results: Path, seconds: float, seconds_on_eight: float) -> 
         ledger = results / f"{solvers}-{ranks}-{migration}.csv"
         options = f"--solvers {solvers} --ranks {ranks} --migration {migration}".split()
         options += ["--time", str(seconds_on_eight if ranks == 8 else seconds), "--output", str(ledger)]
+        options += ["--seeds", "1-2" if (solvers, ranks) == ("papers", 2) else "1"]  # these vary most
         files = [data / "vrf/large" / name for name in INSTANCES]
         subprocess.run([sys.executable, "-m", "coop", "bench", *files, *options], check=True, stdout=sys.stderr)
-        return [run.deviation for run in sorted(read_runs(ledger), key=lambda run: run.instance)]
+        runs = sorted(read_runs(ledger), key=attrgetter("instance"))
+        return [mean(run.deviation for run in same) for _, same in groupby(runs, attrgetter("instance"))]
 
     print("| Solvers | Comparison | % above best known | Wins, ties, losses | p |\n|---|---|--:|--:|--:|")
     for solvers in "auto", "papers":

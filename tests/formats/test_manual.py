@@ -14,9 +14,10 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+PAGES = ["../README.md", "formats.md", "results.md", "command-line.md", "python.md", "checkpoint-format.md"]
 
 
-@pytest.mark.parametrize("page", ["formats.md", "results.md", "command-line.md", "python.md", "checkpoint-format.md"])
+@pytest.mark.parametrize("page", PAGES)
 def test_the_examples_do_what_the_page_says(page, tmp_path):
     def run(script):
         prelude = f'python() {{ {shlex.quote(sys.executable)} "$@"; }}; coop() {{ python -m coop "$@"; }}; exec 2>&1; '

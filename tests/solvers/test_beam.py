@@ -55,3 +55,18 @@ def test_descents_come_back_to_the_users_start():
         is_good = solver.held["current"].value <= start.value
         away, back = away or not is_good, away and is_good
     assert back
+
+
+def test_a_result_just_short_of_the_best_is_passed_on_once_and_polished():
+    shop = random_shop(1, 80, 15)
+    best = run_to(new_solver("beam", shop, first_width=3000), 1).best
+    beam, windows = new_solver("beam", shop, slack=0.1), new_solver("window-beam", shop, promising=0.1)
+    for solver in beam, windows:
+        solver.offer(best)
+    lead = run_to(beam, 1).take_lead()
+    assert lead.value > beam.best.value == best.value
+    assert beam.take_lead() is None
+
+    assert windows.offer(lead)
+    visited = {run_to(windows, iteration).held["current"].value for iteration in range(1, 300)}
+    assert any(best.value < value < lead.value for value in visited)

@@ -70,7 +70,8 @@ def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff:
                 here = numbers == (position - first if first <= position <= last else count)
                 for machine in range(machines):
                     step = spread(zero, times, (ahead, stage + machine))
-                    step = where(passed, spread(zero, times, (behind, stage + machine)), step)
+                    if kind != SWAP:
+                        step = where(passed, spread(zero, times, (behind, stage + machine)), step)
                     step = where(here, spread(zero, times, (mover, stage + machine)), step)
                     end = maximum(end, load(front, machine)) + step
                     store(front, machine, end)

@@ -7,7 +7,7 @@ import numpy as np
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from coop.kernels.jit import OPTIONS
+from coop.kernels.jit import INLINE_OPTIONS
 
 Order = NDArray[np.int32]
 Integers = NDArray[np.int64]
@@ -67,7 +67,7 @@ def by_shop(implementations: dict[type[Shop], Callable[..., Any]]) -> Callable[.
     def chosen(*arguments: Any) -> Any:
         raise TypeError("only kernels can call this")
 
-    @overload(chosen, jit_options={**OPTIONS, "forceinline": True}, strict=False)
+    @overload(chosen, jit_options=INLINE_OPTIONS, strict=False)
     def choose(*arguments: Any) -> Any:
         return implementations.get(arguments[0].instance_class) or implementations[Shop]
 
