@@ -45,7 +45,7 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
     greedy = Member("ig", share=greedy_share, memory=0)
     if ranks == 1:
         return [
-            Member("beam", share=beam_share, memory=2),
+            Member("beam", share=beam_share, memory=4),
             Member("window-beam", share=1 - beam_share - greedy_share),
             greedy,
         ]

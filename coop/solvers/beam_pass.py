@@ -18,7 +18,7 @@ GUIDES: tuple[Guide, ...] = get_args(Guide)
 
 _NODE_ARRAYS = ("masks", "costs", "tips")
 _MOST_WIDTH = 2**23  # sweeping the trail cannot be interrupted, and takes about a second at this width
-_ARRAYS_SHARE = 0.6  # of the memory; the rest is for the copies that a checkpoint makes
+_ARRAYS_SHARE = 0.5  # of the memory; the rest is for the copies that a checkpoint makes
 
 
 class BeamPass:

@@ -97,4 +97,4 @@ def test_the_widest_pass_leaves_room_for_its_state():
     beam.advance(2 * 10**7)
     arrays, state = (sum(part.nbytes for part in parts) for parts in (beam._beam, beam.state().values()))
     assert not beam.done
-    assert memory / 2 < arrays < memory - 4 * state
+    assert memory / 3 < arrays < memory - 4 * state
