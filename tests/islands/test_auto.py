@@ -1,6 +1,9 @@
-"""The default line-up on two real ranks."""
+"""The default solvers through the command line, on real ranks."""
 
 import json
+import platform
+
+import pytest
 
 from tests.processes import COOP, mpirun, run
 
@@ -26,3 +29,16 @@ def test_further_iterations_are_further_for_every_island(tmp_path):
     after = solved(tmp_path, "resume", "run.h5", "--iterations", "3")
     counts = [[island["iterations"] for island in result["islands"]] for result in (before, after)]
     assert counts[1] == [count + 3 for count in counts[0]]
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the other CPU is an x86")
+def test_a_beam_pass_is_resumed_on_a_cpu_without_avx512(tmp_path):
+    (tmp_path / "wide.toml").write_text('[beam]\nguide = "path"\nfirst_width = 30000\n')
+    solve = "solve", "ta052", "--solvers", "beam", "--config", "wide.toml", "--time", "0.05", "--checkpoint", "run.h5"
+    assert json.loads(run(*COOP, *solve, "--json", cwd=tmp_path).stdout)["islands"][0]["iterations"] == 0
+
+    plainest_cpu = {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}
+    resumed = run(*COOP, "resume", "run.h5", "--iterations", "1", "--json", cwd=tmp_path, **plainest_cpu)
+    assert "does not fit" not in resumed.stderr
+    result = json.loads(resumed.stdout)
+    assert result["value"] < 1.02 * result["best_known"]
