@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -13,6 +14,7 @@ from coop.quantities import clock_text
 from coop.result import Progress
 
 _LONGEST_SILENCE = 3600.0
+_FORWARDING_SECONDS = 0.1
 
 
 @contextmanager
@@ -28,6 +30,9 @@ def progress_view() -> Iterator[Callable[[Progress], None]]:
 
     with live_view(Console(stderr=True, force_terminal=True, width=columns or None)) as view:
         yield view
+    if columns:
+        # The launcher forwards the two streams separately. If the result overtook the view's wiping, it would be wiped.
+        time.sleep(_FORWARDING_SECONDS)
 
 
 class BatchLog:
