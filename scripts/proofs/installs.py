@@ -17,7 +17,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         output_of(sys.executable, "-m", "pip", "wheel", "--no-deps", ROOT)
-        sources = {"wheel": next(Path(folder).glob("*.whl")).as_uri(), "git": f"git+{ROOT.as_uri()}"}
+        git_url = ROOT.as_uri().replace("file://", "git+file://localhost")  # older pips want a host
+        sources = {"wheel": next(Path(folder).glob("*.whl")).as_uri(), "git": git_url}
         for name, source in sources.items():
             output_of(sys.executable, "-m", "venv", name)
             pip, mpirun, coop = (Path(folder, name, "bin", program) for program in ("pip", "mpirun", "coop"))
