@@ -1,4 +1,7 @@
-"""Running coop in other processes, alone or under a real launcher."""
+"""Running coop in other processes, alone or under a real launcher, and waiting for what it does.
+
+Tests wait for events, never for a length of time, so a slow machine only makes them slower.
+"""
 
 import os
 import shutil

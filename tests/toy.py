@@ -3,6 +3,8 @@
 Run as a module, this is the `coop` command with `toy` among its solvers.
 """
 
+import os
+import signal
 import sys
 import time
 
@@ -98,6 +100,18 @@ class Crasher(Toy):
         super().step()
         if self.done == 100:
             raise ZeroDivisionError("a bug in the solver")
+
+
+def until(condition, kind):
+    """That kind of solver, but it stops the run by a signal after the first slice that leaves the condition true."""
+
+    class Watchful(kind):
+        def advance(self, work, until_iteration):
+            super().advance(work, until_iteration)
+            if work and condition():
+                os.kill(os.getpid(), signal.SIGUSR1)
+
+    return Watchful
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 import errno
 import os
 import shutil
-import time
 from pathlib import Path
 
 import h5py
@@ -14,13 +13,20 @@ from coop.checkpoint import layout
 from coop.checkpoint.files import Files
 from coop.hunt import Find
 from tests.plain import random_job_shop, random_shop
-from tests.toy import SHOP, Idler, Toy
+from tests.processes import TIMEOUT
+from tests.toy import SHOP, Idler, Toy, until
 
 FAST = {"toy": {"pause": 0.0}}
 
 
 def solve(path, problem=SHOP, **options):
     return coop.solve(problem, **{"solvers": Toy, "config": FAST, "iterations": 60, "checkpoint": path, **options})
+
+
+def solve_until(condition, path, solver, **options):
+    """Stops by a signal once the checkpoint exists and the condition holds; by time only if that never comes."""
+    watchful = until(lambda: path.exists() and condition(), solver)
+    return solve(path, solvers=watchful, iterations=None, time=TIMEOUT, config=None, **options)
 
 
 @pytest.fixture
@@ -46,16 +52,14 @@ def test_a_checkpoint_gives_back_the_result(path, problem):
 
 
 def test_a_new_best_is_on_disk_long_before_the_next_checkpoint(path):
-    seen = []
-
-    class Watcher(Idler):
+    class Latecomer(Toy):
         def step(self):
-            if path.exists():  # the first write may still be on its way
-                seen.append(coop.load(path).value)
-            time.sleep(0.05)
+            if Path(f"{path}.previous").exists():  # so both early checkpoints are written, and the next is in an hour
+                super().step()
 
-    result = solve(path, solvers=[Toy, Watcher], iterations=None, time=1.2, checkpoint_every="1h")
-    assert seen[-1] < result.history[0].value
+    first = SHOP.evaluate(np.arange(SHOP.jobs))
+    result = solve_until(lambda: coop.load(path).value < first, path, Latecomer, checkpoint_every="1h")
+    assert result.stopped_by == "signal"
 
 
 def test_a_torn_slot_is_passed_over_for_the_other(path):
@@ -168,12 +172,16 @@ def test_on_a_full_disk_the_search_goes_on_and_the_best_still_reaches_the_file(p
     def full(*_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    def fill_the_disk(_):
-        if path.exists():
-            monkeypatch.setattr(Files, "_write_partial", full)
+    class Latecomer(Toy):
+        def step(self):
+            if "No space" in caplog.text:
+                super().step()
+            elif path.exists():
+                monkeypatch.setattr(Files, "_write_partial", full)
 
-    result = solve(path, iterations=None, time=0.5, checkpoint_every=0.05, config=None, on_best=fill_the_disk)
-    assert result.stopped_by == "time"
+    first = SHOP.evaluate(np.arange(SHOP.jobs))
+    result = solve_until(lambda: coop.load(path).value < first, path, Latecomer, checkpoint_every=0.05)
+    assert result.stopped_by == "signal"
     assert caplog.text.count("No space left on device; the search goes on") == 1
     assert coop.load(path).value == result.value
 
@@ -181,6 +189,7 @@ def test_on_a_full_disk_the_search_goes_on_and_the_best_still_reaches_the_file(p
 def test_a_vanished_folder_is_warned_of_and_used_again_when_it_is_back(tmp_path, caplog):
     folder = tmp_path / "scratch"
     folder.mkdir()
+    path = folder / "run.h5"
 
     class Meddler(Idler):
         removed = False
@@ -189,12 +198,12 @@ def test_a_vanished_folder_is_warned_of_and_used_again_when_it_is_back(tmp_path,
             if "cannot write" in caplog.text:
                 folder.mkdir(exist_ok=True)
             elif not self.removed and (folder / "run.h5.previous").exists():
-                shutil.rmtree(folder.rename(tmp_path / "gone"), ignore_errors=True)
+                folder.rename(tmp_path / "gone")
                 self.removed = True
 
-    result = solve(folder / "run.h5", solvers=Meddler, config=None, iterations=None, time=1, checkpoint_every=0.05)
-    assert "the search goes on" in caplog.text
-    assert coop.load(folder / "run.h5").elapsed == result.elapsed
+    result = solve_until(lambda: "the search goes on" in caplog.text, path, Meddler, checkpoint_every=0.05)
+    assert result.stopped_by == "signal"
+    assert coop.load(path).elapsed == result.elapsed
 
 
 def test_a_version_1_file_still_opens_and_resumes(path):

@@ -5,14 +5,15 @@ import os
 import signal
 import sys
 import threading
-import time
+from pathlib import Path
 
 from mpi4py import MPI
 
 import coop
 from coop import checkpoint
 from coop.islands.post import Channel, Post
-from tests.toy import SHOP, Crasher, Idler, Toy
+from tests.processes import TIMEOUT, wait_until
+from tests.toy import SHOP, Crasher, Idler, Toy, until
 
 COMM = MPI.COMM_WORLD
 QUICK = {"migration": {"warm_up": 0.1, "interval": 0.2}}
@@ -24,9 +25,23 @@ def outline(result):
     return {"value": result.value, "sequence": result.sequence, "stopped_by": result.stopped_by, "islands": islands}
 
 
+def marked(event):
+    """How many ranks have left a file to say so."""
+    return len(list(Path().glob(f"{event}-*")))
+
+
 def spread(topology="chord"):
+    """Goes on until every idler has adopted a migrant."""
+
+    class Adopter(Idler):
+        def offer(self, migrant):
+            if adopted := super().offer(migrant):
+                Path(f"{topology}-{COMM.rank}").touch()
+            return adopted
+
+    solvers = [until(lambda: marked(topology) == COMM.size - 1, Toy), *[Adopter] * (COMM.size - 1)]
     config = {"migration": QUICK["migration"] | {"topology": topology}}
-    return outline(coop.solve(SHOP, time=1.5, seed=1, solvers=ONE_FINDER, config=config))
+    return outline(coop.solve(SHOP, time=TIMEOUT / 4, seed=1, solvers=solvers, config=config))
 
 
 def ring():
@@ -34,7 +49,7 @@ def ring():
 
 
 def apart():
-    return outline(coop.solve(SHOP, time=0.7, seed=1, solvers=ONE_FINDER, config=QUICK, migration=False))
+    return outline(coop.solve(SHOP, iterations=400, seed=1, solvers=ONE_FINDER, config=QUICK, migration=False))
 
 
 def same_everywhere():
@@ -89,18 +104,27 @@ def failure():
 
 
 def paused():
-    """Rank 1 stops for two of the run's three seconds, as the others go on."""
-    pid = COMM.allgather(os.getpid())[1]
+    """Rank 1 is stopped from its first iteration until all the others have done their last."""
+    pid, iterations = COMM.allgather(os.getpid())[1], 500
 
-    def pause():
-        os.kill(pid, signal.SIGSTOP)
-        time.sleep(2)
+    class Staged(Toy):
+        def step(self):
+            if self.done == 0 and COMM.rank == 1:
+                Path("paused").touch()
+                os.kill(pid, signal.SIGSTOP)
+            wait_until(Path("paused").exists)
+            super().step()
+            if self.done == iterations - 1:
+                Path(f"finished-{COMM.rank}").touch()
+
+    def wake():
+        wait_until(lambda: marked("finished") == COMM.size - 1)
         os.kill(pid, signal.SIGCONT)
 
     if COMM.rank == 0:
-        threading.Timer(0.7, pause).start()
-    config = {"migration": {"warm_up": 0, "interval": 0.01, "accept": "always"}}
-    return outline(coop.solve(SHOP, time=3, solvers=Toy, config=config))
+        threading.Thread(target=wake).start()
+    config = {"migration": {"warm_up": 0, "interval": 0.001}}
+    return outline(coop.solve(SHOP, iterations=iterations, solvers=Staged, config=config))
 
 
 def large_states():
@@ -117,7 +141,8 @@ def drain():
     if COMM.rank:
         for channel in Channel:
             post.send(0, channel, "letter")
-    time.sleep(0.5)
+        Path(f"sent-{COMM.rank}").touch()  # a barrier would make MPI take the letters in
+    wait_until(lambda: marked("sent") == COMM.size - 1)
     post.poll()
     letters = sum(len(post.take(channel)) for channel in Channel)
     post.close()

@@ -19,7 +19,7 @@ def test_a_deterministic_run_cooperates_and_is_the_same_when_stopped_and_resumed
     unbroken = solved(tmp_path, *solve)
     assert sum(island["adopted"] for island in unbroken["islands"]) > 0
 
-    stopped = solved(tmp_path, *solve, "--time", "0.3", "--checkpoint", "run.h5")
+    stopped = solved(tmp_path, *solve, "--time", "0.1", "--checkpoint", "run.h5")
     assert stopped["stopped_by"] == "time"
     assert solved(tmp_path, "resume", "run.h5", "--time", "1h") == unbroken
 

@@ -91,10 +91,10 @@ def test_an_error_on_one_rank_is_raised_on_all_and_leaves_a_checkpoint(outcome):
 
 
 def test_a_paused_rank_stalls_nobody_and_nothing_queues_up_for_it(outcome):
-    islands = outcome(5, "paused")["islands"]
-    paused = islands.pop(1)
-    assert min(island["iterations"] for island in islands) > 1.5 * paused["iterations"]
-    assert paused["received_from"]["0"] < 0.7 * islands[1]["received_from"]["0"]
+    result = outcome(5, "paused")
+    assert result["stopped_by"] == "iterations"
+    first, paused, *_ = result["islands"]
+    assert paused["received_from"]["0"] <= 2 < first["sent"]  # one waited for it, and one may follow as it wakes
 
 
 def test_states_of_megabytes_reach_the_checkpoint_and_come_back(outcome):
