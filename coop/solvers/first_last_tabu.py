@@ -14,14 +14,15 @@ from coop.solvers.compiled import CompiledSolver, new_status
 from coop.solvers.dispatching import shortest_first, shortest_waiting_first
 
 ListLength = Annotated[int, Meta(ge=1, le=1000)]
-Iterations = Annotated[int, Meta(ge=1, le=2**62)]
+Iterations = Annotated[int, Meta(ge=1, le=10**15)]
 
 
 class FirstLastTabu(CompiledSolver):
     """Swaps the first or last two operations of a critical block, starting from the SPT schedule.
 
     Where the paper is silent: the elites are the latest best solutions, and a cycle is a repeat of 16 moves. After a
-    cycle the search leaves a random elite by a random swap, since the best swap leads back into the cycle.
+    cycle the search leaves a random elite by a random swap anywhere in a block, since the best swap leads back into
+    the cycle. If that loses nothing the elite keeps it, so that in time a job can cross the middle of a block.
     """
 
     name = "first-last-ts"
@@ -30,10 +31,9 @@ class FirstLastTabu(CompiledSolver):
         start: Literal["non-delay", "shortest"] = "non-delay"  # the form of the SPT rule
         min_tenure: ListLength = 8
         max_tenure: ListLength = 14
-        tenure_interval: Iterations = 500  # failures between draws of the tenure
         min_elites: ListLength = 5
         max_elites: ListLength = 8
-        max_failures: Iterations = 5000
+        max_failures: Iterations = 5000  # in a row, between draws of the tenure
 
         def __post_init__(self) -> None:
             if self.min_tenure > self.max_tenure:
@@ -59,7 +59,7 @@ class FirstLastTabu(CompiledSolver):
                 trail=0,
                 landmark=0,  # the trail when `steps` was last a power of two
                 steps=0,
-                jumped=0,  # to an elite, in the last iteration
+                elite=first_last.NO_ELITE,  # the one that the last iteration returned to
             ),
             stream=new_stream(generator),
             current=self._graph.order,
@@ -98,4 +98,5 @@ class FirstLastTabu(CompiledSolver):
         search.current[:] = search.best[:] = search.elites[status["bests"] % len(search.elites)] = best.order
         status["best_value"] = best.value
         status["bests"] += 1
-        status["failures"] = status["ranked"] = status["steps"] = status["jumped"] = 0
+        status["failures"] = status["ranked"] = status["steps"] = 0
+        status["elite"] = first_last.NO_ELITE

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from coop.formats import read
+from coop.kernels.job_shop.first_last import NO_ELITE
 from coop.problems import JobShop
 from coop.solvers.dispatching import shortest_first, shortest_waiting_first
 from coop.solvers.first_last_tabu import FirstLastTabu
@@ -62,37 +63,43 @@ def test_it_reaches_the_optima_of_the_papers_two_shops(name, optimum):
     assert solver.best.value == optimum
 
 
-def test_it_finishes_after_so_many_failures_in_a_row():
-    solver, last_gain = new_solver(square_job_shop(1, 8), max_failures=70), 0
+def test_it_finishes_after_a_spell_of_failures_for_each_tenure():
+    solver, last_gain = new_solver(square_job_shop(1, 8), max_failures=10), 0
     while not solver.finished:
         before = solver.best.value
         solver.advance(FOREVER, solver.iterations + 1)
         last_gain = solver.iterations if solver.best.value < before else last_gain
     solver.advance(FOREVER, FOREVER)
-    assert solver.iterations == last_gain + 70
+    assert solver.iterations == last_gain + 7 * 10
 
     solver.restart(solver.best)
     assert not solver.finished
 
 
 def test_the_tenure_ranges_over_its_limits_and_cycles_lead_to_elites():
-    solver = new_solver(square_job_shop(2, 5), min_tenure=1, max_tenure=3)
+    solver = new_solver(square_job_shop(2, 5), min_tenure=1, max_tenure=3, max_failures=1000)
     tenures, jumps = set(), 0
     while not solver.finished:
         solver.advance(FOREVER, solver.iterations + 1)
         tenures.add(int(solver.status["tenure"]))
-        if solver.status["jumped"]:
+        if solver.status["elite"] != NO_ELITE:
             jumps += 1
-            assert (solver.search.elites == solver.search.current).all(axis=1).any()
+            assert np.array_equal(solver.search.elites[solver.status["elite"]], solver.search.current)
     assert tenures == {1, 2, 3}
     assert jumps > 10
+
+
+def test_a_start_that_swaps_at_the_ends_of_blocks_cannot_mend_is_no_trap(data):
+    solver = new_solver(read(data / "jobshop/la10.txt", problem="job"))
+    solver.advance(FOREVER, FOREVER)
+    assert solver.best.value < 1034  # where such swaps alone stay
 
 
 @pytest.mark.parametrize("longest", [0, 1, 3, 99, 10**15])
 def test_awkward_shops_give_feasible_orders_and_true_values(longest):
     for seed in range(60):
         shop = random_job_shop(seed, 1 + seed % 8, 1 + seed % 5, longest)
-        solver = new_solver(shop, seed, max_failures=200)
+        solver = new_solver(shop, seed, max_failures=30)
         solver.advance(FOREVER, FOREVER)
         assert solver.finished
         assert shop.solution(solver.best.order).value == solver.best.value
@@ -120,7 +127,7 @@ def test_only_a_better_migrant_is_taken_up():
     assert solver.best.value == shop.evaluate(solver.search.current) == other.best.value
 
 
-@pytest.mark.parametrize("settings", [{"min_tenure": 15}, {"max_elites": 4}, {"tenure_interval": 0}])
+@pytest.mark.parametrize("settings", [{"min_tenure": 15}, {"max_elites": 4}, {"max_failures": 0}])
 def test_senseless_parameters_are_refused(settings):
     with pytest.raises(msgspec.ValidationError, match=next(iter(settings))):
         msgspec.convert(settings, FirstLastTabu.Parameters)

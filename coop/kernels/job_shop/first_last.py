@@ -9,6 +9,7 @@ from coop.kernels.jit import inline, kernel
 from coop.kernels.job_shop.graph import Graph, Numbers, can_pass, copy_order, critical_blocks, load, move, move_work
 from coop.kernels.rng import Stream, below
 
+NO_ELITE = -1
 _TRAIL_BITS = 4  # the trail is a hash of the last 64 / _TRAIL_BITS moves and their makespans
 _TABU_RANK = 2**62  # above every makespan
 
@@ -16,7 +17,6 @@ _TABU_RANK = 2**62  # above every makespan
 class Rules(NamedTuple):
     min_tenure: int
     max_tenure: int
-    tenure_interval: int
     min_elites: int
     max_elites: int
     max_failures: int
@@ -42,24 +42,13 @@ def advance(graph: Graph, search: Search, rules: Rules, scratch: Scratch, work: 
     status, stream, swaps = search.status[0], search.stream, scratch.swaps
     makespan = load(graph)
     while work > 0 and status.iterations < until_iteration and not has_finished(search, rules):
-        drawn_from = stream[0]
-        count = list_swaps(graph, makespan, stream, scratch)
-        while status.ranked < count:
+        drawn_from, leaves_elite = stream[0], status.elite != NO_ELITE
+        count = list_swaps(graph, makespan, stream, scratch, leaves_elite)
+        while status.ranked < count and not leaves_elite:
             if work <= 0:
                 stream[0] = drawn_from  # so that the next call lists the same swaps
                 return
-            first, second = swaps[status.ranked, 0], swaps[status.ranked, 1]
-            leading = status.chosen_rank if status.ranked else _TABU_RANK + 1
-            # Paths that miss both operations are as they were: they matter only if this one is shorter and would lead.
-            value = _longest_through_swapped(graph, first, second)
-            if value < makespan and _rank(search, first, second, value) < leading:
-                value = move(graph, first, second)
-                move(graph, second, first)
-                work -= 2 * move_work(graph)
-            rank = _rank(search, first, second, value)
-            if rank < leading:
-                status.chosen, status.chosen_rank = status.ranked, rank
-            status.ranked += 1
+            work -= _rank_next_swap(graph, search, swaps, makespan)
 
         work -= move_work(graph)
         status.iterations += 1
@@ -67,46 +56,73 @@ def advance(graph: Graph, search: Search, rules: Rules, scratch: Scratch, work: 
         status.ranked = 0
         in_cycle = True  # as it is when there is no neighbour
         if count:
-            chosen = below(stream, count) if status.jumped else status.chosen
+            chosen = below(stream, count) if leaves_elite else status.chosen
             first, second = swaps[chosen, 0], swaps[chosen, 1]
-            makespan = move(graph, first, second)
+            before, makespan = makespan, move(graph, first, second)
             in_cycle = _remember(search, second, first, makespan)
-        status.jumped = in_cycle and makespan >= status.best_value
+            if leaves_elite and makespan <= before:
+                copy_order(graph.order, search.elites[status.elite])
+        status.elite = NO_ELITE
         if makespan < status.best_value:
             status.best_value, status.failures = makespan, 0
             copy_order(graph.order, search.best)
             copy_order(graph.order, search.elites[status.bests % len(search.elites)])
             status.bests += 1
-        elif in_cycle or status.failures % rules.tenure_interval == 0:
+        elif in_cycle or status.failures % rules.max_failures == 0:
             status.tenure = rules.min_tenure + below(stream, rules.max_tenure - rules.min_tenure + 1)
             if in_cycle:
-                kept = min(status.bests, rules.min_elites + below(stream, rules.max_elites - rules.min_elites + 1))
-                copy_order(search.elites[(status.bests - 1 - below(stream, kept)) % len(search.elites)], graph.order)
-                makespan, status.steps = load(graph), 0
+                makespan = _return_to_elite(graph, search, rules)
 
 
 @inline
 def has_finished(search: Search, rules: Rules) -> bool:
-    status = search.status[0]
-    return status["failures"] >= rules.max_failures or status["best_value"] <= rules.lower_bound
+    """There is a spell of failures for each length that the tabu list can have."""
+    status, spells = search.status[0], rules.max_tenure - rules.min_tenure + 1
+    return status["failures"] >= spells * rules.max_failures or status["best_value"] <= rules.lower_bound
 
 
 @inline
-def list_swaps(graph: Graph, makespan: int, stream: Stream, scratch: Scratch) -> int:
+def list_swaps(graph: Graph, makespan: int, stream: Stream, scratch: Scratch, inner_too: bool) -> int:
     """Lists the first pair and the last pair of each block of one critical path, and returns their count."""
     blocks, swaps, count = scratch.blocks, scratch.swaps, 0
     for block in range(critical_blocks(graph, makespan, stream, blocks) - 1, -1, -1):
-        first, last = blocks[block, 0], blocks[block, 1]
-        if first == last:
-            continue
-        second, last_but_one = graph.tails.machine[first], graph.heads.machine[last]
-        if can_pass(graph.time, graph.tails, first, second):
-            swaps[count, 0], swaps[count, 1] = first, second
-            count += 1
-        if second != last and can_pass(graph.time, graph.tails, last_but_one, last):
-            swaps[count, 0], swaps[count, 1] = last_but_one, last
-            count += 1
+        first = operation = blocks[block, 0]
+        last = blocks[block, 1]
+        while operation != last:
+            following = graph.tails.machine[operation]
+            is_wanted = inner_too or operation == first or following == last
+            if is_wanted and can_pass(graph.time, graph.tails, operation, following):
+                swaps[count, 0], swaps[count, 1] = operation, following
+                count += 1
+            operation = following
     return count
+
+
+@inline
+def _rank_next_swap(graph: Graph, search: Search, swaps: Numbers, makespan: int) -> int:
+    """Returns the work spent."""
+    status, spent = search.status[0], 0
+    first, second = swaps[status.ranked, 0], swaps[status.ranked, 1]
+    leading = status.chosen_rank if status.ranked else _TABU_RANK + 1
+    # Paths that miss both operations are as they were: they matter only if this one is shorter and would lead.
+    value = _longest_through_swapped(graph, first, second)
+    if value < makespan and _rank(search, first, second, value) < leading:
+        value, spent = move(graph, first, second), 2 * move_work(graph)
+        move(graph, second, first)
+    rank = _rank(search, first, second, value)
+    if rank < leading:
+        status.chosen, status.chosen_rank = status.ranked, rank
+    status.ranked += 1
+    return spent
+
+
+@inline
+def _return_to_elite(graph: Graph, search: Search, rules: Rules) -> int:
+    status, stream = search.status[0], search.stream
+    kept = min(status.bests, rules.min_elites + below(stream, rules.max_elites - rules.min_elites + 1))
+    status.elite, status.steps = (status.bests - 1 - below(stream, kept)) % len(search.elites), 0
+    copy_order(search.elites[status.elite], graph.order)
+    return load(graph)
 
 
 @inline
