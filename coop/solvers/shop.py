@@ -39,8 +39,10 @@ def prepare(problem: Problem) -> shops.Shop:
         places=lanes.aligned(shops.BATCH, np.int32),
         front=lanes.vectors((machines,), lane_type),
         own=lanes.vectors((machines,), lane_type),
-        own_terms=lanes.aligned((2, shops.BATCH), terms.dtype),
         lane_ready=lanes.vectors((jobs,), lane_type),
+        lined_order=np.full(jobs, -1, np.int32),
+        lined_times=lanes.aligned((times.shape[1], jobs + shops.BATCH), lane_type),
+        lined_terms=lanes.aligned((2, jobs + shops.BATCH), terms.dtype),
     )
 
 

@@ -7,7 +7,7 @@ blend of three spread rows and its own, and nothing is gathered.
 from coop.kernels import lanes
 from coop.kernels.jit import kernel
 from coop.kernels.lanes import bits, load, maximum, peek, spread, store, where
-from coop.kernels.permutation.fronts import add_cost, blend_terms, close_front, open_front, value_after
+from coop.kernels.permutation.fronts import arrival, blend_terms, close_front, departure, open_front, value_after
 from coop.kernels.permutation.orders import INSERT, SWAP
 from coop.kernels.permutation.schedules import DUE, WEIGHT
 from coop.kernels.permutation.shops import Order, Shop, is_flow, sums_costs
@@ -49,16 +49,14 @@ def evaluate_plan(shop: Shop, order: Order, length: int, cutoff: int) -> None:
                 due = where(alone, peek(terms, (DUE, mover)), due)
                 weight = where(alone, peek(terms, (WEIGHT, mover)), weight)
 
-            end = load(shop.lane_ready, position) if not is_flow(shop) and stage else zero
+            end = arrival(shop, position, stage)
             for machine in range(machines):
                 step = spread(zero, times, (job, stage + machine))
                 step = where(pushed, spread(zero, times, (before, stage + machine)), step)
                 step = where(pulled, spread(zero, times, (after, stage + machine)), step)
                 end = maximum(end, load(front, machine)) + where(moved, load(own, machine), step)
                 store(front, machine, end)
-            if not is_flow(shop):
-                store(shop.lane_ready, position, end)
-            cost = add_cost(cost, end, due, weight)
+            cost += departure(shop, position, end, (due, weight))
         shop.work[0] += (stop - start + front.shape[1]) * (10 + machines * 5 // 4)
 
     saturated = close_front(shop, start, stop, end, cost)

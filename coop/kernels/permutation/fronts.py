@@ -11,6 +11,7 @@ from coop.kernels.permutation.schedules import DUE, WEIGHT, evaluate
 from coop.kernels.permutation.shops import Order, Shop, is_flow, sums_costs
 
 Three = tuple[int, int, int]
+Vectors = tuple[Vector, Vector]
 
 
 @inline
@@ -36,12 +37,22 @@ def close_front(shop: Shop, start: int, stop: int, end: Vector, cost: Vector) ->
 
 
 @inline
-def add_cost(cost: Vector, end: Vector, due: Vector, weight: Vector) -> Vector:
-    return cost + maximum(lanes.convert(end, cost) - due, 0) * weight
+def arrival(shop: Shop, position: int, stage: int) -> Vector:
+    """When the job at a position is free to begin the level that starts at a stage."""
+    return load(shop.lane_ready, position) if not is_flow(shop) and stage else lanes.splat(shop.front, 0)
 
 
 @inline
-def blend_terms(terms: Order, jobs: Three, second: Vector, third: Vector) -> tuple[Vector, Vector]:
+def departure(shop: Shop, position: int, end: Vector, terms: Vectors) -> Vector:
+    """Notes when the job at a position ends a level. Returns what it costs if that level is the last."""
+    if not is_flow(shop):
+        store(shop.lane_ready, position, end)
+    due, weight = terms
+    return maximum(lanes.convert(end, due) - due, 0) * weight
+
+
+@inline
+def blend_terms(terms: Order, jobs: Three, second: Vector, third: Vector) -> Vectors:
     """Due dates and weights: the first job's, but the others' in the lanes of their masks."""
     one, two, three = jobs
     due = where(second, peek(terms, (DUE, two)), peek(terms, (DUE, one)))

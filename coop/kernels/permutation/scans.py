@@ -1,16 +1,29 @@
 """One job's moves to a run of neighbouring positions, one to a lane.
 
-Lanes hold different jobs only inside the run, where a blend of three spread rows of times serves them all, and at the
+Lanes hold different jobs only inside the run, where a blend of spread rows of times serves them all, and at the
 position that a swap leaves. Everywhere else they schedule the same job on different fronts.
+
+A spot is a position and the first stage of a level. The helpers that schedule one return its end and its cost.
 """
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
-from coop.kernels.lanes import load, maximum, peek, poke, spread, store, where
-from coop.kernels.permutation.fronts import Three, add_cost, blend_terms, close_front, open_front, value_after
+from coop.kernels.lanes import Vector, load, maximum, peek, poke, spread, store, where
+from coop.kernels.permutation.fronts import (
+    Three,
+    Vectors,
+    arrival,
+    blend_terms,
+    close_front,
+    departure,
+    open_front,
+    value_after,
+)
 from coop.kernels.permutation.orders import SWAP
 from coop.kernels.permutation.schedules import DUE, WEIGHT
 from coop.kernels.permutation.shops import Order, Shop, is_flow, sums_costs
+
+Two = tuple[int, int]
 
 
 @kernel
@@ -19,67 +32,43 @@ def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff:
 
     A flow shop's heads must be the order's up to the first position that changes, and for makespan its tails too.
     """
-    times, front, own, ready, terms = shop.lane_times, shop.front, shop.own, shop.lane_ready, shop.terms
-    machines, own_terms = shop.machines, shop.own_terms
-    kind, source, first = move
+    (kind, source, first), machines = move, shop.machines
     last, mover = first + count - 1, peek(order, source)
     start = min(source, first) if is_flow(shop) else 0
     stop = max(source, last) + 1 if is_flow(shop) and not sums_costs(shop) else length
-    end = zero = lanes.splat(front, 0)
-    cost = no_cost = lanes.convert(zero, terms)
-    numbers = lanes.lane_numbers(zero)
+    end = lanes.splat(shop.front, 0)
+    cost = no_cost = lanes.convert(end, shop.terms)
+    numbers = lanes.lane_numbers(end)
     allowance = cutoff - peek(shop.costs, start)
 
     open_front(shop, start)
-    position = spent = 0
-    for stage in range(0, times.shape[1], machines):
-        position, cost, chained = start, no_cost, not is_flow(shop) and stage > 0
+    spent = 0
+    for stage in range(0, shop.times.shape[1], machines):
+        position, cost = start, no_cost
         while position < stop:
-            end = load(ready, position) if chained else zero
+            spot, lane = (position, stage), position - first
             ahead, behind = _neighbours(order, length, kind, source, position)
+            has_next = position + 1 < stop and not (kind == SWAP and position + 1 == source)
             if kind == SWAP and position == source:
-                for lane in range(count):
-                    job = peek(order, first + lane)
-                    for machine in range(machines):
-                        poke(own, (machine, lane), peek(times, (job, stage + machine)))
-                    poke(own_terms, (DUE, lane), peek(terms, (DUE, job)))
-                    poke(own_terms, (WEIGHT, lane), peek(terms, (WEIGHT, job)))
-                for machine in range(machines):
-                    end = maximum(end, load(front, machine)) + load(own, machine)
-                    store(front, machine, end)
-                due, weight = lanes.load_like(zero, own_terms, DUE), lanes.load_like(zero, own_terms, WEIGHT)
-                spent += count * (machines + 4) // 2
-            elif position + 1 < stop and _agree(kind, source, first, last, position):
-                # Two jobs at once halve the loads and stores, and hide each other's latency.
+                _line_up(shop, order, first, count)
+                end, added = _schedule_run(shop, spot, first)
+                spent += 30 + machines
+            elif has_next and (position > last or position + 1 < first):
                 next_ahead, next_behind = _neighbours(order, length, kind, source, position + 1)
-                job, next_job = (ahead, next_ahead) if position < first else (behind, next_behind)
-                earlier, end = end, load(ready, position + 1) if chained else zero
-                for machine in range(machines):
-                    earlier = maximum(earlier, load(front, machine)) + spread(zero, times, (job, stage + machine))
-                    end = maximum(end, earlier) + spread(zero, times, (next_job, stage + machine))
-                    store(front, machine, end)
-                if not is_flow(shop):
-                    store(ready, position, earlier)
-                cost = add_cost(cost, earlier, peek(terms, (DUE, job)), peek(terms, (WEIGHT, job)))
-                due = lanes.splat(cost, peek(terms, (DUE, next_job)))
-                weight = lanes.splat(cost, peek(terms, (WEIGHT, next_job)))
+                jobs = (ahead, next_ahead) if position < first else (behind, next_behind)
+                end, added = _schedule_two(shop, spot, jobs, mover, (numbers < 0, numbers < 0))
                 position += 1
                 spent += 6 + machines * 3 // 4
+            elif has_next and kind == SWAP:
+                targets = _only(numbers, lane, count), _only(numbers, lane + 1, count)
+                end, added = _schedule_two(shop, spot, (ahead, peek(order, position + 1)), mover, targets)
+                position += 1
+                spent += 10 + machines
             else:
-                passed = numbers < min(max(position - first, 0), count)
-                here = numbers == (position - first if first <= position <= last else count)
-                for machine in range(machines):
-                    step = spread(zero, times, (ahead, stage + machine))
-                    if kind != SWAP:
-                        step = where(passed, spread(zero, times, (behind, stage + machine)), step)
-                    step = where(here, spread(zero, times, (mover, stage + machine)), step)
-                    end = maximum(end, load(front, machine)) + step
-                    store(front, machine, end)
-                due, weight = blend_terms(terms, (ahead, behind, mover), passed, here)
+                passed = numbers < min(max(lane, 0), count)
+                end, added = _schedule_blend(shop, spot, (ahead, behind, mover), passed, _only(numbers, lane, count))
                 spent += 8 + machines
-            if not is_flow(shop):
-                store(ready, position, end)
-            cost = add_cost(cost, end, due, weight)
+            cost += added
             position += 1
             checks = sums_costs(shop) and is_flow(shop) and position % 32 < 2
             if checks and lanes.least(where(numbers < count, cost, lanes.lane(cost, 0))) > allowance:
@@ -87,22 +76,76 @@ def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff:
     shop.work[0] += 50 + spent
 
     saturated = close_front(shop, start, stop, end, cost)
-    if saturated:
-        for lane in range(count):
-            if saturated >> lane & 1 and shop.values[lane] <= cutoff:
-                shop.values[lane] = value_after(shop, order, length, (kind, source, first + lane))
+    for lane in range(count if saturated else 0):
+        if saturated >> lane & 1 and shop.values[lane] <= cutoff:
+            shop.values[lane] = value_after(shop, order, length, (kind, source, first + lane))
 
 
 @inline
-def _neighbours(order: Order, length: int, kind: int, source: int, position: int) -> tuple[int, int]:
+def _schedule_two(shop: Shop, spot: Two, jobs: Two, mover: int, targets: Vectors) -> Vectors:
+    """Two jobs, or the mover in their targets' lanes. Two halve the loads and stores, and hide each other's latency."""
+    (position, stage), (job, next_job), (here, next_here) = spot, jobs, targets
+    times, front = shop.lane_times, shop.front
+    end, next_end = arrival(shop, position, stage), arrival(shop, position + 1, stage)
+    for machine in range(shop.machines):
+        moved = spread(end, times, (mover, stage + machine))
+        end = maximum(end, load(front, machine)) + where(here, moved, spread(end, times, (job, stage + machine)))
+        next_end = maximum(next_end, end) + where(next_here, moved, spread(end, times, (next_job, stage + machine)))
+        store(front, machine, next_end)
+    cost = departure(shop, position, end, blend_terms(shop.terms, (job, job, mover), here, here))
+    next_terms = blend_terms(shop.terms, (next_job, next_job, mover), next_here, next_here)
+    return next_end, cost + departure(shop, position + 1, next_end, next_terms)
+
+
+@inline
+def _schedule_blend(shop: Shop, spot: Two, jobs: Three, passed: Vector, here: Vector) -> Vectors:
+    """The first job, but the second in the lanes whose target has been passed, and the third where it is here."""
+    (position, stage), (ahead, behind, mover) = spot, jobs
+    times, front = shop.lane_times, shop.front
+    end = arrival(shop, position, stage)
+    for machine in range(shop.machines):
+        step = spread(end, times, (ahead, stage + machine))
+        step = where(passed, spread(end, times, (behind, stage + machine)), step)
+        end = maximum(end, load(front, machine)) + where(here, spread(end, times, (mover, stage + machine)), step)
+        store(front, machine, end)
+    return end, departure(shop, position, end, blend_terms(shop.terms, jobs, passed, here))
+
+
+@inline
+def _schedule_run(shop: Shop, spot: Two, first: int) -> Vectors:
+    """In each lane, the job that is lined up at first + lane."""
+    position, stage = spot
+    end = arrival(shop, position, stage)
+    for machine in range(shop.machines):
+        end = maximum(end, load(shop.front, machine)) + load(shop.lined_times, (stage + machine, first))
+        store(shop.front, machine, end)
+    due = lanes.load_like(end, shop.lined_terms, (DUE, first))
+    return end, departure(shop, position, end, (due, lanes.load_like(end, shop.lined_terms, (WEIGHT, first))))
+
+
+@inline
+def _line_up(shop: Shop, order: Order, first: int, count: int) -> None:
+    """Makes the lined-up tables true of a run of positions. Most hold the same job as at the last call."""
+    for position in range(first, first + count):
+        job = peek(order, position)
+        if job != peek(shop.lined_order, position):
+            poke(shop.lined_order, position, job)
+            for stage in range(len(shop.lined_times)):
+                poke(shop.lined_times, (stage, position), peek(shop.lane_times, (job, stage)))
+            for term in DUE, WEIGHT:
+                poke(shop.lined_terms, (term, position), peek(shop.terms, (term, job)))
+
+
+@inline
+def _only(numbers: Vector, lane: int, count: int) -> Vector:
+    """The mask of one lane, or of none that is in use."""
+    return numbers == (lane if 0 <= lane < count else count)
+
+
+@inline
+def _neighbours(order: Order, length: int, kind: int, source: int, position: int) -> Two:
     """The job at a position in the lanes whose target is still ahead, and in those whose target is behind."""
     if kind == SWAP:
         return peek(order, position), peek(order, position)
     ahead, behind = position + (position >= source), position - (position <= source)
     return peek(order, min(ahead, length - 1)), peek(order, max(behind, 0))
-
-
-@inline
-def _agree(kind: int, source: int, first: int, last: int, position: int) -> bool:
-    """Whether all lanes hold the same job at a position and at the next."""
-    return (position > last or position + 1 < first) and not (kind == SWAP and position + 1 == source)

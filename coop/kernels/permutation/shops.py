@@ -36,8 +36,10 @@ class Shop(NamedTuple):
     places: Order  # [lane]
     front: NDArray[Any]  # [machine, lane]: when the machine is free
     own: NDArray[Any]  # [machine, lane]: the times of a job that the lane has moved
-    own_terms: NDArray[Any]  # [2, lane]: its due date and weight
     lane_ready: NDArray[Any]  # [position, lane]
+    lined_order: Order  # the job that each position of the next two was last filled for
+    lined_times: NDArray[Any]  # [stage, position], so that a run of jobs' times is one load
+    lined_terms: NDArray[Any]  # [2, position]
 
 
 class FlowMakespan(Shop):
