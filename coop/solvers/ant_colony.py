@@ -12,7 +12,8 @@ from coop.kernels.rng import Stream, new_stream, uniform
 from coop.problems import Order, PermutationShop, Solution
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
-from coop.solvers.sequence_search import NO_VALUE, Count, SequenceSearch, keep_if_best, may_go_on
+from coop.solvers.sequence_search import Count, SequenceSearch, keep_if_best, may_go_on
+from coop.solvers.solver import NO_VALUE
 from coop.solvers.trails import new_trails, reinforce
 
 Floats = NDArray[np.float64]

@@ -26,6 +26,7 @@ class Beam(BeamSolver):
     """Passes of growing width, each cut off at the best value known. One that drops no node proves that optimal."""
 
     name = "beam"
+    holds = ("best", "lead")
     Parameters = Parameters
 
     def first_notes(self) -> dict[str, Any]:
@@ -48,14 +49,14 @@ class Beam(BeamSolver):
 
     def end_pass(self, found: Solution | None) -> None:
         if found and found.value > self.best.value:
-            self.held["elite"], self.notes["has_lead"] = found, 1
+            self.held["lead"], self.notes["has_lead"] = found, 1
         self.notes["turn"] += 1
         if self.notes["turn"] >= len(self._contestants()):
             self.notes["turn"], self.notes["width"] = 0, min(self.notes["width"] * self.parameters.growth, 2**40)
 
     def take_lead(self) -> Solution | None:
         had_lead, self.notes["has_lead"] = self.notes["has_lead"], 0
-        return self.held["elite"] if had_lead else None
+        return self.held["lead"] if had_lead else None
 
     def _cutoff(self) -> int:
         """Polishing gains more than a doubling of width does, so a pass that falls just short is not wasted."""

@@ -1,7 +1,7 @@
 """What the two beam solvers share: a best solution, a pass under way, and a search made of such passes."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,15 +19,14 @@ class BeamSolver(Solver):
     """An iteration is a pass. Subclasses keep their scalars in `notes` and their solutions in `held`."""
 
     problem: FlowShop
+    holds: ClassVar[tuple[str, ...]]  # the keys of `held`
 
     def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self.search = BeamPass(self.problem, memory)
         self.tuning = tuning_for(self.problem)
         self.notes = new_status(bound=0, work=0, **self.first_notes())[0]
-        self.held = dict.fromkeys(
-            ("best", "current", "elite"), problem.solution(np.arange(problem.size, dtype=np.int32))
-        )
+        self.held = dict.fromkeys(self.holds, problem.solution(range(problem.size)))
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:

@@ -44,6 +44,11 @@ class BeamPass:
         fitting = int(self._memory * _ARRAYS_SHARE) // allocation.bytes_per_width(self._times, self._rows(guide))
         return min(max(1, fitting), _MOST_WIDTH)
 
+    def width_for(self, work: float, jobs: int) -> int:
+        """The width at which placing so many jobs takes about that work."""
+        node_work = 130 + self._problem.machines * (6 + jobs / 20)
+        return int(work / node_work / jobs)
+
     def compile(self, guides: tuple[Guide, ...]) -> None:
         idle = self._new_beam(1)
         open_window(idle, 0, 1, 1, 0)
@@ -170,5 +175,4 @@ class BeamPass:
             self._beam = self._new_beam(width)
 
     def _new_beam(self, width: int) -> allocation.Beam:
-        problem, rows = self._problem, self._rows(self._guide)
-        return allocation.new_beam(self._times, problem.machines, np.array(problem.cost_terms), rows, width)
+        return allocation.new_beam(self._times, self._problem.machines, self._rows(self._guide), width)

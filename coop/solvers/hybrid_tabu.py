@@ -12,7 +12,8 @@ from coop.kernels.rng import Stream, below, new_stream
 from coop.problems import Order, PermutationShop, Solution
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
-from coop.solvers.sequence_search import NO_VALUE, Count, SequenceSearch, keep_if_best, may_go_on, neh_step
+from coop.solvers.sequence_search import Count, SequenceSearch, keep_if_best, may_go_on, neh_step
+from coop.solvers.solver import NO_VALUE
 from coop.solvers.swap_tabu import NEW_SCAN, NOBODY, TabuList, begin_scan, new_tabu_list, push, scan_swaps
 
 BUILDING, SCANNING = range(2)

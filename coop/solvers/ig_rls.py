@@ -13,7 +13,8 @@ from coop.kernels.rng import Stream, below, new_stream, uniform
 from coop.problems import Order, PermutationShop, Solution, bounds
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
-from coop.solvers.sequence_search import NO_VALUE, Count, SequenceSearch, keep_if_best, may_go_on, neh_step
+from coop.solvers.sequence_search import Count, SequenceSearch, keep_if_best, may_go_on, neh_step
+from coop.solvers.solver import NO_VALUE
 
 BUILDING, IMPROVING = range(2)
 

@@ -15,7 +15,8 @@ from coop.problems import Order, PermutationShop, Solution
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
 from coop.solvers.iterated_greedy_moves import move_jobs, reinsert_jobs, tolerance
-from coop.solvers.sequence_search import NO_VALUE, Count, SequenceSearch, may_go_on, neh_step
+from coop.solvers.sequence_search import Count, SequenceSearch, may_go_on, neh_step
+from coop.solvers.solver import NO_VALUE
 
 BUILDING, IMPROVING, ANNEALING = range(3)
 

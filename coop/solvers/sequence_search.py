@@ -7,14 +7,13 @@ import numpy as np
 from msgspec import Meta
 
 from coop.kernels.jit import inline
-from coop.kernels.permutation.neighbourhoods import NO_CUTOFF, Shop, best_insertion, copy, evaluate, put
+from coop.kernels.permutation.neighbourhoods import Shop, best_insertion, copy, evaluate, put
 from coop.problems import Order, PermutationShop, Problem, Solution
 from coop.solvers.compiled import CompiledSolver
 from coop.solvers.shop import prepare
 
 Count = Annotated[int, Meta(ge=1, le=10**15)]
 
-NO_VALUE = NO_CUTOFF  # above every objective value
 STEP_WORK = 20  # of a step's bookkeeping, so that work is spent even where there is nothing to evaluate
 _SHOWN_EVERY = 128
 

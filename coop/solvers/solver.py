@@ -11,6 +11,8 @@ from coop.problems import Problem, Solution
 
 State = dict[str, NDArray[Any]]
 
+NO_VALUE = 2**62  # above every objective value
+
 
 class Parameters(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """A solver's settings. Subclasses list fields with defaults; `--config` is checked against their annotations."""

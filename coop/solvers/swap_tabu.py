@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from coop.kernels.jit import inline
 from coop.kernels.permutation.neighbourhoods import Shop, set_base, swap_values
 from coop.problems import Order
-from coop.solvers.sequence_search import NO_VALUE
+from coop.solvers.solver import NO_VALUE
 
 TabuList = NDArray[np.int32]  # pairs, oldest first
 

@@ -8,8 +8,8 @@ from msgspec import Meta
 from coop.problems import Solution
 from coop.solvers import solver
 from coop.solvers.beam_base import BeamSolver
+from coop.solvers.solver import NO_VALUE
 
-_NO_VALUE = 2**62
 _LEAST_WIDTH = 64
 _NO_VISIT, _VISIT_DUE, _VISITING = range(3)  # to polish a promising migrant
 
@@ -38,12 +38,13 @@ class WindowBeam(BeamSolver):
     """
 
     name = "window-beam"
+    holds = ("best", "current", "elite")
     Parameters = Parameters
 
     def first_notes(self) -> dict[str, Any]:
         return {
             "polish_left": 0,
-            "record": _NO_VALUE,  # of the present descent
+            "record": NO_VALUE,  # of the present descent
             "record_work": 0,
             "descents": 0,
             "has_elite": 0,
@@ -60,8 +61,8 @@ class WindowBeam(BeamSolver):
             size = round(chosen.polish_size * self.generator.uniform(0.75, 1.25))
             width = min(chosen.polish_width, self.search.widest("path"))
             self.search.start(current.order, self._window(size), width, current.value + 1)
-        elif notes["record"] == _NO_VALUE:
-            self.search.start(current.order, range(jobs), self._width(jobs), _NO_VALUE)
+        elif notes["record"] == NO_VALUE:
+            self.search.start(current.order, range(jobs), self._width(jobs), NO_VALUE)
         else:
             window = self._window(round(self._between(chosen.least_size, 1.2 * jobs)))
             if chosen.centred and self.generator.random() < chosen.centred:
@@ -98,14 +99,14 @@ class WindowBeam(BeamSolver):
 
     def _jump(self, best: Solution) -> None:
         self.search.abandon()
-        self.held["best"], self.notes["record"] = best, _NO_VALUE
+        self.held["best"], self.notes["record"] = best, NO_VALUE
         self._move_to(best)
 
     def _come_or_go(self) -> None:
         """Goes to the promising migrant or, once that is polished, back to the best."""
         notes = self.notes
         if notes["visit"] == _VISIT_DUE:
-            notes["visit"], notes["record"] = _VISITING, _NO_VALUE
+            notes["visit"], notes["record"] = _VISITING, NO_VALUE
             self._move_to(self.held["elite"])
         else:
             notes["visit"], notes["record"], self.held["current"] = _NO_VISIT, self.best.value, self.best
@@ -114,7 +115,7 @@ class WindowBeam(BeamSolver):
         notes, held = self.notes, self.held
         if held["current"].value <= held["elite"].value:
             held["elite"] = held["current"]
-        notes["record"] = _NO_VALUE
+        notes["record"] = NO_VALUE
         notes["descents"] += 1
         if notes["has_elite"] and notes["descents"] % 2:
             self._move_to(held["elite"])
@@ -140,8 +141,7 @@ class WindowBeam(BeamSolver):
 
     def _width(self, size: int) -> int:
         work = self.notes["work"] * self.parameters.effort * self._between(1 / 16, 1)
-        node_work = 130 + self.problem.machines * (6 + size / 20)
-        return min(max(_LEAST_WIDTH, int(work / node_work / size)), self.search.widest("path"))
+        return min(max(_LEAST_WIDTH, self.search.width_for(work, size)), self.search.widest("path"))
 
     def _between(self, low: float, high: float) -> float:
         """Uniform in the logarithm."""

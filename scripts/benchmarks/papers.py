@@ -20,8 +20,7 @@ from coop.formats import read
 from coop.formats.generate import reentrant_shop
 from coop.problems import Problem
 from coop.solvers.registry import solver_class
-from coop.solvers.sequence_search import NO_VALUE
-from coop.solvers.solver import Solver
+from coop.solvers.solver import NO_VALUE, Solver
 
 FOR_EVER = 2**62
 SLICE = 10**7

@@ -27,7 +27,7 @@ def bytes_per_width(times: NDArray[Any], rows: int) -> int:
     return 2 * node + 2 * 16 + 12 * trail_capacity(1, 0)
 
 
-def new_beam(times: NDArray[Any], machines: int, terms: NDArray[np.int64], rows: int, width: int) -> Beam:
+def new_beam(times: NDArray[Any], machines: int, rows: int, width: int) -> Beam:
     jobs, words = len(times), _words(times)
     steps, children = trail_capacity(width, jobs), 2 * width + words * WORD
     nodes = 2 * width  # of two levels
@@ -37,7 +37,6 @@ def new_beam(times: NDArray[Any], machines: int, terms: NDArray[np.int64], rows:
         status=status,
         times=times,
         loads=times.sum(axis=0, dtype=times.dtype),
-        terms=terms,
         order=np.zeros(jobs, np.int32),
         result=np.zeros(jobs, np.int32),
         columns=np.zeros(words * WORD, np.int32),

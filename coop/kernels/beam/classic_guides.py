@@ -13,14 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.beam.levels import grow
+from coop.kernels.beam.levels import ready_to_expand
 from coop.kernels.beam.nodes import (
     BACK,
     BOUND,
-    DONE,
     FRONT,
     FRONT_IDLE,
-    GROWING,
     ROW_LANES,
     WORD,
     Beam,
@@ -59,10 +57,7 @@ class Tables(NamedTuple):
 def advance(beam: Beam, tables: Tables, by_gap: bool, work: int) -> None:
     status = beam.status[0]
     until = status.work + work
-    while status.work < until and status.phase != DONE:
-        if status.phase == GROWING or status.cursor == status.alive:
-            grow(beam)
-            continue
+    while ready_to_expand(beam, until):
         if tables.words[0] != status.words:
             tables.words[0] = status.words
             for column in range(status.words * WORD):

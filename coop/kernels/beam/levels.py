@@ -43,8 +43,19 @@ def open_window(beam: Beam, low: int, high: int, width: int, cutoff: int) -> Non
     status.work += 2 * len(order) * status.machines
 
 
+@inline
+def ready_to_expand(beam: Beam, until: int) -> bool:
+    """Grows the next level if this one is expanded. False once the pass is done, or its work has reached `until`."""
+    status = beam.status[0]
+    while status.work < until and status.phase != DONE:
+        if status.phase == EXPANDING and status.cursor < status.alive:
+            return True
+        _grow(beam)
+    return False
+
+
 @kernel
-def grow(beam: Beam) -> None:
+def _grow(beam: Beam) -> None:
     """Turns some of the chosen children into nodes; after the last of them, moves on to their level."""
     status = beam.status[0]
     if status.phase == EXPANDING:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from coop.kernels.jit import inline
 from coop.kernels.lanes import greatest, load_like, maximum, peek, poke, splat, store
 
-# The rows of a node, each with a number per machine. A sum objective has only the first.
+# The rows of a node, each with a number per machine. Flowtime has only the first.
 FRONT = 0  # when the machine finishes the jobs placed in front
 BACK = 1  # how long it is from the machine's first job placed at the back to the end
 BOUND = 2  # front + open work + back: no completion of the node is shorter
@@ -53,13 +53,12 @@ class Beam(NamedTuple):
     status: NDArray[np.void]
     times: NDArray[Any]  # [job, machine], in the rows' type
     loads: NDArray[Any]  # [machine]: its total time
-    terms: NDArray[np.int64]  # [2, job]: due dates and weights of a sum objective
     order: NDArray[np.int32]  # the sequence that the window is cut from
     result: NDArray[np.int32]
     columns: NDArray[np.int32]  # the job in each column
     rows: NDArray[Any]  # [node, row, machine]
     masks: NDArray[np.uint32]  # [node, word]: the open columns
-    costs: NDArray[np.int64]  # [node]: of the placed jobs under a sum objective; of the whole once complete
+    costs: NDArray[np.int64]  # [node]: the flowtime of the placed jobs, or the makespan once complete
     tips: NDArray[np.int32]  # [node]: its last step in `trail`
     trail: NDArray[np.int32]  # [step, 2]: the step before, and 2 * job + side
     keys: NDArray[np.float64]  # [child]: the guide's value; lower is better
@@ -110,8 +109,7 @@ def place(beam: Beam, node: int, job: int, side: int) -> None:
         for machine in range(machines):
             end = max(end, peek(rows, (node, FRONT, machine))) + peek(beam.times, (job, machine))
             poke(rows, (node, FRONT, machine), end)
-        late = max(0, end - peek(beam.terms, (0, job)))
-        poke(beam.costs, node, peek(beam.costs, node) + peek(beam.terms, (1, job)) * late)
+        poke(beam.costs, node, peek(beam.costs, node) + end)
         return
     tracks_idle = side == FRONT and rows.shape[1] > FRONT_IDLE
     for step in range(machines):

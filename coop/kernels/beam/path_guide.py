@@ -13,12 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.beam.levels import grow
+from coop.kernels.beam.levels import ready_to_expand
 from coop.kernels.beam.nodes import (
     BOUND,
-    DONE,
     FRONT,
-    GROWING,
     ROW_LANES,
     WORD,
     Beam,
@@ -79,10 +77,7 @@ class Screen(NamedTuple):
 def advance(beam: Beam, model: Model, screen: Screen, work: int) -> None:
     status = beam.status[0]
     until = status.work + work
-    while status.work < until and status.phase != DONE:
-        if status.phase == GROWING or status.cursor == status.alive:
-            grow(beam)
-            continue
+    while ready_to_expand(beam, until):
         if status.cursor == 0 or screen.level[0].words != status.words:
             _set_up_level(beam, model, screen)
         side = FRONT if sums_costs(beam) else (status.high - status.low - status.left) & 1
