@@ -1,45 +1,79 @@
 """What the heading of a planner's column means."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 
-_WORDS = {
-    "job": "job|jobs|job name|job id|job no|job nr|job number|jobid|jobname|job machine|auftrag|trabajo",
+_NUMBERED = "( ?(id|no|nr|number))?"
+# The first pattern that matches all of a heading's words gives its role.
+_ROLES = {
+    "job": f"jobs|job{_NUMBERED}|job ?name|job machine|auftrag|trabajo",
     # These name the job only in a table that has no column above.
-    "identity": "name|id|no|nr|number|index|order|order id|order no|order number|work order|part|part no|part number"
-    "|product|item|sku|task|batch|lot",
-    "machine": "machine|machines|machine name|machine id|machine no|machine number|machineid|resource|station"
-    "|workstation|work center|work centre|workcenter|maschine",
-    "time": "time|times|duration|processing time|processingtime|process time|proc time|run time|p|minutes|hours"
-    "|zeit|dauer",
-    "due": "due|due date|due dates|duedate|due time|due by|deadline|termin",
-    "weight": "weight|weights|tardiness weight|gewicht",
-    "step": "step|operation|op|operation id|operation no|operation number|op id|op no|op index|seq|sequence|position",
+    "identity": f"name|id|no|nr|number|index|(order|work order|part|product|item|sku|task|batch|lot){_NUMBERED}",
+    "machine": f"machines|machine name|(machine|resource|(work)?station|work ?cent(er|re)){_NUMBERED}|maschine",
+    "time": "times?|duration|(processing|process|proc|run) ?time|p|minutes|hours|zeit|dauer",
+    "unit": "(time )?units?|uom",
+    "due": "((job|order) )?(due ?(dates?|time|by|at)?|deadline)|(liefer)?termin|fällig(keit)?",
+    "weight": "((job|tardiness) )?weights?|gewicht",
+    "step": f"(step|operation|op|seq|sequence|pos|position){_NUMBERED}|(op|operation|step) (index|order|seq|sequence)",
     "level": "level|pass",
     "start": "start",
     "end": "end|finish",
+    "total": "(.* )?((sub)?totals?|sum|summe|gesamt|average|avg|mean)( .*)?",
+    "release": "(release|ready|arrival|earliest)( (date|time|start))?|set ?up times?",
+    "remark": "(.* )?(notes?|comments?|remarks?|description|customer|client|priority|quantity|qty|price)( .*)?"
+    "|(.* )?(status|prio|costs?|date|slack|lead time|start time|end time|size|pieces|pcs|id|eur|usd|gbp)"
+    r"|bemerkung|menge|row|week|month|year|min|max|unnamed \d+",
 }
-_ROLES = {word: role for role, words in _WORDS.items() for word in words.split("|")}
-_PATTERNS = {
-    "total": r"(.* )?((sub)?totals?|sum|summe|gesamt|average|avg|mean)( .*)?",
-    "release": r"(release|ready|arrival|earliest)( (date|time|start))?|set ?up times?",
-    "remark": r"(.* )?(notes?|comments?|remarks?|description|customer|client|status|priority|quantity|qty|cost|price"
-    r"|date|slack|bemerkung)|unnamed \d+",
+_TIMED = ("time", "due", "release")
+_UNITS = {
+    "s": "s|secs?|seconds?",
+    "min": "m|mins?|minutes?|minuten",
+    "h": "h|hrs?|hours?|std|stunden",
+    "d": "d|days?|tage",
 }
-_UNIT = re.compile(r"[(\[]\s*(s|m|h|d)(?:ec|econd|in|inute|r|our|ay)?s?\.?\s*[)\]]", re.IGNORECASE)
+_BRACKETS = r"[(\[](.*?)[)\]]"
+_MASS = re.compile(r"weight[\W_]*(in )?(k?g|lbs?|t|tons?|tonnes?)\W*$", re.IGNORECASE)
 
 
 @cache
 def role(heading: str) -> str:
     """One of the keys above, or "" for a heading that may name a machine."""
-    words = " ".join(re.sub(r"\(.*?\)|\[.*?\]|[\W_]", " ", heading.casefold()).split())
-    words = re.sub(r"^(time|duration|due|due date) (in )?(s|sec|seconds|min|mins|minutes|h|hours|days)$", r"\1", words)
     if heading == "#":
         return "identity"
-    return _ROLES.get(words) or next((key for key, pattern in _PATTERNS.items() if re.fullmatch(pattern, words)), "")
+    if _MASS.search(heading):
+        return "remark"
+    words = _words(heading)
+    if len(words) > 1 and _unit_called(words[-1]):  # As in "time in min".
+        bare = _role_of(words[: -2 if words[-2] == "in" else -1])
+        if bare in _TIMED:
+            return bare
+    return _role_of(words)
 
 
 def unit(heading: str) -> str:
-    """The first letter of a unit of time in brackets, as in "Saw (min)"."""
-    found = _UNIT.search(heading)
-    return found[1].lower() if found else ""
+    """The unit of time in "Saw (min)", "due_h" or "Hours", or "" if there is none."""
+    bracketed = [part.strip(" .") for part in re.findall(_BRACKETS, heading)]
+    words = _words(heading)
+    # A last letter, as in "Press D", more likely tells machines apart.
+    last = [word for word in words[-1:] if len(word) > 1 or role(heading) in _TIMED or heading.endswith("_h")]
+    return next(filter(None, map(_unit_called, bracketed + last)), "")
+
+
+def are_numbered(prefix: str, names: Iterable[str]) -> bool:
+    """Whether the names are all like M1, M2 and M7, for a pattern of their prefix."""
+    return all(re.fullmatch(rf"({prefix})[ _-]?\d+", name, re.IGNORECASE) for name in names)
+
+
+def _words(heading: str) -> list[str]:
+    """Those outside brackets. DueDate and due_date have two each."""
+    return re.sub(rf"{_BRACKETS}|[\W_]|(?<=[a-z])(?=[A-Z][a-z])", " ", heading).split()
+
+
+def _role_of(words: list[str]) -> str:
+    text = " ".join(words).casefold()
+    return next((key for key, pattern in _ROLES.items() if re.fullmatch(pattern, text)), "")
+
+
+def _unit_called(word: str) -> str:
+    return next((name for name, pattern in _UNITS.items() if re.fullmatch(pattern, word.lower())), "")

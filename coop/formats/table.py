@@ -40,9 +40,12 @@ class Table:
         """For a row of the table, or for its header."""
         return LineError(self.header_line if row is None else self.lines[row], cause, self.unit)
 
-    def find(self, wanted: str) -> int | None:
-        """The column whose heading has a role."""
-        found = [column for column, heading in enumerate(self.header) if role(heading) == wanted]
+    def find_all(self, *roles: str) -> list[int]:
+        return [column for column, heading in enumerate(self.header) if role(heading) in roles]
+
+    def find(self, wanted: str, among: Sequence[int] | None = None) -> int | None:
+        """The one column whose heading has a role."""
+        found = [column for column in self.find_all(wanted) if among is None or column in among]
         if len(found) > 1:
             first, second = (quoted(self.header[column]) for column in found[:2])
             raise self.error(None, f"the columns {first} and {second} both give the {wanted}; keep one")
@@ -70,12 +73,8 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        numeric = (
-            cells
-            for heading, cells in zip(self.header, self.columns, strict=True)
-            if role(heading) in ("", "time", "due", "weight", "start", "end")
-        )
-        return decimal_marks(set(chain.from_iterable(numeric)))
+        numeric = self.find_all("", "time", "due", "weight", "start", "end")
+        return decimal_marks(set(chain.from_iterable(self.columns[column] for column in numeric)))
 
 
 def tidy(cell: str) -> str:

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -87,6 +87,12 @@ def quoted(text: str) -> str:
 def natural_key(name: str) -> str:
     """Sorts M2 before M10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
+
+
+def counts_up(texts: Sequence[str], least: int = 3) -> bool:
+    """Whether at least so many texts are 1, 2, 3 and so on, or 0, 1, 2."""
+    digits = [text.lstrip("0") or "0" for text in texts]
+    return len(digits) >= least and any(digits == [str(first + at) for at in range(len(digits))] for first in (0, 1))
 
 
 def counted(count: int, noun: str) -> str:

@@ -99,6 +99,50 @@ def test_what_is_left_out_is_said(file):
     assert "Windows-1252" in guessed.describe()
 
 
+@pytest.mark.parametrize(
+    "heading",
+    ["Seq", "Start", "Duration", "TotalTime", "Customer No", "Part ID", "Batch size", "Weight (kg)", "Total (min)"],
+)
+def test_other_numbers_beside_the_times_are_no_machine(file, heading):
+    reading = read_instance(file(f"job,Saw (h),Finish,P,machine m,{heading},Due at\nA,3,2,1,4,7,5\nB,1,6,2,2,9,5\n"))
+    assert reading.problem.machine_names == ("Saw (h)", "Finish", "P", "machine m")
+    assert reading.problem.objective == "tardiness"
+    assert f"columns not used: {heading!r}" in reading.notes
+
+
+def test_row_numbers_are_no_machine_but_a_lone_time_is(file):
+    assert read(file("Lfd,job,time,due\n1,A,4,5\n2,B,1,5\n3,C,2,5\n")).machine_names == ("time",)
+
+
+def test_summary_rows_are_no_jobs_wherever_they_stand(file):
+    rows = "A,3,2\nB,1,6\nSubtotal,4,8\nTotal Energies,1,1\nTotal hours,5,9\nAverage,2,3\n"
+    assert read(file("job,Saw,Drill\n" + rows)).job_names == ("A", "B", "Total Energies")
+
+
+@pytest.mark.parametrize("header", ["ID,Part,Order,Op,Operation", "No,Order,Part,Step no,Op"])
+def test_in_an_export_of_operations_the_job_is_the_finest_grouping(file, header):
+    rows = "1,X,A,20,drill,Drill,2\n2,X,A,10,cut,Saw,3\n3,X,B,10,cut,Saw,1\n4,X,B,20,drill,Drill,6\n"
+    shop = read(file(f"{header},Work centre,Run time min\n{rows}"))
+    assert (shop.job_names, shop.times.tolist()) == (("A", "B"), [[3, 2], [1, 6]])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Machine/Job,A,B\nSaw,1,2\n", "a row per machine"),
+        ("Job,1,2,3\nMachine 1,3,2,1\nMachine 2,1,6,4\n", "a row per machine"),
+        (",Job 1,Job 2\nSaw,1,2\n", "a row per machine"),
+        ("job,A,B\nSaw,1,2\ndue,9,9\n", "a row per machine"),
+        ("job,M1,T1,M2,T2\nA,1,5,2,7\nB,2,4,1,3\n", "pairs of a machine and a time"),
+        (WIDE + "All,4,8.5,6\n", "line 4: 'All' is the sum of the other rows"),
+    ],
+)
+def test_a_wide_table_that_looks_like_something_else_needs_its_format(file, content, message):
+    with pytest.raises(InputError, match=f"{message}.*--format wide"):
+        read(file(content))
+    assert read(file(content), format="wide").jobs == content.count("\n") - 1
+
+
 def test_due_dates_and_weights_set_the_objective(file):
     wide = read(file("job,Due date,M,N,Weight\n7,10,1,2,3\n9,8.5,3,4,1\n"))
     long = read(file("job,machine,time,due,weight\n7,M,1,10,3\n7,N,2,,\n9,M,3,8.5,1\n9,N,4,8.5,1\n"))
@@ -150,6 +194,13 @@ def test_a_sheet_is_chosen_by_name_or_number(file):
         ("job,Saw,Saw\nA,1,2\n", "line 1: .*two columns"),
         ("job,Saw,Drill,All\nA,1,2,3\nB,4,5,9\n", "line 1: 'All' is the sum"),
         ("job,Saw (h),Drill (min)\nA,1,2\n", "different units"),
+        ("job,machine,minutes,due in days\nA,M,1,2\n", "'minutes' and 'due in days' name different units"),
+        ("job,Saw_min,Drill_h\nA,1,2\n", "different units"),
+        ("job,machine,time,unit\nA,M,1,h\nA,N,20,min\n", "different units"),
+        ("Part,Lot,machine,time\nP,1,M,1\nP,2,M,1\nQ,1,M,1\n", "'Part' or 'Lot' could name the jobs"),
+        ("job,step,machine,time\nA,2,N,1\nA,1,M,1\nB,,M,1\n", "line 4: .*the step is missing"),
+        ("job,op,machine,time\nA,OP20,N,1\nA,OP10,M,1\n", "line 3: 'op' and the order of the rows"),
+        ("job,order,machine,time\nA,2,N,1\nA,1,M,1\n", "line 3: 'order' and the order of the rows"),
         ("job,Saw,Release\nA,1,2\n", "release dates"),
         ("job,Saw,due\nA,1,2026-03-01\n", "line 2: .*counted from the start"),
         ("job;Saw\nA;1,200\n", "line 2: .*write 1200 or 1,2000"),
