@@ -17,7 +17,7 @@ from coop.formats.research import read_block
 from coop.formats.shop import KINDS, Reading, Shop
 from coop.formats.table import from_csv
 from coop.formats.text import decode, naming, natural_key, read_bytes
-from coop.formats.workbook import ZIP_MARK, from_workbook
+from coop.formats.workbook import ZIP_MARK, from_workbook, sheets_with_tables
 from coop.problems import Objective, Problem
 from coop.problems.ticks import Ticks
 from coop.result import printable
@@ -65,8 +65,8 @@ def expand(sources: Iterable[str]) -> list[str]:
         first, _, last = source.lower().partition("-")
         if os.path.isdir(source):
             found += expand(sorted(map(str, filter(Path.is_file, Path(source).glob("[!.]*"))), key=natural_key))
-        elif os.path.isfile(source) and (count := _count_instances(Path(source))) > 1:
-            found += [f"{source}:{number}" for number in range(1, count + 1)]
+        elif os.path.isfile(source) and len(choices := _choices(Path(source))) > 1:
+            found += [f"{source}:{choice}" for choice in choices]
         elif first <= last and {first, last} <= taillard.INSTANCES.keys():
             found += [name for name in taillard.INSTANCES if first <= name <= last]
         else:
@@ -74,11 +74,15 @@ def expand(sources: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _count_instances(path: Path) -> int:
+def _choices(path: Path) -> list[str]:
+    """What may follow PATH: in a file of a kind that can hold several instances."""
     with naming(path):
         content = read_bytes(path)
-        text = "" if content.startswith(ZIP_MARK) else decode(content)[0]
-        return len(split_blocks(text)) if sniff.family(text) == "research" else 1
+        if content.startswith(ZIP_MARK):
+            return sheets_with_tables(content)
+        text, _ = decode(content)
+        blocks = split_blocks(text) if sniff.family(text) == "research" else []
+        return [str(number) for number in range(1, len(blocks) + 1)]
 
 
 def _locate(source: str) -> tuple[Path, str]:

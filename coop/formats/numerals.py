@@ -1,7 +1,6 @@
 """Numbers as people write them: 2.5 or 2,5, and 1,200.5 or 1.200,5 or 1 200."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Set
 
 from coop.errors import InputError
@@ -16,6 +15,8 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[. '\u2019]\d{3})+(?:,\d+)?"),
 }
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# Full-width digits and signs, and the minus sign. Raised digits are footnotes, and stay as they are.
+_LOOK_ALIKES = {0xFEE0 + ord(sign): sign for sign in "0123456789+-.,"} | {0x2212: "-"}
 
 
 def is_numeric(cell: str) -> bool:
@@ -39,7 +40,7 @@ def plain_number(text: str, marks: Set[str], what: str, signed: bool) -> str:
         return text
     if not text:
         raise InputError(f"the {what} is missing")
-    plain = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    plain = text.translate(_LOOK_ALIKES)
     if not _AMBIGUOUS.fullmatch(plain):
         decimal_mark = next((mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(plain)), "")
     elif len(marks) == 1:
@@ -48,8 +49,13 @@ def plain_number(text: str, marks: Set[str], what: str, signed: bool) -> str:
         raise InputError(f"{text} may be thousands or a decimal; write {re.sub('[.,]', '', text)} or {text}0")
     plain = (re.sub(rf"[^-\d{decimal_mark}]", "", plain) if decimal_mark else plain).replace(",", ".")
     if not NUMBER.fullmatch(plain):
-        advice = "; give it in the unit of the times, counted from the start" if what == "due date" else ""
-        raise InputError(f"the {what} {quoted(text)} is not a number{advice}")
+        raise InputError(f"the {what} {quoted(text)} is not a number{_advice(text, what)}")
     if to_ticks([plain], f"{what}s").counts[0] < 0 and not signed:
         raise InputError(f"the {what} {text} is negative")
     return plain
+
+
+def _advice(text: str, what: str) -> str:
+    if what == "due date":
+        return "; give it in the unit of the times, counted from the start"
+    return "; give all times in one unit, such as 90 for 1:30" if re.search(r"\d:\d\d", text) else ""

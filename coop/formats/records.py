@@ -35,6 +35,10 @@ def from_json(text: str) -> Table:
         raise InputError('expected one list of records such as {"job": 1, "machine": 1, "time": 5}')
     records = found[0]
     keys = list(dict.fromkeys(key for record in records for key in record))
+    for key in (key for key in keys if role(key) in ("job", "machine")):
+        for number, record in enumerate(records, 1):
+            if isinstance(record.get(key), list | dict):
+                raise LineError(number, f"an operation has one {role(key)}, given by its name or number", "record")
     columns = [[_text(record.get(key)) for record in records] for key in keys]
     return Table("JSON", keys, 1, list(range(1, len(records) + 1)), columns, unit="record")
 

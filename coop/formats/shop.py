@@ -83,6 +83,8 @@ class Shop:
         times = Ticks(self.time.counts.reshape(shape), self.time.decimals)
         build = FlowShop if kind == "flow" else ReentrantShop
         problem = build(times, due_dates=self.due_dates, weights=self.weights, objective=objective, **names)
+        if problem.due_dates is not None and problem.due_dates.min() > problem.times.sum():
+            notes.append("no job can be late; due dates must be in the unit of the times, counted from the start")
         return Reading(problem, self.layout, tuple(notes))
 
     def _routes(self) -> list[list[tuple[int, Any]]]:

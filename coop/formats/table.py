@@ -22,7 +22,7 @@ Line = tuple[int, Sequence[str]]
 
 MAX_CELLS = 3 * MAX_OPERATIONS
 TOP = 60  # A header is looked for in this many rows.
-_UNSEEN = re.compile(r"\x1b\[[\d;]*m|\x00")  # Colour codes and padding.
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00\ud800-\udfff]")  # Colour codes, padding and halves of letters.
 
 
 @dataclass
@@ -142,7 +142,8 @@ def from_csv(text: str) -> Table:
 
     merits = {separator: merit(separator) for separator in ";\t|,"}
     separator = max(merits, key=merits.__getitem__) if any(width for _, width in merits.values()) else " "
-    table = from_rows(_csv_rows(text, separator), "CSV")
+    rows = _csv_rows(text, separator)
+    table = from_rows(_with_quotes_closed(rows, separator) if '"' in text else rows, "CSV")
     table.point_is_usual = separator != ";"
     return table
 
@@ -156,6 +157,16 @@ def _csv_rows(text: str, separator: str) -> Iterator[Line]:
             line = reader.line_num + 1
     except csv.Error:
         raise LineError(line, "a cell is too long, or a quotation mark is not closed") from None
+
+
+def _with_quotes_closed(rows: Iterable[Line], separator: str) -> Iterator[Line]:
+    """A cell may span lines, but one that holds whole rows has swallowed them."""
+    for line, cells in rows:
+        for inner in (inner for cell in cells if "\n" in cell for inner in cell.split("\n")[1:]):
+            parts = inner.split(separator)
+            if len(parts) >= len(cells) - 1 and any(is_numeric(part.strip()) for part in parts[1:]):
+                raise LineError(line, "a quotation mark is not closed")
+        yield line, cells
 
 
 def _width(cells: Sequence[str]) -> int:

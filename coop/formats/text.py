@@ -17,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _PASTED = re.compile(r"^(```\w*|//.*)$", re.MULTILINE)  # A code fence, or a comment in JSON.
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -60,6 +61,8 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes) -> tuple[str, list[str]]:
     """The text, with plain newlines, and a note for the user if its encoding is a guess."""
+    if content.startswith(_OLD_OFFICE_MARK):
+        raise InputError("this is an old .xls workbook, or one with a password; save it as plain .xlsx or as CSV")
     notes = []
     try:
         text = content.decode(_encoding(content))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from python_calamine import CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from coop.errors import InputError
 from coop.formats.numerals import unmistakable
@@ -17,22 +17,36 @@ from coop.formats.text import MAX_BYTES, quoted
 ZIP_MARK = b"PK\x03\x04"
 
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,7})"[^<>/]*>')
+_NOTES = {
+    b' t="e"': "cells with errors such as #N/A are read as empty",
+    b' hidden="1"': "rows and columns that are hidden or filtered out are read too",
+}
 
 
 def from_workbook(content: bytes, choice: str) -> Table:
     """The table on the chosen sheet, or on the only sheet that has one."""
-    try:
-        notes = _survey(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [book.get_sheet_by_name(name) for name in book.sheet_names]
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook fails in the zip, XML or cell parser, each in its own way.
-        raise InputError(f"this is not a readable .xlsx workbook ({error})") from None
+    sheets, notes = _open(content)
     sheet = _choose(sheets, choice)
     table = from_rows(_rows(sheet), f"sheet {quoted(sheet.name)}", unit="row")
     table.notes += notes
     return table
+
+
+def sheets_with_tables(content: bytes) -> list[str]:
+    return [sheet.name for sheet in _open(content)[0] if _has_table(sheet)]
+
+
+def _open(content: bytes) -> tuple[list[CalamineSheet], list[str]]:
+    """The sheets that are not hidden, and notes for the user."""
+    try:
+        notes = _survey(content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        return list(map(book.get_sheet_by_name, shown)), notes
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook fails in the zip, XML or cell parser, each in its own way.
+        raise InputError(f"this is not a readable .xlsx workbook ({error})") from None
 
 
 def _survey(content: bytes) -> list[str]:
@@ -49,8 +63,7 @@ def _survey(content: bytes) -> list[str]:
         height = int(cells[-1][1])
         if width * height > MAX_CELLS:
             raise InputError(f"a sheet reaches to {letters}{height}, beyond the limit of {MAX_CELLS:,} cells")
-    faulty = any(b' t="e"' in sheet for sheet in sheets)
-    return ["cells with errors such as #N/A are read as empty"] if faulty else []
+    return [note for sign, note in _NOTES.items() if any(sign in sheet for sheet in sheets)]
 
 
 def _choose(sheets: list[CalamineSheet], choice: str) -> CalamineSheet:
@@ -58,12 +71,16 @@ def _choose(sheets: list[CalamineSheet], choice: str) -> CalamineSheet:
         chosen = [sheet for sheet in sheets if sheet.name.casefold() == choice.casefold()]
         chosen = chosen or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == choice]
     else:
-        chosen = [sheet for sheet in sheets if header_index(list(islice(_rows(sheet), TOP))) is not None] or sheets[:1]
+        chosen = list(filter(_has_table, sheets)) or sheets[:1]
     if len(chosen) == 1:
         return chosen[0]
     cause = f"has no sheet {choice!r}" if choice else f"has tables on {len(chosen)} sheets"
     listing = "".join(f"\n{number:5}  {quoted(sheet.name)}" for number, sheet in enumerate(sheets, 1))
     raise InputError(f"the workbook {cause}; choose one as PATH:NUMBER or PATH:NAME{listing}")
+
+
+def _has_table(sheet: CalamineSheet) -> bool:
+    return header_index(list(islice(_rows(sheet), TOP))) is not None
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[Line]:

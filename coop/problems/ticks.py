@@ -60,6 +60,8 @@ def _decimal(text: str, what: str) -> Decimal:
         raise InputError(f"{what} must be numbers, not {text!r}") from None
     if not number.is_finite() or abs(number) > MAX_TICKS:
         raise InputError(f"{what} must be finite and at most {MAX_TICKS}, not {text}")
-    if -int(number.as_tuple().exponent) > MAX_DECIMALS:
+    rounded = number.quantize(Decimal(10) ** -MAX_DECIMALS)
+    # A float's last digit is binary noise, as in 0.1 + 0.2 = 0.30000000000000004.
+    if abs(number - rounded) > min(abs(number) / 10**15, Decimal("1e-11")):
         raise InputError(f"{what} may have at most {MAX_DECIMALS} decimals; round {text}")
-    return number
+    return rounded.normalize()

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from coop.errors import InputError
 from coop.formats import read, read_instance
+from coop.formats.instances import expand
 from tests.plain import brute_force
 
 WIDE = "job,Saw,Drill,Paint\nA,3,2.5,4\nB,1,6,2\n"
@@ -48,6 +49,8 @@ SAME_SHOP = {
     "empty corner": WIDE[3:],
     "totals and notes": 'job,Saw,Drill,Paint,Total,Notes\nA,3,2.5,4,9.5,"oak, 2x"\nB,1,6,2,9\nTotal,4,8.5,6,18.5\n',
     "pasted": "```csv\n" + WIDE.replace("A", "\x1b[32mA\x1b[0m").replace("B", "B\0") + "```\n",
+    "float noise": WIDE.replace("2.5", "2.5000000000000004"),
+    "notes over two lines": 'job,Saw,Drill,Paint,Notes\nA,3,2.5,4,"oak\nboards, 2"\nB,1,6,2,\n',
     "index": ",job,Saw,Drill,Paint\n0,A,3,2.5,4\n1,B,1,6,2\n",
     "long": "job,machine,time\n" + "".join(f"{job},{machine},{time}\n" for job, machine, time in STEPS),
     "steps": "Op;Machine;Job;Time\n2;Drill;A;2,5\n1;Saw;A;3\n1;saw;B;1\n3;Paint;B;2\n3;Paint;A;4\n2;Drill;B;6",
@@ -178,6 +181,21 @@ def test_a_sheet_is_chosen_by_name_or_number(file):
     with pytest.raises(InputError, match=r"(?s)tables on 2 sheets.*'Old'.*'New'"):
         read(path)
     assert (read(f"{path}:new").jobs, read(f"{path}:2").jobs) == (2, 1)
+    assert expand([str(path)]) == [f"{path}:Old", f"{path}:New"]
+
+
+def test_hidden_sheets_are_passed_over_and_hidden_rows_are_pointed_out(file):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Rates=[["code", "rate"], ["x", 1]], Plan=ROWS)))
+    book["Rates"].sheet_state, book["Plan"].row_dimensions[4].hidden = "hidden", True
+    book.save(path := file(""))
+    reading = read_instance(path)
+    assert reading.problem.job_names == ("A", "B")
+    assert "hidden or filtered out" in reading.describe()
+
+
+def test_due_dates_that_cannot_be_missed_are_pointed_out(file):
+    assert "no job can be late" in read_instance(file("job,M,due\nA,3,20260301\nB,1,20260302\n")).describe()
+    assert "no job can be late" not in read_instance(file("job,M,due\nA,3,20260301\nB,1,2\n")).describe()
 
 
 @pytest.mark.parametrize(
@@ -191,6 +209,11 @@ def test_a_sheet_is_chosen_by_name_or_number(file):
         (WIDE + ",1,2,4\n", "line 4: the job has no name"),
         ("job,Saw,Drill\nA,3,2,5\nB,1,6\n", "line 2: 4 cells"),
         ("job,Saw,Drill,Notes\nA,3,2,5,\nB,1,6,\n", "line 2: 5 cells"),
+        ('job,M,Notes\nA,3,"oak\nB,1,\nC,2,"ash"\n', "line 2: a quotation mark is not closed"),
+        ("job,M\nA,2²\n", "line 2: .*not a number"),
+        ("job,M\nA,1:30\n", "such as 90 for 1:30"),
+        ('[{"job": 1, "machine": [1, 2], "time": 2}]', "record 1: an operation has one machine"),
+        (b"\xd0\xcf\x11\xe0" + bytes(500), "old .xls workbook"),
         ("job,Saw,Saw\nA,1,2\n", "line 1: .*two columns"),
         ("job,Saw,Drill,All\nA,1,2,3\nB,4,5,9\n", "line 1: 'All' is the sum"),
         ("job,Saw (h),Drill (min)\nA,1,2\n", "different units"),
