@@ -15,6 +15,8 @@ from coop.problems.ticks import Ticks, to_ticks
 _DIGITS = re.compile(r"[0-9 \t]+")
 _NAME = re.compile(r"\s*(?:instance|problem name)[\s:]+(\S+)\s*", re.IGNORECASE)
 _LABEL = re.compile(r"\W*((?:processing\s+)?times|machines|reldue|due\s*dates?)\W*", re.IGNORECASE)
+_UNSUPPORTED = re.compile(r"\W*((release|ready)\s*(dates?|times?)|weights?|set.?up\s*times?)\W*", re.IGNORECASE)
+_MACHINES_FIRST = re.compile(r"\W*(number of )?(machines|m)[\s,;]+(number of )?(jobs|n)\W*", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -29,6 +31,7 @@ class Block:
     name: str
     caption: str  # The line of text just above the header, in lower case.
     header: Row
+    machines_first: bool = False  # The header is labelled "m n".
     rows: list[Row] = field(default_factory=list)
     labels: dict[str, int] = field(default_factory=dict)  # How many rows came before each label.
 
@@ -39,6 +42,8 @@ class Block:
         if not 2 <= len(tokens) <= 6 or not all(map(NUMBER.fullmatch, tokens)):
             return []
         sizes = [float(token) for token in tokens]
+        if self.machines_first:
+            sizes[:2] = sizes[1::-1]
         return [int(min(size, 1e18)) for size in sizes if size > -1e18] if _whole(sizes[:2]) else []
 
     @property
@@ -59,27 +64,33 @@ class Block:
 
 def split_blocks(text: str) -> list[Block]:
     blocks: list[Block] = []
-    block, name, caption, commas = None, "", "", False
+    block = None  # The one that is being filled. Prose closes it.
+    name = caption = ""  # Of the next block, as is machines_first.
+    machines_first = commas = False
     for number, line in enumerate(text.split("\n"), 1):
         line, _, comment = line.partition("#")
         if block is None:
-            commas = "," in line
+            commas = "," in line  # They set numbers apart only under a header that has them too.
         line = (line.replace(",", " ") if commas else line).replace(";", " ").strip()
         if named := _NAME.fullmatch(line or comment):
             name = named[1]
             block = None if line else block
+        elif _MACHINES_FIRST.fullmatch(line or comment) and (block is None or block.is_full):
+            block, machines_first = None, True
         elif not line:
             continue
         elif row := _as_row(number, line, inside=block is not None):
             if block is None or block.ends_before(row):
-                blocks.append(block := Block(name, caption, row))
-                name = caption = ""
+                blocks.append(block := Block(name, caption, row, machines_first))
+                name, caption, machines_first = "", "", False
             elif block.header.width == row.width == 1 and not block.rows:
                 block.header = Row(block.header.line, f"{block.header.text} {row.text}", 2, False)
             else:
                 block.rows.append(row)
         elif block and (label := _LABEL.fullmatch(line)):
             block.labels[label[1].lower().split()[-1]] = len(block.rows)
+        elif block and _UNSUPPORTED.fullmatch(line):
+            raise LineError(number, f"a section {quoted(line)} is not supported")
         elif block and block.rows and not block.is_full and len(line.split()) == block.rows[-1].width:
             block.rows.append(Row(number, line, block.rows[-1].width, False))  # Words where a row is due.
         elif block is None or block.rows:

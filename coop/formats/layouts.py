@@ -17,10 +17,13 @@ class Size(NamedTuple):
     levels: int
 
 
+Reader = Callable[[Sequence[Row], Size], Shop]
+
+
 class Layout(NamedTuple):
     description: str
     widths: Callable[[int, int, int], list[int]]  # Of each row, given jobs, machines and levels.
-    read: Callable[[Sequence[Row], Size], Shop]
+    read: Reader
 
 
 def _job_rows(rows: Sequence[Row], size: Size) -> Shop:
@@ -52,9 +55,6 @@ def _matrices(rows: Sequence[Row], size: Size) -> Shop:
     time_lines, machine_lines = np.repeat([row.line for row in rows], size.machines).reshape(2, -1)
     time, machine = numbers(rows[: size.jobs]), numbers(rows[size.jobs :])
     return _routed(size, np.full(size.jobs, size.machines), machine, time, machine_lines, time_lines)
-
-
-Reader = Callable[[Sequence[Row], Size], Shop]
 
 
 def _due_column(read: Reader) -> Reader:

@@ -1,6 +1,6 @@
 """Decides which layout a block of numbers is in. It tries them all, and never picks between two that fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -10,7 +10,7 @@ from coop.formats import catalogue
 from coop.formats.blocks import Block, Row, numbers
 from coop.formats.layouts import LAYOUTS, Size, add_reldue
 from coop.formats.shop import Shop
-from coop.formats.text import LineError, at_line, counted, quoted
+from coop.formats.text import LineError, at_line, counted, counts_up, quoted
 from coop.problems.problem import check_size
 
 
@@ -21,7 +21,11 @@ def read_block(block: Block, kind: str | None, format: str | None) -> Shop:
         shops = _without_header(block, format)
         if not shops:
             raise
+    if format is None:
+        _refuse_numbering(shops, block)
     shop = _settle(shops, block)
+    if format is None and shops.keys() == {"job-rows"} and shop.machines > len(shop.lengths):
+        shop = _with_header_checked(shop, block)
     shop.name = block.name
     return shop
 
@@ -67,7 +71,10 @@ def _without_header(block: Block, format: str | None) -> dict[str, Shop]:
     with at_line(block.header.line):
         check_size(1, len(rows) * block.header.width)
     names = [name for name in ("job-rows", "machine-rows") if format in (None, name)]
-    return {name: _read(name, rows, Size(0, 0, 1)) for name in names}
+    shops = {name: _read(name, rows, Size(0, 0, 1)) for name in names}
+    for shop in shops.values():
+        shop.layout += ", with no header"
+    return shops
 
 
 def _read(name: str, rows: Sequence[Row], size: Size) -> Shop:
@@ -146,5 +153,31 @@ def _settle(shops: dict[str, Shop], block: Block) -> Shop:
             return shops[name]
     if "machine-rows" in shops and "times" in block.labels and "seed" in block.caption:
         return shops["machine-rows"]  # Taillard's own captions.
-    choices = " or ".join(f"--format {name} ({LAYOUTS[name].description})" for name in shops)
-    raise LineError(block.header.line, f"these numbers can be read in {len(shops)} ways; pass {choices}")
+    raise LineError(block.header.line, f"these numbers can be read in {len(shops)} ways; pass {_options(shops)}")
+
+
+def _refuse_numbering(shops: dict[str, Shop], block: Block) -> None:
+    """A column or a line that numbers the jobs gives the rows the shape of a layout with due dates."""
+    if not any("due" in name for name in shops) or any(label.startswith(("due", "date")) for label in block.labels):
+        return
+    first_column = [row.text.split(None, 1)[0] for row in block.rows]
+    for part, texts in ("column", first_column), ("row", block.rows[0].text.split()):
+        if len(texts) == block.sizes[0] and counts_up(texts):
+            cause = f"the first {part} seems to number the jobs; delete it, or else pass {_options(shops)}"
+            raise LineError(block.rows[0].line, cause)
+
+
+def _with_header_checked(shop: Shop, block: Block) -> Shop:
+    """More machines than jobs is rare, and is just how a header `m n` over a row per machine looks."""
+    if block.machines_first or "reldue" in block.labels or catalogue.identify(shop.reading().problem):
+        return shop
+    turned = _read("machine-rows", block.rows, Size(shop.machines, len(shop.lengths), 1))
+    if known := catalogue.identify(turned.reading().problem):
+        turned.layout += f", under a header with the machines first, which makes it {known.name}"
+        return turned
+    shop.notes.append("there are more machines than jobs; if the header gives machines first, put a line '# m n' above")
+    return shop
+
+
+def _options(names: Iterable[str]) -> str:
+    return " or ".join(f"--format {name} ({LAYOUTS[name].description})" for name in names)

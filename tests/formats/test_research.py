@@ -95,6 +95,29 @@ def test_a_square_matrix_is_refused_unless_known_or_declared(file):
         assert np.array_equal(read(file(text_of(rows))).times, times)
 
 
+@pytest.mark.parametrize("caption", ["machines jobs", "# m n", "Number of machines, number of jobs:"])
+def test_a_header_may_be_labelled_as_giving_the_machines_first(file, caption):
+    assert read(file(f"{caption}\n2 3\n5 8 7\n9 3 6\n")).times.tolist() == [[5, 9], [8, 3], [7, 6]]
+
+
+def test_an_unlabelled_header_with_the_machines_first_is_recognised_or_pointed_out(file):
+    times = read("ta001").times
+    path = file(text_of([[5, 20], *times.T]))
+    assert np.array_equal(read(path).times, times)
+    assert read(path, format="job-rows").jobs == 5
+    assert "more machines than jobs" in read_instance(file("2 4\n5 8 7 1\n9 3 6 1\n")).describe()
+
+
+@pytest.mark.parametrize(
+    ("text", "layout"),
+    [("4 2\n0 5 9\n1 8 3\n2 7 6\n3 4 4\n", "job-rows-due"), ("3 2\n1 2 3\n5 9\n8 3\n7 6\n", "due-job-rows")],
+)
+def test_job_numbers_are_not_taken_for_data(file, text, layout):
+    with pytest.raises(InputError, match=f"line 2: .*number the jobs.*--format {layout}"):
+        read(file(text))
+    assert read(file(text), format=layout).objective == "tardiness"
+
+
 def test_reldue_gives_due_dates_and_weights(file):
     shop = read(file("2 2\n0 5 1 9\n0 8 1 3\nReldue\n-1 20 -1 2\n-1 11 -1 0.5\n"))
     assert (shop.objective, shop.due_dates.tolist(), shop.decimals) == ("weighted-tardiness", [20, 11], 0)
@@ -157,6 +180,8 @@ def test_a_file_of_several_instances_is_listed_and_chosen_from(file, separator):
         ("3 2\n5 9\n8 " + "9" * 25 + "\n7 6\n", "line 3: .*at most"),
         ("3 2\n0 5 1 9\n0 8 7 3\n0 7 1 6\n", "line 3: there is no machine 7"),
         ("1 2\n0 5 1 9\nReldue\n4 20 -1 -1\n", "line 4: release dates"),
+        ("3 2\nRelease dates:\n4 2 3\n5 9\n8 3\n7 6\n", "line 2: .*not supported"),
+        ("3 2\n5 9\n8 3\n7 6\nweights\n4 2 3\n", "line 5: .*not supported"),
         ("0 2\n", "line 1: .*at least one job"),
         ("2000000000 2000000000\n1 2\n", "line 1: .*beyond the limit"),
     ],
