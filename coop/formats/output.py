@@ -4,7 +4,10 @@ import csv
 import io
 import json
 import os
+import re
+import shutil
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -12,24 +15,31 @@ from typing import Any
 import numpy as np
 
 from coop.errors import InputError
-from coop.formats.text import naming
+from coop.formats import sniff
+from coop.formats.records import from_json
+from coop.formats.table import from_csv
+from coop.formats.text import decode, naming, read_bytes
 from coop.problems import PermutationShop, Problem, ReentrantShop
 from coop.problems.ticks import Integers
 from coop.result import Result
 
 PathLike = str | os.PathLike[str]
 
+_RESULT_SUFFIXES = (".json", ".csv")
 
-def check_output_path(path: PathLike, suffixes: Sequence[str] = (".json", ".csv")) -> None:
-    """Refuses, before a long search, a path that the result could not be written to."""
+
+def check_output_path(path: PathLike, suffixes: Sequence[str] = _RESULT_SUFFIXES) -> None:
+    """Refuses, before a long search, a path that the result could not or should not be written to."""
     path = Path(path)
     with naming(path):
-        if suffixes and path.suffix.lower() not in suffixes:
+        if path.suffix.lower() not in suffixes:
             raise InputError(f"the name must end in {' or '.join(suffixes)}")
         if path.is_dir():
             raise InputError("this is a folder")
         if not path.parent.is_dir():
             raise InputError(f"there is no folder {path.parent}")
+        if path.is_file() and path.suffix.lower() in _RESULT_SUFFIXES and _holds_other_data(path):
+            raise InputError("this file holds an instance or other data, not a schedule; choose another name")
         if _is_replaceable(path):
             draft = _draft(path)
             draft.touch()
@@ -56,6 +66,8 @@ def write_file(path: PathLike, content: bytes) -> None:
         draft = _draft(path)
         try:
             draft.write_bytes(content)
+            with suppress(OSError):  # There may be no file yet, or no modes on this file system.
+                shutil.copymode(path, draft)
             draft.replace(path.resolve())
         finally:
             draft.unlink(missing_ok=True)
@@ -117,6 +129,19 @@ def _exact(counts: Integers, decimals: int) -> list[str]:
 
 def _plain(number: Any) -> str:
     return str(number) if isinstance(number, int) else f"{Decimal(repr(number)):f}"
+
+
+def _holds_other_data(path: Path) -> bool:
+    """Whether a file has a table or rows of numbers, but no schedule. Most likely it is the instance itself."""
+    with suppress(InputError):
+        text, _ = decode(read_bytes(path))
+        if re.match(r'\{"instance": .*, "lower_bound": |job,machine,start,end\n', text[:1000]):  # As written here.
+            return False
+        if (family := sniff.family(text)) == "research":
+            return True
+        table = from_json(text) if family == "json" else from_csv(text)
+        return not table.find_all("start") or bool(table.find_all("time"))
+    return False
 
 
 def _is_replaceable(path: Path) -> bool:

@@ -68,6 +68,32 @@ def test_a_bad_output_path_is_refused_beforehand(tmp_path, name):
         check_output_path(tmp_path / name)
 
 
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("shop.csv", SHOP),
+        ("shop.csv", "job;M;N\nA;1;\n"),
+        ("shop.csv", "2,2\n5,9\n8,3\n"),
+        ("shop.json", '{"instance": "mine", "data": [{"job": 1, "machine": 1, "time": 5}]}'),
+    ],
+)
+def test_a_result_does_not_replace_an_instance(file, name, content):
+    path = file(content, name)
+    with pytest.raises(InputError, match="holds an instance"):
+        write_result(result_of(FlowShop([[1]]), [0]), path)
+    assert path.read_text() == content
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.json"])
+@pytest.mark.parametrize("content", ["", "old", "Job;Machine;Start;End\nA;M;0;2,5\n"])
+def test_a_result_replaces_an_earlier_one_and_keeps_its_mode(file, name, content):
+    (path := file(content, name)).chmod(0o600)
+    for time in 1, 2:
+        write_result(result_of(shop := FlowShop([[time]], job_names=["Säge"]), [0]), path)
+        assert read_solution(path, shop).value == time
+    assert path.stat().st_mode & 0o777 == 0o600
+
+
 @pytest.mark.parametrize("text", ["2 1", "1 0\n", "B, A", "# best of 3\nB\nA\n", "[2, 1]", '{"sequence": ["B", "A"]}'])
 def test_a_permutation_goes_by_names_or_numbers(verify, text):
     status, said = verify(text)
