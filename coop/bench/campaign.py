@@ -9,11 +9,13 @@ from typing import Any
 import msgspec
 
 from coop.api import conduct
-from coop.bench.ledger import Run, add_run, open_ledger
+from coop.bench.ledger import Run, add_run, is_ledger, open_ledger
 from coop.errors import InputError
 from coop.formats import catalogue, read
 from coop.formats.instances import expand
+from coop.formats.text import naming
 from coop.hunt import Hunt
+from coop.islands.recruiting import recruits_for
 from coop.islands.scribe import Watchers
 from coop.islands.world import joined
 from coop.notices import announce
@@ -53,18 +55,26 @@ class Campaign:
         return True
 
     def _pending(self, settings: str) -> list[tuple[str, int]]:
-        """Reads each instance now, so that a bad file does not end the benchmark hours from now."""
         which, shares = self.share
-        runs = [(source, seed) for source in expand(self.sources) for seed in self.seeds]
+        # A folder of instances may hold the files of this benchmark too.
+        sources = [source for source in expand(self.sources) if source in self.sources or not is_ledger(Path(source))]
+        runs = [(source, seed) for source in sources for seed in self.seeds]
         if not runs:
             raise InputError("there are no instances to run")
         runs = runs[which - 1 :: shares]
-        keys = {source: catalogue.fingerprint(read(source, **self.reading)) for source in dict(runs)}
+        keys = {source: self._checked_fingerprint(source) for source in dict(runs)}
         wanted = {(keys[source], seed): (source, seed) for source, seed in runs}
         done = {(run.fingerprint, run.seed) for run in open_ledger(self.ledger, settings)}
         pending = [run for key, run in wanted.items() if key not in done]
         announce(f"{len(pending)} of {len(wanted)} runs to do; results go to {self.ledger}")
         return pending
+
+    def _checked_fingerprint(self, source: str) -> str:
+        """A bad file, or a solver that does not suit it, is met now and not hours into the benchmark."""
+        hunt = self._read_and_plan(source, 0)
+        with naming(source):
+            recruits_for(hunt, {}, rank=0, ranks=1)
+        return catalogue.fingerprint(hunt.problem)
 
     def _read_and_plan(self, source: str, seed: int) -> Hunt:
         return self._plan(read(source, **self.reading), seed)

@@ -1,5 +1,6 @@
 """A benchmark's CSV file: a row per finished run. Several processes may add to it, and any may be killed."""
 
+import codecs
 import csv
 import fcntl
 import io
@@ -62,6 +63,12 @@ class Run(msgspec.Struct, kw_only=True):
 _HEADER = ",".join(Run.__struct_fields__).encode()
 
 
+def is_ledger(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return _HEADER in file.readline(2 * len(_HEADER))
+    return False
+
+
 def read_runs(path: Path) -> list[Run]:
     with naming(path):
         return _parsed(path.read_bytes())
@@ -103,7 +110,7 @@ def _locked(path: Path, settings: str) -> Iterator[tuple[BinaryIO, list[Run]]]:
 
 def _parsed(content: bytes) -> list[Run]:
     """A last row without its newline was cut short by a kill, and does not count."""
-    header, *rows = content.removeprefix(b"\xef\xbb\xbf").split(b"\n")
+    header, *rows = content.removeprefix(codecs.BOM_UTF8).split(b"\n")
     if content and header.strip() != _HEADER:
         raise InputError("this is not a file that coop bench wrote")
     csv.field_size_limit(max(csv.field_size_limit(), len(content)))

@@ -88,6 +88,19 @@ def test_shares_fill_one_file_and_nothing_is_run_twice(tmp_path):
         assert float(row["elapsed"]) >= 20 * 5 * 0.5 / 1000
 
 
+def test_a_folder_may_hold_its_own_results(tmp_path):
+    (tmp_path / "trivial").write_text("1 2\n3 4\n")
+    for seeds in "1", "1-2":
+        bench(tmp_path / "runs.csv", tmp_path, "--iterations", "1", "--seeds", seeds)
+    assert done(tmp_path / "runs.csv") == [("trivial", 1), ("trivial", 2)]
+
+
+def test_a_solver_that_does_not_suit_an_instance_is_refused_before_any_run(tmp_path):
+    (routes := tmp_path / "routes").write_text("job,machine,time\nA,M,1\nB,N,1\n")
+    assert "routes: ig-rls cannot solve" in bench(tmp_path / "runs.csv", "ta001", routes, "--iterations", "1").stderr
+    assert not (tmp_path / "runs.csv").exists()
+
+
 def test_on_two_ranks_a_signal_keeps_the_finished_runs_and_no_other(tmp_path):
     (trivial := tmp_path / "trivial").write_text("1 2\n3 4\n")
     command = [*BENCH, trivial, "ta051", "--time", "5m", "--ranks", "2", "-o", tmp_path / "runs.csv"]
