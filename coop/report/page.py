@@ -36,9 +36,9 @@ def report_page(result: Result) -> str:
         late_key=f'<span class="key late">{counted(late, "late job")}</span>' if late else "",
         critical_colour=CRITICAL_COLOUR,
         late_colour=LATE_COLOURS[0],
-        gantt=_image("gantt", result, "png"),
-        convergence=_image("convergence", result, "svg"),
-        migration=_image("migration", result, "svg"),
+        gantt=_image("gantt", result),
+        convergence=_image("convergence", result),
+        migration=_image("migration", result),
         islands=_islands(result),
         finds=_finds(result),
         jobs=_jobs(result, line),
@@ -114,9 +114,8 @@ def _chart_data(result: Result, line: Timeline) -> str:
     return json.dumps(chart, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def _image(plot: str, result: Result, format: str) -> str:
-    content = base64.b64encode(render(plot, result, format)).decode()
-    return f"data:image/{'svg+xml' if format == 'svg' else format};base64,{content}"
+def _image(plot: str, result: Result) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(render(plot, result, "svg")).decode()
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

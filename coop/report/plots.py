@@ -15,6 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from coop.formats.output import labels
+from coop.notices import warn
 from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, timeline
 from coop.result import Result, printable
 
@@ -156,9 +157,11 @@ def render(plot: str, result: Result, format: str) -> bytes:
     PLOTS[plot](result, figure.add_subplot())
     content = io.BytesIO()
     # As text, an SVG's names are drawn by the viewer, which has fonts for more scripts than matplotlib does.
-    with mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore" if format == "svg" else "once", "Glyph .* missing")
+    with mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing")
         figure.savefig(content, format=format, dpi=160)
+    if format == "png" and any(str(each.message).startswith("Glyph") for each in caught):
+        warn("the font lacks some letters of the names; write an .svg to keep them")
     return content.getvalue()
 
 

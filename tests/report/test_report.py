@@ -79,6 +79,15 @@ def test_names_stay_text_in_plots(result, plot):
     assert ODD_NAMES[1] in texts
 
 
+def test_letters_that_the_font_lacks_get_one_warning_and_only_for_a_png(caplog, recwarn):
+    shop = coop.FlowShop([[1]], job_names=["订单"], machine_names=["钻孔"])
+    result = coop.Result(problem=shop, order=np.zeros(1, np.int32), lower_bound=0)
+    report_page(result)
+    render("gantt", result, "png")
+    assert ["write an .svg" in message for message in caplog.messages] == [True]
+    assert not recwarn
+
+
 def test_plots_cope_with_an_empty_run_and_with_many_islands(result):
     bare = coop.Result(problem=coop.FlowShop([[0]]), order=np.zeros(1, np.int32), lower_bound=0)
     crowd = replace(result, islands=tuple(replace(result.islands[0], rank=rank) for rank in range(40)))
