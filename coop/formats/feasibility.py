@@ -63,7 +63,7 @@ def _matched(problem: Problem, given: Sequence[Bar]) -> list[Bar]:
         if bar.end - bar.start != time:
             raise Refuted(f"{_name(problem, bar)} should take {time}")
         bars.append(bar)
-    for spare in filter(None, visits.values()):
+    if spare := next(filter(None, visits.values()), None):
         raise Refuted(f"{_name(problem, spare[0])} is an operation too many")
     return bars
 

@@ -17,12 +17,12 @@ _ROLES = {
     "weight": "((job|tardiness) )?weights?|gewicht",
     "step": f"(step|operation|op|seq|sequence|pos|position){_NUMBERED}|(op|operation|step) (index|order|seq|sequence)",
     "level": "level|pass",
-    "start": "start",
-    "end": "end|finish",
+    "start": "start( time)?",
+    "end": "(end|finish)( time)?",
     "total": "(.* )?((sub)?totals?|sum|summe|gesamt|average|avg|mean)( .*)?",
     "release": "(release|ready|arrival|earliest)( (date|time|start))?|set ?up times?",
     "remark": "(.* )?(notes?|comments?|remarks?|description|customer|client|priority|quantity|qty|price)( .*)?"
-    "|(.* )?(status|prio|costs?|date|slack|lead time|start time|end time|size|pieces|pcs|id|eur|usd|gbp)"
+    "|(.* )?(status|prio|costs?|date|slack|lead time|size|pieces|pcs|id|eur|usd|gbp)"
     r"|bemerkung|menge|row|week|month|year|min|max|unnamed \d+",
 }
 _TIMED = ("time", "due", "release")

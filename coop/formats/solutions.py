@@ -31,6 +31,13 @@ class Stated(msgspec.Struct):
     value: Decimal | None = None
     sequence: list[int | str] | None = None
     schedule: list[Bar] | None = None
+    makespan: Decimal | None = None  # What other programs call the value.
+    job_names: list[str] | None = None
+    machine_names: list[str] | None = None
+
+    def __post_init__(self) -> None:
+        if self.value is None and self.makespan is not None and self.objective in (None, "makespan"):
+            self.value, self.objective = self.makespan, "makespan"
 
     @classmethod
     def of(cls, result: Result) -> "Stated":
@@ -75,25 +82,50 @@ def check_claim(claim: Claim, problem: Problem) -> Checked:
     if isinstance(claim, Table):
         return Checked(*check_schedule(problem, _bars(claim, problem), None))
     if isinstance(claim, str):
-        sequence = _order(_words(claim, problem), problem, by_name=True)
-    elif claim.sequence is not None:
-        words = [(0, str(job)) for job in claim.sequence]
-        sequence = _order(words, problem, by_name=any(isinstance(job, str) for job in claim.sequence))
-    else:
-        sequence = None
-    if isinstance(claim, Stated) and claim.schedule is not None:
+        return _evaluated(_order(_words(claim, problem), problem, by_name=True), problem)
+
+    claim, sequence = _renumbered(claim, problem), None
+    if claim.sequence is not None:
+        by_name = any(isinstance(job, str) or job > problem.jobs for job in claim.sequence)
+        sequence = _order([(0, str(job)) for job in claim.sequence], problem, by_name)
+    if claim.schedule is not None:
         return Checked(*check_schedule(problem, claim.schedule, sequence))
     if sequence is None:
         raise InputError('the JSON has neither a "sequence" nor a "schedule"')
-    solution = problem.solution(sequence)
-    return Checked(solution, Decimal(solution.value).scaleb(-problem.value_decimals))
+    return _evaluated(sequence, problem)
 
 
 def check_value(checked: Checked, stated: Decimal | None) -> None:
+    if stated is None:
+        return
     # JSON carries a decimal value as the nearest float, which keeps 15 digits.
-    if stated is None or stated == checked.value or (checked.value % 1 and float(stated) == float(checked.value)):
+    if stated.is_finite() and (float(stated) == float(checked.value) if checked.value % 1 else stated == checked.value):
         return
     raise Refuted(f"the stated value is {stated}, but the schedule's is {checked.value.normalize():f}")
+
+
+def _evaluated(order: list[int], problem: Problem) -> Checked:
+    solution = problem.solution(order)
+    return Checked(solution, Decimal(solution.value).scaleb(-problem.value_decimals))
+
+
+def _renumbered(claim: Stated, problem: Problem) -> Stated:
+    """Follows a result's names, since the instance's rows may have been sorted after it was written."""
+    jobs = _new_numbers(claim.job_names, problem.job_names)
+    machines = _new_numbers(claim.machine_names, problem.machine_names)
+    sequence = claim.sequence and [jobs.get(job, job) if isinstance(job, int) else job for job in claim.sequence]
+    schedule = claim.schedule and [
+        Bar(jobs.get(bar.job, bar.job), machines.get(bar.machine, bar.machine), bar.start, bar.end)
+        for bar in claim.schedule
+    ]
+    return msgspec.structs.replace(claim, sequence=sequence, schedule=schedule)
+
+
+def _new_numbers(old: Sequence[str] | None, new: Sequence[str] | None) -> dict[int, int]:
+    if not old or not new or sorted(old) != sorted(new):
+        return {}
+    numbers = {name: number for number, name in enumerate(new, 1)}
+    return {number: numbers[name] for number, name in enumerate(old, 1)}
 
 
 def _words(text: str, problem: Problem) -> list[tuple[int, str]]:
@@ -130,8 +162,8 @@ def _order(words: Sequence[tuple[int, str]], problem: Problem, by_name: bool) ->
             message = f"{fault}: {quoted(word)} {cause}"
             raise LineError(line, message) if line else InputError(message)
         order.append(unplaced[word].pop())
-    for name in filter(unplaced.get, unplaced):
-        raise InputError(f"{fault}: it has {len(order)} of {problem.size} entries, and lacks {quoted(name)}")
+    if missing := [name for name, items in unplaced.items() if items]:
+        raise InputError(f"{fault}: it has {len(order)} of {problem.size} entries, and lacks {quoted(missing[0])}")
     return order
 
 

@@ -67,6 +67,8 @@ def _holds_times(table: Table, column: int, job_column: int) -> bool:
         return False
     if role(heading) in _NO_MACHINE or (column < job_column and counts_up(cells)):
         return False
+    if role(heading) == "end" and column - 1 in table.find_all("start"):  # By itself, "Finish" is a machine.
+        return False
     # A column of words is a remark. One digit makes it times, so that its faults are reported.
     return len(cells) == 1 or set(cells) <= set(_SKIPPED) or any(re.match(r"\W?\d", cell) for cell in cells)
 

@@ -114,6 +114,7 @@ def test_a_stated_value_must_be_right_for_the_stated_objective(verify):
     assert verify({"sequence": [1, 2], "value": 13.5})[0] == 0
     assert verify({"sequence": [1, 2], "value": 13.4})[0] == 1
     assert verify({"sequence": [1, 2], "value": 23, "objective": "flowtime"})[0] == 0
+    assert [verify({"sequence": [1, 2], "makespan": value})[0] for value in (13.5, 3, "sNaN")] == [0, 1, 1]
     assert verify("1 2", "--value", "13")[0] == 1
     assert verify("1 2", "--value", "many")[0] == 2
 
@@ -138,6 +139,20 @@ def test_a_schedule_is_checked_as_it_stands(verify, file, change, cause):
     status, said = verify(result)
     assert status == 1
     assert cause in said
+
+
+def test_a_result_still_verifies_after_the_instances_rows_are_sorted(verify, file):
+    header, *rows = "job,machine,time\n", "A,M,1\nA,N,2\n", "B,N,3\nB,M,4\n"
+    result = result_of(read(file(header + "".join(rows))), [0, 2, 1, 3]).as_dict()
+    assert verify(result, shop=header + "".join(reversed(rows)))[0] == 0
+    result = result_of(read(file("job,M,N\nA,1,5\nB,5,1\n")), [0, 1]).as_dict()
+    assert verify(result, shop="job,M,N\nB,5,1\nA,1,5\n")[0] == 0
+
+
+def test_order_numbers_and_a_planners_headings_are_understood(verify):
+    shop = "job,M\n1001,1\n1002,2\n"
+    assert verify([1002, 1001], shop=shop)[0] == 0
+    assert verify("Job;Machine;Start time;End time\n1001;M;0;1\n1002;M;1,5;3,5\n", shop=shop)[0] == 0
 
 
 def test_overtaking_is_allowed_in_a_job_shop_only(verify):
