@@ -14,8 +14,12 @@ from coop.cli.instance_options import reading_options
 def command(sources: tuple[str, ...], everything: bool, as_json: bool, **reading: Any) -> None:
     """Lists the built-in instances with their best-known values, or says how each INSTANCE is read.
 
-    An INSTANCE is a name, a range such as ta001-ta010, or a file, which may hold several.
+    An INSTANCE is a name, a range such as ta001-ta010, a file, which may hold several, or a folder.
     """
+    if sources and everything:
+        raise click.UsageError("give --all or an INSTANCE, not both")
+    if not sources and (reading["problem"] or reading["format"]):
+        raise click.UsageError("--problem and --format say how to read an INSTANCE, and none is given")
     rows = _described(sources, reading) if sources else _catalogued(everything, reading["objective"])
     if as_json:
         click.echo(json.dumps(rows))

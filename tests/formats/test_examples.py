@@ -32,6 +32,11 @@ def test_coop_instances_lists_the_built_in_ones():
     assert (len(lines), lines[51].split()) == (121, ["ta051", "taillard", "50", "20", "makespan", "3846"])
 
 
+@pytest.mark.parametrize("options", ["--problem job", "--all ta001"])
+def test_coop_instances_refuses_options_that_it_would_ignore(options):
+    assert CliRunner().invoke(cli, f"instances {options}").exit_code == 2
+
+
 def test_the_command_line_and_the_manual_offer_all_choices():
     assert (tuple(KINDS), OBJECTIVES) == (instance_options.PROBLEMS, instance_options.OBJECTIVES)
     manual = (ROOT / "docs/formats.md").read_text()
