@@ -97,10 +97,10 @@ def _locked(path: Path, settings: str) -> Iterator[tuple[BinaryIO, list[Run]]]:
         file.seek(0)
         content = file.read()
         runs = _parsed(content)
-        for other in {run.settings for run in runs} - {settings}:
+        if others := {run.settings for run in runs} - {settings}:
             raise InputError(
                 "its runs have other settings; choose another --output\n"
-                f"  in the file: {printable(other)}\n  asked for:   {settings}"
+                f"  in the file: {printable(min(others))}\n  asked for:   {settings}"
             )
         file.truncate(content.rfind(b"\n") + 1)
         if b"\n" not in content:

@@ -30,15 +30,14 @@ def command(
 
     problem = problem or ("reentrant" if levels else "flow")
     options = {name: value for name, value in options.items() if value is not None}
-    misfits = {
-        "--levels is for --problem reentrant": levels and problem != "reentrant",
-        "--route-seed is for --problem job": route_seed is not None and problem != "job",
-        "a job shop has no due dates": problem == "job" and "tardiness_factor" in options,
-        "--due-range and --heaviest need --tardiness-factor": "tardiness_factor" not in options
-        and options.keys() & {"due_range", "heaviest"},
-    }
-    for cause in filter(misfits.get, misfits):
-        raise click.UsageError(cause)
+    if levels and problem != "reentrant":
+        raise click.UsageError("--levels is for --problem reentrant")
+    if route_seed is not None and problem != "job":
+        raise click.UsageError("--route-seed is for --problem job")
+    if "tardiness_factor" in options and problem == "job":
+        raise click.UsageError("a job shop has no due dates")
+    if "tardiness_factor" not in options and options.keys() & {"due_range", "heaviest"}:
+        raise click.UsageError("--due-range and --heaviest need --tardiness-factor")
 
     shop: Problem
     if problem == "job":

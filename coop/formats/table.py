@@ -84,6 +84,7 @@ def tidy(cell: str) -> str:
 def header_index(top: Sequence[Line]) -> int | None:
     """Which row is the header: as wide as the row below, which holds a number. Titles and remarks may lie above it."""
     rows = [[tidy(cell) for cell in cells] for _, cells in top]
+    # A corner may be empty, so ",Saw" counts.
     filled = [index for index, row in enumerate(rows) if sum(map(bool, row)) > 1 or (len(row) == 2 and row[1])]
     headed = [index for index in filled if any(role(cell) in ("job", "identity") for cell in rows[index])]
     above_numbers = [
@@ -91,11 +92,11 @@ def header_index(top: Sequence[Line]) -> int | None:
         for index, below in pairwise(filled)
         if any(map(is_numeric, rows[below])) and _width(rows[index]) >= _width(rows[below])
     ]
-    certain = [index for index in headed if "job" in map(role, rows[index])]
-    for candidates in [index for index in headed if index in above_numbers[:1]], certain[-1:], headed, above_numbers:
-        if candidates:
-            return candidates[0]
-    return None
+    if above_numbers and above_numbers[0] in headed:
+        return above_numbers[0]
+    # Remarks such as "Jobs, 12" lie above the header, so the last row with a job heading is the likeliest.
+    with_job = [index for index in headed if "job" in map(role, rows[index])]
+    return next(chain(reversed(with_job), headed, above_numbers), None)
 
 
 def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
@@ -104,7 +105,8 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
     at = header_index(top)
     if at is None:
         raise InputError("found neither rows of numbers nor a table with a header such as job,machine,time")
-    header_line, header = top[at][0], [tidy(cell) for cell in top[at][1]]
+    header_line, raw_header = top[at]
+    header = [tidy(cell) for cell in raw_header]
     width = _width(header)
     del header[width:]
 
@@ -115,11 +117,11 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
             continue
         if len(cells) != width:
             # An unquoted decimal comma pushes the last time into an empty column of remarks.
-            pushed = len(cells) > len(top[at][1]) and role(header[-1]) == "remark" and cells[width - 1].isdigit()
+            pushed = len(cells) > len(raw_header) and role(header[-1]) == "remark" and cells[width - 1].isdigit()
             if pushed or "".join(cells[width:]).strip():
                 raise LineError(line, f"{counted(len(cells), 'cell')}, but the header has {width}", unit)
             cells = [*cells[:width], *[""] * (width - len(cells))]
-        if cells[-1] == top[at][1][width - 1] and list(map(tidy, cells)) == header:
+        if cells[-1] == raw_header[width - 1] and list(map(tidy, cells)) == header:
             continue  # The header again, as on each page of an export.
         lines.append(line)
         body += cells
@@ -133,6 +135,8 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
 
 
 def from_csv(text: str) -> Table:
+    """The separator is the one that gives a header with a job column, or else the widest header."""
+
     def merit(separator: str) -> tuple[bool, int]:
         top = [row for row in islice(_csv_rows(text[:200_000], separator), 4 * TOP) if any(row[1])][:TOP]
         at = header_index(top)
@@ -142,31 +146,28 @@ def from_csv(text: str) -> Table:
 
     merits = {separator: merit(separator) for separator in ";\t|,"}
     separator = max(merits, key=merits.__getitem__) if any(width for _, width in merits.values()) else " "
-    rows = _csv_rows(text, separator)
-    table = from_rows(_with_quotes_closed(rows, separator) if '"' in text else rows, "CSV")
+    table = from_rows(_csv_rows(text, separator, check_quotes=True), "CSV")
     table.point_is_usual = separator != ";"
     return table
 
 
-def _csv_rows(text: str, separator: str) -> Iterator[Line]:
+def _csv_rows(text: str, separator: str, check_quotes: bool = False) -> Iterator[Line]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
+            if check_quotes and reader.line_num > line and _has_swallowed_rows(cells, separator):
+                raise LineError(line, "a quotation mark is not closed")
             yield line, cells
             line = reader.line_num + 1
     except csv.Error:
         raise LineError(line, "a cell is too long, or a quotation mark is not closed") from None
 
 
-def _with_quotes_closed(rows: Iterable[Line], separator: str) -> Iterator[Line]:
-    """A cell may span lines, but one that holds whole rows has swallowed them."""
-    for line, cells in rows:
-        for inner in (inner for cell in cells if "\n" in cell for inner in cell.split("\n")[1:]):
-            parts = inner.split(separator)
-            if len(parts) >= len(cells) - 1 and any(is_numeric(part.strip()) for part in parts[1:]):
-                raise LineError(line, "a quotation mark is not closed")
-        yield line, cells
+def _has_swallowed_rows(cells: Sequence[str], separator: str) -> bool:
+    """A quoted cell may span lines, but not lines that look like rows."""
+    inner = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
+    return any(len(row) >= len(cells) - 1 and any(is_numeric(cell.strip()) for cell in row[1:]) for row in inner)
 
 
 def _width(cells: Sequence[str]) -> int:
