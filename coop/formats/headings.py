@@ -7,7 +7,7 @@ from functools import cache
 _NUMBERED = "( ?(id|no|nr|number))?"
 # The first pattern that matches all of a heading's words gives its role.
 _ROLES = {
-    "job": f"jobs|job{_NUMBERED}|job ?name|job machine|auftrag|trabajo",
+    "job": f"jobs|job{_NUMBERED}|job ?name|jobs? machines?|auftrag|trabajo",
     # These name the job only in a table that has no column above.
     "identity": f"name|id|no|nr|number|index|(order|work order|part|product|item|sku|task|batch|lot){_NUMBERED}",
     "machine": f"machines|machine name|(machine|resource|(work)?station|work ?cent(er|re)){_NUMBERED}|maschine",
@@ -21,9 +21,10 @@ _ROLES = {
     "end": "(end|finish)( time)?",
     "total": "(.* )?((sub)?totals?|sum|summe|gesamt|average|avg|mean)( .*)?",
     "release": "(release|ready|arrival|earliest)( (date|time|start))?|set ?up times?",
-    "remark": "(.* )?(notes?|comments?|remarks?|description|customer|client|priority|quantity|qty|price)( .*)?"
-    "|(.* )?(status|prio|costs?|date|slack|lead time|size|pieces|pcs|id|eur|usd|gbp)"
-    r"|bemerkung|menge|row|week|month|year|min|max|unnamed \d+",
+    # Mostly by the last word: "Unit price" is a remark, and "Price tagging" a machine.
+    "remark": r"(.* )?(notes?|comments?|remarks?|description|status|prio(rity)?|quantity|qty|pieces|pcs)( \d+)?"
+    f"|(.* )?(customer|client){_NUMBERED}|(.* )?(costs?|price|eur|usd|gbp|date|slack|lead time|id)"
+    r"|(batch|lot|order) ?size|bemerkung|menge|row|week|month|year|min|max|unnamed \d+",
 }
 _TIMED = ("time", "due", "release")
 _UNITS = {

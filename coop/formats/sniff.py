@@ -48,4 +48,6 @@ def _heads(above: str, line: str) -> bool:
 
 def _is_caption(line: str) -> bool:
     """Such as "number of jobs, number of machines", above a research file's header."""
+    if re.match(rf"\W*jobs ?[/\\] ?machines\W*[{_SEPARATORS}]", line, re.IGNORECASE):  # A table's corner.
+        return False
     return re.search(r"\bjobs\b.*\bmachines\b|^\W*n\W+m\b", line, re.IGNORECASE) is not None

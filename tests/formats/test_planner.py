@@ -113,6 +113,11 @@ def test_other_numbers_beside_the_times_are_no_machine(file, heading):
     assert f"columns not used: {heading!r}" in reading.notes
 
 
+def test_a_machine_may_have_a_word_of_a_remark_in_its_name(file):
+    shop = read(file("Jobs/Machines,Cut to size,Price tagging,Customer inspection\n1,3,2,2\n2,1,6,1\n"))
+    assert (shop.job_names, shop.machines) == (("1", "2"), 3)
+
+
 def test_row_numbers_are_no_machine_but_a_lone_time_is(file):
     assert read(file("Lfd,job,time,due\n1,A,4,5\n2,B,1,5\n3,C,2,5\n")).machine_names == ("time",)
 
