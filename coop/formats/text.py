@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _PASTED = re.compile(r"^(```\w*|//.*)$", re.MULTILINE)  # A code fence, or a comment in JSON.
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -60,6 +61,8 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes) -> tuple[str, list[str]]:
     """The text, with plain newlines, and a note for the user if its encoding is a guess."""
+    if content.startswith(_OLD_OFFICE_MARK):
+        raise InputError("this is an old .xls workbook, or one with a password; save it as plain .xlsx or as CSV")
     notes = []
     try:
         text = content.decode(_encoding(content))
@@ -87,6 +90,12 @@ def quoted(text: str) -> str:
 def natural_key(name: str) -> str:
     """Sorts M2 before M10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
+
+
+def counts_up(texts: Sequence[str], least: int = 3) -> bool:
+    """Whether at least so many texts are 1, 2, 3 and so on, or 0, 1, 2."""
+    digits = [text.lstrip("0") or "0" for text in texts]
+    return len(digits) >= least and any(digits == [str(first + at) for at in range(len(digits))] for first in (0, 1))
 
 
 def counted(count: int, noun: str) -> str:

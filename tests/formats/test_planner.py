@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from coop.errors import InputError
 from coop.formats import read, read_instance
+from coop.formats.instances import expand
 from tests.plain import brute_force
 
 WIDE = "job,Saw,Drill,Paint\nA,3,2.5,4\nB,1,6,2\n"
@@ -48,6 +49,8 @@ SAME_SHOP = {
     "empty corner": WIDE[3:],
     "totals and notes": 'job,Saw,Drill,Paint,Total,Notes\nA,3,2.5,4,9.5,"oak, 2x"\nB,1,6,2,9\nTotal,4,8.5,6,18.5\n',
     "pasted": "```csv\n" + WIDE.replace("A", "\x1b[32mA\x1b[0m").replace("B", "B\0") + "```\n",
+    "float noise": WIDE.replace("2.5", "2.5000000000000004"),
+    "notes over two lines": 'job,Saw,Drill,Paint,Notes\nA,3,2.5,4,"oak\nboards, 2"\nB,1,6,2,\n',
     "index": ",job,Saw,Drill,Paint\n0,A,3,2.5,4\n1,B,1,6,2\n",
     "long": "job,machine,time\n" + "".join(f"{job},{machine},{time}\n" for job, machine, time in STEPS),
     "steps": "Op;Machine;Job;Time\n2;Drill;A;2,5\n1;Saw;A;3\n1;saw;B;1\n3;Paint;B;2\n3;Paint;A;4\n2;Drill;B;6",
@@ -99,6 +102,55 @@ def test_what_is_left_out_is_said(file):
     assert "Windows-1252" in guessed.describe()
 
 
+@pytest.mark.parametrize(
+    "heading",
+    ["Seq", "Start", "Duration", "TotalTime", "Customer No", "Part ID", "Batch size", "Weight (kg)", "Total (min)"],
+)
+def test_other_numbers_beside_the_times_are_no_machine(file, heading):
+    reading = read_instance(file(f"job,Saw (h),Finish,P,machine m,{heading},Due at\nA,3,2,1,4,7,5\nB,1,6,2,2,9,5\n"))
+    assert reading.problem.machine_names == ("Saw (h)", "Finish", "P", "machine m")
+    assert reading.problem.objective == "tardiness"
+    assert f"columns not used: {heading!r}" in reading.notes
+
+
+def test_a_machine_may_have_a_word_of_a_remark_in_its_name(file):
+    shop = read(file("Jobs/Machines,Cut to size,Price tagging,Customer inspection\n1,3,2,2\n2,1,6,1\n"))
+    assert (shop.job_names, shop.machines) == (("1", "2"), 3)
+
+
+def test_row_numbers_are_no_machine_but_a_lone_time_is(file):
+    assert read(file("Lfd,job,time,due\n1,A,4,5\n2,B,1,5\n3,C,2,5\n")).machine_names == ("time",)
+
+
+def test_summary_rows_are_no_jobs_wherever_they_stand(file):
+    rows = "A,3,2\nB,1,6\nSubtotal,4,8\nTotal Energies,1,1\nTotal hours,5,9\nAverage,2,3\n"
+    assert read(file("job,Saw,Drill\n" + rows)).job_names == ("A", "B", "Total Energies")
+
+
+@pytest.mark.parametrize("header", ["ID,Part,Order,Op,Operation", "No,Order,Part,Step no,Op"])
+def test_in_an_export_of_operations_the_job_is_the_finest_grouping(file, header):
+    rows = "1,X,A,20,drill,Drill,2\n2,X,A,10,cut,Saw,3\n3,X,B,10,cut,Saw,1\n4,X,B,20,drill,Drill,6\n"
+    shop = read(file(f"{header},Work centre,Run time min\n{rows}"))
+    assert (shop.job_names, shop.times.tolist()) == (("A", "B"), [[3, 2], [1, 6]])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Machine/Job,A,B\nSaw,1,2\n", "a row per machine"),
+        ("Job,1,2,3\nMachine 1,3,2,1\nMachine 2,1,6,4\n", "a row per machine"),
+        (",Job 1,Job 2\nSaw,1,2\n", "a row per machine"),
+        ("job,A,B\nSaw,1,2\ndue,9,9\n", "a row per machine"),
+        ("job,M1,T1,M2,T2\nA,1,5,2,7\nB,2,4,1,3\n", "pairs of a machine and a time"),
+        (WIDE + "All,4,8.5,6\n", "line 4: 'All' is the sum of the other rows"),
+    ],
+)
+def test_a_wide_table_that_looks_like_something_else_needs_its_format(file, content, message):
+    with pytest.raises(InputError, match=f"{message}.*--format wide"):
+        read(file(content))
+    assert read(file(content), format="wide").jobs == content.count("\n") - 1
+
+
 def test_due_dates_and_weights_set_the_objective(file):
     wide = read(file("job,Due date,M,N,Weight\n7,10,1,2,3\n9,8.5,3,4,1\n"))
     long = read(file("job,machine,time,due,weight\n7,M,1,10,3\n7,N,2,,\n9,M,3,8.5,1\n9,N,4,8.5,1\n"))
@@ -134,6 +186,21 @@ def test_a_sheet_is_chosen_by_name_or_number(file):
     with pytest.raises(InputError, match=r"(?s)tables on 2 sheets.*'Old'.*'New'"):
         read(path)
     assert (read(f"{path}:new").jobs, read(f"{path}:2").jobs) == (2, 1)
+    assert expand([str(path)]) == [f"{path}:Old", f"{path}:New"]
+
+
+def test_hidden_sheets_are_passed_over_and_hidden_rows_are_pointed_out(file):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Rates=[["code", "rate"], ["x", 1]], Plan=ROWS)))
+    book["Rates"].sheet_state, book["Plan"].row_dimensions[4].hidden = "hidden", True
+    book.save(path := file(""))
+    reading = read_instance(path)
+    assert reading.problem.job_names == ("A", "B")
+    assert "hidden or filtered out" in reading.describe()
+
+
+def test_due_dates_that_cannot_be_missed_are_pointed_out(file):
+    assert "no job can be late" in read_instance(file("job,M,due\nA,3,20260301\nB,1,20260302\n")).describe()
+    assert "no job can be late" not in read_instance(file("job,M,due\nA,3,20260301\nB,1,2\n")).describe()
 
 
 @pytest.mark.parametrize(
@@ -147,9 +214,21 @@ def test_a_sheet_is_chosen_by_name_or_number(file):
         (WIDE + ",1,2,4\n", "line 4: the job has no name"),
         ("job,Saw,Drill\nA,3,2,5\nB,1,6\n", "line 2: 4 cells"),
         ("job,Saw,Drill,Notes\nA,3,2,5,\nB,1,6,\n", "line 2: 5 cells"),
+        ('job,M,Notes\nA,3,"oak\nB,1,\nC,2,"ash"\n', "line 2: a quotation mark is not closed"),
+        ("job,M\nA,2²\n", "line 2: .*not a number"),
+        ("job,M\nA,1:30\n", "such as 90 for 1:30"),
+        ('[{"job": 1, "machine": [1, 2], "time": 2}]', "record 1: an operation has one machine"),
+        (b"\xd0\xcf\x11\xe0" + bytes(500), "old .xls workbook"),
         ("job,Saw,Saw\nA,1,2\n", "line 1: .*two columns"),
         ("job,Saw,Drill,All\nA,1,2,3\nB,4,5,9\n", "line 1: 'All' is the sum"),
         ("job,Saw (h),Drill (min)\nA,1,2\n", "different units"),
+        ("job,machine,minutes,due in days\nA,M,1,2\n", "'minutes' and 'due in days' name different units"),
+        ("job,Saw_min,Drill_h\nA,1,2\n", "different units"),
+        ("job,machine,time,unit\nA,M,1,h\nA,N,20,min\n", "different units"),
+        ("Part,Lot,machine,time\nP,1,M,1\nP,2,M,1\nQ,1,M,1\n", "'Part' or 'Lot' could name the jobs"),
+        ("job,step,machine,time\nA,2,N,1\nA,1,M,1\nB,,M,1\n", "line 4: .*the step is missing"),
+        ("job,op,machine,time\nA,OP20,N,1\nA,OP10,M,1\n", "line 3: 'op' and the order of the rows"),
+        ("job,order,machine,time\nA,2,N,1\nA,1,M,1\n", "line 3: 'order' and the order of the rows"),
         ("job,Saw,Release\nA,1,2\n", "release dates"),
         ("job,Saw,due\nA,1,2026-03-01\n", "line 2: .*counted from the start"),
         ("job;Saw\nA;1,200\n", "line 2: .*write 1200 or 1,2000"),

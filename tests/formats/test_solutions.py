@@ -68,6 +68,32 @@ def test_a_bad_output_path_is_refused_beforehand(tmp_path, name):
         check_output_path(tmp_path / name)
 
 
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("shop.csv", SHOP),
+        ("shop.csv", "job;M;N\nA;1;\n"),
+        ("shop.csv", "2,2\n5,9\n8,3\n"),
+        ("shop.json", '{"instance": "mine", "data": [{"job": 1, "machine": 1, "time": 5}]}'),
+    ],
+)
+def test_a_result_does_not_replace_an_instance(file, name, content):
+    path = file(content, name)
+    with pytest.raises(InputError, match="holds an instance"):
+        write_result(result_of(FlowShop([[1]]), [0]), path)
+    assert path.read_text() == content
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.json"])
+@pytest.mark.parametrize("content", ["", "old", "Job;Machine;Start;End\nA;M;0;2,5\n"])
+def test_a_result_replaces_an_earlier_one_and_keeps_its_mode(file, name, content):
+    (path := file(content, name)).chmod(0o600)
+    for time in 1, 2:
+        write_result(result_of(shop := FlowShop([[time]], job_names=["Säge"]), [0]), path)
+        assert read_solution(path, shop).value == time
+    assert path.stat().st_mode & 0o777 == 0o600
+
+
 @pytest.mark.parametrize("text", ["2 1", "1 0\n", "B, A", "# best of 3\nB\nA\n", "[2, 1]", '{"sequence": ["B", "A"]}'])
 def test_a_permutation_goes_by_names_or_numbers(verify, text):
     status, said = verify(text)
@@ -88,6 +114,7 @@ def test_a_stated_value_must_be_right_for_the_stated_objective(verify):
     assert verify({"sequence": [1, 2], "value": 13.5})[0] == 0
     assert verify({"sequence": [1, 2], "value": 13.4})[0] == 1
     assert verify({"sequence": [1, 2], "value": 23, "objective": "flowtime"})[0] == 0
+    assert [verify({"sequence": [1, 2], "makespan": value})[0] for value in (13.5, 3, "sNaN")] == [0, 1, 1]
     assert verify("1 2", "--value", "13")[0] == 1
     assert verify("1 2", "--value", "many")[0] == 2
 
@@ -112,6 +139,20 @@ def test_a_schedule_is_checked_as_it_stands(verify, file, change, cause):
     status, said = verify(result)
     assert status == 1
     assert cause in said
+
+
+def test_a_result_still_verifies_after_the_instances_rows_are_sorted(verify, file):
+    header, *rows = "job,machine,time\n", "A,M,1\nA,N,2\n", "B,N,3\nB,M,4\n"
+    result = result_of(read(file(header + "".join(rows))), [0, 2, 1, 3]).as_dict()
+    assert verify(result, shop=header + "".join(reversed(rows)))[0] == 0
+    result = result_of(read(file("job,M,N\nA,1,5\nB,5,1\n")), [0, 1]).as_dict()
+    assert verify(result, shop="job,M,N\nB,5,1\nA,1,5\n")[0] == 0
+
+
+def test_order_numbers_and_a_planners_headings_are_understood(verify):
+    shop = "job,M\n1001,1\n1002,2\n"
+    assert verify([1002, 1001], shop=shop)[0] == 0
+    assert verify("Job;Machine;Start time;End time\n1001;M;0;1\n1002;M;1,5;3,5\n", shop=shop)[0] == 0
 
 
 def test_overtaking_is_allowed_in_a_job_shop_only(verify):
