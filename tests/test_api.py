@@ -3,6 +3,7 @@
 import os
 import signal
 
+import numba
 import numpy as np
 import pytest
 
@@ -63,10 +64,15 @@ def test_a_signal_keeps_the_best_and_the_handlers_are_put_back():
     assert signal.getsignal(signal.SIGINT) is before
 
 
-def test_a_signal_cuts_compiling_short():
+def test_a_signal_cuts_compiling_short_even_if_it_comes_in_a_finaliser():
+    class Litter:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
     class Slow(Toy):
         def advance(self, work, until_iteration):
-            os.kill(os.getpid(), signal.SIGTERM)
+            Litter()
+            numba.njit(lambda: 1)()
             raise AssertionError("the signal should have ended this call")
 
     assert solve(solvers=Slow).stopped_by == "signal"

@@ -9,6 +9,7 @@ from typing import NoReturn
 import click
 
 from coop.errors import InputError
+from coop.islands.signals import ignore_stop_signals
 
 # The summaries stand here so that `coop --help` imports none of the commands.
 COMMANDS = {
@@ -68,4 +69,5 @@ def main() -> NoReturn:
     # numba's imports make a great many objects. Sweeping them, on the way in and out, takes a third of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    atexit.register(ignore_stop_signals)
     sys.exit(cli(prog_name="coop"))

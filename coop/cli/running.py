@@ -74,15 +74,13 @@ def start_ranks(ranks: int | str | None) -> None:
     count = ranks if isinstance(ranks, int) else launcher.usable_cores()
     if count == 1:
         return
-    try:
-        with stop_requests() as stop:
-            command = launcher.launch_command(count)
-    except InputError as error:
-        if ranks != "auto":
-            raise
-        warn(f"{error}. Running on one core.")
-        return
-    if stop.made:  # the ranks would never hear of it
-        return
-    columns = shutil.get_terminal_size().columns if sys.stderr.isatty() else 0
-    sys.exit(launcher.run_ranks([*command, sys.executable, *sys.orig_argv[1:]], {TERMINAL_COLUMNS: str(columns)}))
+    with stop_requests() as stop:
+        try:
+            command = [*launcher.launch_command(count), sys.executable, *sys.orig_argv[1:]]
+        except InputError as error:
+            if ranks != "auto":
+                raise
+            warn(f"{error}. Running on one core.")
+            return
+        columns = shutil.get_terminal_size().columns if sys.stderr.isatty() else 0
+        sys.exit(launcher.run_ranks(command, count, {TERMINAL_COLUMNS: str(columns)}, stop))

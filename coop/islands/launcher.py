@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from coop.errors import InputError
-from coop.islands.signals import SIGNALS
+from coop.islands.signals import SIGNALS, StopRequest
 
 # In this order, since mpirun inside a Slurm job sees both. SLURM_NTASKS is no guide: lone processes have it too.
 _VARIABLES = {
@@ -23,6 +23,7 @@ _VARIABLES = {
 }
 _OTHER_LAUNCHERS = ("PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
 _PR_SET_PDEATHSIG = 1
+_STARTING_SECONDS = 0.8  # for each rank on a core
 
 
 class Launch(NamedTuple):
@@ -95,7 +96,7 @@ def launch_command(ranks: int) -> list[str]:
     return words
 
 
-def run_ranks(command: list[str], environment: dict[str, str]) -> int:
+def run_ranks(command: list[str], ranks: int, environment: dict[str, str], stop: StopRequest) -> int:
     """Runs a launcher to its end, and returns its exit status.
 
     Every stop signal is passed on as USR1, the only one that all launchers forward and then wait.
@@ -104,11 +105,17 @@ def run_ranks(command: list[str], environment: dict[str, str]) -> int:
         command,
         env=os.environ | environment,
         stdin=subprocess.DEVNULL if os.isatty(0) else None,
+        close_fds=False,  # the instance may be one, as from the shell's <(...)
         start_new_session=True,
         preexec_fn=_end_with_parent if sys.platform == "linux" else None,
     )
+    # A signal would kill ranks that have no handler yet, so `stop` holds it back while they start.
+    with suppress(subprocess.TimeoutExpired):
+        launcher.wait(_STARTING_SECONDS * math.ceil(ranks / usable_cores()))
     for number in SIGNALS:
         signal.signal(number, lambda *_: launcher.send_signal(signal.SIGUSR1))
+    if stop.made:
+        launcher.send_signal(signal.SIGUSR1)
     status = launcher.wait()
     return status if status in (0, 2, 75) else 1
 

@@ -1,23 +1,20 @@
 """A run from start to end, on every rank: build the island, compile, search, and share the result."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
 
 from coop.hunt import Hunt, Piece
+from coop.islands.compiling import announcing_compilation, compiling_until
 from coop.islands.free_running import FreeRunning
 from coop.islands.island import Island
 from coop.islands.lockstep import Lockstep
 from coop.islands.loop import REASONS, Clock, Loop
 from coop.islands.news import News
-from coop.islands.post import Channel
 from coop.islands.recruiting import recruits_for
 from coop.islands.scribe import Keeper, Scribe, Watchers
 from coop.islands.signals import StopRequest
 from coop.islands.world import World
-from coop.kernels.jit import on_compile
-from coop.notices import announce, warn
+from coop.notices import warn
 from coop.problems import Solution
 from coop.result import Result
 from coop.solvers.solver import Solver
@@ -33,26 +30,28 @@ def run(
     if hunt:
         scribe = Scribe(hunt, keeper, watchers)
         plan = replace(hunt, pieces={}), _shared_elites(hunt, world.size), keeper is not None
+    # Every rank's `outline` is the hunt without its pieces, which may be large: each rank is sent its own alone.
     outline, elites, checkpoints = world.broadcast(plan)
     piece = world.scatter(hunt.pieces if hunt else {})
+    settings = outline.settings
+    if piece and world.size > 1 and not settings.migrate:  # an island that has run before stays apart
+        elites = []
 
     now = Clock(outline.elapsed)
-    with _announcing_compilation(world), world.together():
+    with announcing_compilation(world), world.together():
         island = Island(outline, recruits_for(outline, own, world.rank, world.size), world.rank, world.size, now)
         if not stop.made:
-            with stop.interrupting():
+            with compiling_until(stop):
                 island.crew.compile(world.rank)
-        complaints = island.begin(piece, elites if piece is None or outline.settings.migrate or world.size == 1 else [])
+        complaints = island.begin(piece, elites)
         # A deterministic run must find its way back even from the very first checkpoint.
-        state = island.state() if checkpoints and outline.settings.deterministic else b""
+        state = island.state() if checkpoints and settings.deterministic else b""
     _open_books(world, island, state, complaints, outline, scribe)
     del piece, state  # they may be large
 
     now.start()
-    loop = (Lockstep if outline.settings.deterministic else FreeRunning)(
-        world, outline, island, now, stop, scribe, checkpoints
-    )
-    return _search(loop, outline)
+    loop = Lockstep if settings.deterministic else FreeRunning
+    return _search(loop(world, outline, island, now, stop, scribe, checkpoints), outline)
 
 
 def _shared_elites(hunt: Hunt, ranks: int) -> list[Solution]:
@@ -62,22 +61,6 @@ def _shared_elites(hunt: Hunt, ranks: int) -> list[Solution]:
     if same_course or not hunt.history:
         return []
     return [hunt.best, *sorted(orphans, key=lambda elite: elite.value)[: 4 * hunt.settings.pool.size]]
-
-
-@contextmanager
-def _announcing_compilation(world: World) -> Iterator[None]:
-    """Rank 0 says once that it or another rank is compiling."""
-
-    @cache
-    def report() -> None:
-        if world.rank:
-            world.post.send(0, Channel.COMPILING, None)
-        else:
-            announce("Compiling kernels for this CPU. This happens once, and does not count as search time.")
-
-    world.post.alarms[Channel.COMPILING] = report
-    with on_compile(report):
-        yield
 
 
 def _open_books(

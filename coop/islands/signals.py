@@ -3,14 +3,10 @@
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
-
-
-class _Interrupted(KeyboardInterrupt):
-    pass
 
 
 class StopRequest:
@@ -18,27 +14,13 @@ class StopRequest:
 
     def __init__(self) -> None:
         self.made = False
-        self._interrupts = False
 
     def __call__(self, number: int, frame: Any) -> None:
         self.made = True
-        if self._interrupts:
-            self._interrupts = False
-            raise _Interrupted
 
     def install(self) -> dict[signal.Signals, Any]:
         """Returns the handlers that it replaces."""
         return {number: signal.signal(number, self) for number in SIGNALS}
-
-    @contextmanager
-    def interrupting(self) -> Iterator[None]:
-        """Lets a signal cut short a block, such as compiling, that never looks at `made`."""
-        with suppress(_Interrupted):
-            self._interrupts = True
-            try:
-                yield
-            finally:
-                self._interrupts = False
 
 
 @contextmanager
@@ -54,3 +36,9 @@ def stop_requests() -> Iterator[StopRequest]:
     finally:
         for number, handler in replaced.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def ignore_stop_signals() -> None:
+    """For a process on its way out: Python drops its handlers before it exits, and a late signal would kill it."""
+    for number in SIGNALS:
+        signal.signal(number, signal.SIG_IGN)

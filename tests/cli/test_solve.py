@@ -2,11 +2,12 @@
 
 import json
 import signal
+import time
 
 import pytest
 
 import coop
-from tests.processes import TOY_COOP, ended, mpirun, run, started, wait_until
+from tests.processes import PYTHON, TOY_COOP, ended, mpirun, run, started, wait_until
 
 SOLVE = [*TOY_COOP, "solve", "ta051", "--solvers", "toy"]
 NO_MPI = {"MPI4PY_LIBMPI": "/no/such/libmpi.so"}
@@ -47,14 +48,29 @@ def test_a_hunt_survives_signals_and_a_kill_on_any_number_of_ranks(tmp_path):
         process.kill()
     assert live["stopped_by"] == "running"
 
-    with started(*TOY_COOP, "resume", path, "--json") as process:
+    with started(*TOY_COOP, "resume", path) as process:
         wait_until(lambda: len(coop.load(path).islands) == 1)
-        for _ in range(3):
+        while process.poll() is None:  # up to its very last moment
             process.send_signal(signal.SIGTERM)
+            time.sleep(0.001)
         done = ended(process)
-    last = json.loads(done.stdout)
-    assert (done.returncode, coop.load(path).settings.time) == (75, 3600)
-    assert last["value"] <= live["value"] <= first["value"]
+    last = coop.load(path)
+    assert (done.returncode, last.stopped_by, last.settings.time) == (75, "signal", 3600)
+    assert last.value <= live["value"] <= first["value"]
+
+
+def test_a_signal_that_comes_while_ranks_are_starting_is_passed_on():
+    code = """if True:
+        import signal, sys
+        from coop.islands import launcher, signals
+
+        with signals.stop_requests() as stop:
+            signal.raise_signal(signal.SIGINT)
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])  # so that it waits for the stand-in
+            stand_in = "import signal; signal.sigwait([signal.SIGUSR1]); exit(75)"
+            sys.exit(launcher.run_ranks([sys.executable, "-c", stand_in], 1, {}, stop))
+    """
+    assert run(*PYTHON, "-c", code).returncode == 75
 
 
 @pytest.mark.parametrize("mistake", [["--config", "absent.toml"], ["--time", "soon"]])
