@@ -3,11 +3,14 @@
 import atexit
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import NoReturn
 
 import click
 
+from coop.cli.streams import safeguard_streams
 from coop.errors import InputError
 from coop.islands.signals import ignore_stop_signals
 
@@ -38,14 +41,24 @@ class LazyGroup(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _reporting_once(ctx):
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> None:
-        try:
+        with _reporting_once(ctx):
             super().invoke(ctx)
-        except (InputError, click.ClickException) as error:
-            # All ranks meet the same error. If any but rank 0 gave a status, the launcher might cut its message off.
-            if ctx.invoked_subcommand in (None, "solve", "resume", "doctor", "bench") and _is_later_rank():
-                ctx.exit(0)
-            raise BadInput(str(error)) if isinstance(error, InputError) else error from None
+
+
+@contextmanager
+def _reporting_once(ctx: click.Context) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, click.ClickException) as error:
+        # All ranks meet the same error. If any but rank 0 gave a status, the launcher might cut its message off.
+        if ctx.invoked_subcommand in (None, "solve", "resume", "doctor", "bench") and _is_later_rank():
+            ctx.exit(0)
+        raise BadInput(str(error)) if isinstance(error, InputError) else error from None
 
 
 def _is_later_rank() -> bool:
@@ -66,6 +79,7 @@ def cli() -> None:
 
 
 def main() -> NoReturn:
+    safeguard_streams()
     # numba's imports make a great many objects. Sweeping them, on the way in and out, takes a third of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from coop.cli.running import run_search
+from coop.cli.running import check_output, run_search
 from coop.cli.search_options import COUNT, DURATION, output_options, ranks_option, search_options
 from coop.quantities import clock_text
 
@@ -25,6 +25,7 @@ def command(checkpoint: str, ranks: int | str | None, output: str | None, as_jso
         from coop.planning import continued
         from coop.result import printable
 
+        check_output(output, checkpoint=checkpoint)
         hunt = continued(read(checkpoint, with_states=True), **changes)
         problem = hunt.problem
         best = f"{problem.objective} {problem.in_units(hunt.best.value)}"

@@ -8,8 +8,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-import click
-
+from coop.cli.streams import print_result
 from coop.errors import InputError
 from coop.islands import launcher
 from coop.islands.signals import StopRequest, stop_requests
@@ -27,36 +26,49 @@ TERMINAL_COLUMNS = "COOP_TERMINAL_COLUMNS"
 def run_search(
     plan: Callable[[], "Hunt"], ranks: int | str | None, output: str | None, as_json: bool, **checkpointing: Any
 ) -> None:
+    """`plan` is called on rank 0 alone. `checkpointing` is as `conduct` takes it."""
     StopRequest().install()  # for good, so that no signal cuts the imports short, or the printing
     start_ranks(ranks)
 
     from coop.api import conduct
     from coop.cli.progress import progress_view
-    from coop.formats.output import check_output_path
     from coop.islands.scribe import Watchers
 
+    view = None  # only rank 0 gets one
+
+    def plan_and_open_view() -> "Hunt":
+        nonlocal view
+        hunt = plan()
+        view = stack.enter_context(progress_view())
+        return hunt
+
     with ExitStack() as stack:
-        views = []
-
-        def begin() -> "Hunt":
-            if output is not None:
-                check_output_path(output)
-            hunt = plan()
-            views.append(stack.enter_context(progress_view()))
-            return hunt
-
-        result = conduct(begin, None, Watchers(on_progress=lambda progress: views[0](progress)), **checkpointing)
-    if views:  # only rank 0 began
+        watchers = Watchers(on_progress=lambda progress: view and view(progress))
+        result = conduct(plan_and_open_view, None, watchers, **checkpointing)
+    if view:
         give_out(result, output, as_json)
         if result.stopped_by == "signal":
             sys.exit(STOPPED_WITH_WORK_LEFT)
+
+
+def check_output(output: str | None, **precious: str | None) -> None:
+    """Refuses an --output that cannot be written, or that would replace one of the files named."""
+    from coop.formats.output import check_output_path
+
+    if output is None:
+        return
+    check_output_path(output)
+    for role, path in precious.items():
+        # An instance may be PATH:NAME.
+        if path and os.path.realpath(output) in map(os.path.realpath, (path, path.rpartition(":")[0])):
+            raise InputError(f"--output {output} would replace the {role}")
 
 
 def give_out(result: "Result", output: str | None, as_json: bool) -> None:
     from coop.formats.output import write_result
 
     try:
-        click.echo(json.dumps(result.as_dict()) if as_json else result.summary())
+        print_result(json.dumps(result.as_dict()) if as_json else result.summary())
     finally:
         if output is not None:
             write_result(result, output)

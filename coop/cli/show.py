@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from coop.cli.running import give_out
+from coop.cli.running import check_output, give_out
 from coop.cli.search_options import output_options
 
 if TYPE_CHECKING:
@@ -17,10 +17,8 @@ _COLUMNS = ("rank", "solver", "best", "iterations", "improvements", "sent", "ado
 def command(checkpoint: str, output: str | None, as_json: bool) -> None:
     """Prints the result that CHECKPOINT holds, also while its run is going on."""
     from coop.checkpoint import load
-    from coop.formats.output import check_output_path
 
-    if output is not None:
-        check_output_path(output)
+    check_output(output, checkpoint=checkpoint)
     result = load(checkpoint)
     give_out(result, output, as_json)
     if not as_json:

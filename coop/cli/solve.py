@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from coop.cli.instance_options import instance_options
-from coop.cli.running import run_search
+from coop.cli.running import check_output, run_search
 from coop.cli.search_options import COUNT, DURATION, output_options, ranks_option, search_options
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def command(instance: str, checkpoint: str | None, overwrite: bool, **options: A
         from coop.formats import read_instance
         from coop.planning import new_hunt
 
+        check_output(running_options["output"], instance=instance, checkpoint=checkpoint)
         reading = read_instance(instance, **reading_options)
         click.echo(reading.describe(), err=True)
         return new_hunt(reading.problem, **options | {"migration": options["migration"] == "on"})

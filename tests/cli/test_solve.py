@@ -80,6 +80,27 @@ def test_bad_input_exits_2_with_one_message_under_mpirun(mistake):
     assert mistake[1] in done.stderr
 
 
+def test_a_wrong_option_before_the_command_is_named_once_under_mpirun():
+    done = run(*mpirun(2), *TOY_COOP, "--time", 1, "solve", "ta051")
+    assert (done.returncode, done.stderr.count("Error:")) == (2, 1)
+
+
+@pytest.mark.parametrize(("redirection", "status"), [("2>/dev/full", 0), ("2>&- <&-", 0), (">/dev/full", 1)])
+def test_a_stream_that_cannot_be_written_loses_no_result(tmp_path, redirection, status):
+    done = run("sh", "-c", f'"$@" {redirection}', "sh", *SOLVE, "--iterations=5", "--output=out.json", cwd=tmp_path)
+    assert (done.returncode, "Traceback" in done.stderr) == (status, False)
+    assert json.loads((tmp_path / "out.json").read_text())["stopped_by"] == "iterations"
+
+
+def test_the_output_never_replaces_the_instance_or_the_checkpoint(tmp_path):
+    shop = "job,Saw,Drill\nA,3,2\nB,1,6\n"
+    (tmp_path / "shop.csv").write_text(shop)
+    for words in ["--output=./shop.csv"], ["--output=run.json", "--checkpoint=run.json"]:
+        done = run(*TOY_COOP, "solve", "shop.csv", *words, cwd=tmp_path)
+        assert (done.returncode, "would replace the" in done.stderr) == (2, True)
+    assert (tmp_path / "shop.csv").read_text() == shop
+
+
 def test_an_error_on_one_rank_ends_the_job_with_one_message():
     done = run(*mpirun(3), *TOY_COOP, "solve", "ta051", "--solvers", "toy,crasher,crasher", "--time", "1h")
     assert (done.returncode, done.stderr.count("Traceback")) == (1, 1)
