@@ -97,6 +97,15 @@ def test_a_solver_that_misreports_its_value_is_caught():
         solve(solvers=Boaster)
 
 
+def test_a_bound_above_a_solution_is_caught_and_leaves_the_checkpoint_sound(tmp_path):
+    class Boaster(Toy):
+        lower_bound = 10**9
+
+    with pytest.raises(RuntimeError, match="lower bound 1000000000, but there is a solution of"):
+        solve(solvers=Boaster, checkpoint=tmp_path / "run.h5")
+    assert coop.load(tmp_path / "run.h5").lower_bound == SHOP.lower_bound
+
+
 def test_a_solver_s_error_is_raised_with_the_best_on_disk(tmp_path):
     with pytest.raises(ZeroDivisionError):
         solve(solvers=Crasher, config=None, checkpoint=tmp_path / "run.h5")

@@ -64,10 +64,13 @@ class Loop(ABC):
 
     def own_news(self) -> News:
         """`news`, with what has happened on this rank."""
+        find, best = self.island.own_best or (self.news.find, self.news.best)
         bound = self.news.bound
         with self.world.guard():
-            bound = self.island.crew.lower_bound
-        find, best = self.island.own_best or (self.news.find, self.news.best)
+            claimed, value = self.island.crew.lower_bound, min(self.island.pool.best.value, self.news.best.value)
+            if claimed > value:
+                raise RuntimeError(f"a solver gave the lower bound {claimed}, but there is a solution of {value}")
+            bound = claimed
         return self.news.merged(News(find, best, bound, self.stop.made, self.world.failure))
 
     def halt(self, time_is_up: bool) -> StoppedBy | None:

@@ -43,7 +43,9 @@ class Scribe:
             hunt.improve(news.find, news.best)
         elif news.best.value == hunt.best.value:
             hunt.best = news.best
-        hunt.bound = max(hunt.bound, news.bound)
+        bound = max(hunt.bound, news.bound)
+        # A user's solver may be proved wrong only now, and a checkpoint with its bound above its best would not open.
+        hunt.bound = bound if bound <= hunt.best.value else hunt.problem.lower_bound
 
     def file(self, pieces: dict[int, Piece]) -> None:
         """A piece without a state leaves the island's last state in place."""
