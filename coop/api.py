@@ -11,7 +11,7 @@ from coop.islands.run import run
 from coop.islands.scribe import Watchers
 from coop.islands.signals import stop_requests
 from coop.islands.world import joined
-from coop.planning import Solvers, Start, continued, new_hunt, own_solvers
+from coop.planning import Solvers, Start, continued, new_hunt, own_solvers, truth
 from coop.problems import Problem
 from coop.result import Result
 
@@ -115,7 +115,9 @@ def conduct(
             if world.rank == 0 and checkpoint is not None:
                 from coop.checkpoint import Writer  # here, so that only one rank loads HDF5
 
-                writer = stack.enter_context(Writer(checkpoint, resuming=resuming, overwrite=overwrite))
+                writer = stack.enter_context(
+                    Writer(checkpoint, resuming=resuming, overwrite=truth(overwrite, "overwrite"))
+                )
             if world.rank == 0:
                 hunt = plan()
         return run(world, hunt, writer, own, watchers, stop)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from coop.errors import InputError
 from coop.result import printable
@@ -19,7 +20,7 @@ from coop.solvers.solver import Solver
 
 Config = str | os.PathLike[str] | Mapping[str, Mapping[str, Any]]
 
-_SECTIONS = {"migration": Migration, "pool": Elites}
+SECTIONS = {"migration": Migration, "pool": Elites}
 
 
 class _Mistake(Exception):
@@ -58,13 +59,13 @@ def _read(path: Path) -> str:
 
 
 def _with_table(settings: Settings, name: str, options: Any, own: Mapping[str, type[Solver]]) -> Settings:
-    tables = [*_SECTIONS, *registry.NAMES, *own]
+    tables = [*SECTIONS, *registry.NAMES, *own]
     if not isinstance(options, Mapping):
         raise _Mistake(f"the option {name!r} must stand in a table; {suggestion('', tables)}", name)
     if name not in tables:
         raise _Mistake(f"unknown table {name!r}; {suggestion(str(name), tables)}", name)
-    if name in _SECTIONS:
-        section = _checked(name, msgspec.to_builtins(getattr(settings, name)), options, _SECTIONS[name])
+    if name in SECTIONS:
+        section = _checked(name, msgspec.to_builtins(getattr(settings, name)), options, SECTIONS[name])
         return msgspec.structs.replace(settings, **{name: section})
     earlier = settings.parameters.get(name, {})
     parameters = _checked(name, earlier, options, (own.get(name) or registry.solver_class(name)).Parameters)
@@ -73,6 +74,7 @@ def _with_table(settings: Settings, name: str, options: Any, own: Mapping[str, t
 
 
 def _checked(table: str, earlier: dict[str, Any], options: Mapping[str, Any], kind: type[Any]) -> Any:
+    options = {key: value.item() if isinstance(value, np.generic) else value for key, value in options.items()}
     for key, value in options.items():
         if key not in kind.__struct_fields__:
             hint = suggestion(str(key), kind.__struct_fields__)

@@ -12,6 +12,7 @@ from coop.settings import Settings
 
 HISTORY_LENGTH = 500
 CONVERGENCE_LENGTH = 100
+SOLVER_NAME_BYTES = 32
 
 Item = TypeVar("Item")
 

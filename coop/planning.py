@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from coop.config import Config, configured, suggestion
+from coop.config import SECTIONS, Config, configured, suggestion
 from coop.errors import InputError
 from coop.formats.solutions import read_solution
-from coop.hunt import Find, Hunt
+from coop.hunt import SOLVER_NAME_BYTES, Find, Hunt
 from coop.problems import Order, Problem, Solution
 from coop.quantities import byte_count, seconds
 from coop.result import Result
@@ -24,9 +24,10 @@ from coop.solvers.solver import Solver
 DEFAULT_SECONDS = 10.0
 
 Solvers = str | type[Solver] | Sequence[str | type[Solver]]
-Start = Result | Sequence[int] | Order | str | os.PathLike[str]
+Start = Result | Solution | Sequence[int] | Order | str | os.PathLike[str]
 
 _LINE_UPS = ("auto", "papers")
+_START = "start"  # stands in the history for the solver that found the user's start
 
 
 def new_hunt(
@@ -43,8 +44,6 @@ def new_hunt(
 ) -> Hunt:
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a problem, such as coop.read gives, not a {type(problem).__name__}")
-    if not isinstance(migration, bool | np.bool_):
-        raise InputError(f"migration must be True or False, not {migration!r}")
     if seed is None:
         seed = 1 if deterministic else secrets.randbelow(10**6)
     settings = Settings(
@@ -52,15 +51,15 @@ def new_hunt(
         time=None if time is None else seconds(time),
         iterations=None if iterations is None else _whole(iterations, "iterations"),
         target=_number(target),
-        migrate=bool(migration),
-        deterministic=bool(deterministic),
+        migrate=truth(migration, "migration"),
+        deterministic=truth(deterministic, "deterministic"),
     )
     if time is None and iterations is None and target is None:
         settings = replace(settings, time=DEFAULT_SECONDS)
     hunt = Hunt(problem, _changed(settings, **changes), problem.solution(range(problem.size)), problem.lower_bound)
     if start is not None:
         solution = _starting_solution(start, problem)
-        hunt.improve(Find(0.0, 0, "start", solution.value), solution)
+        hunt.improve(Find(0.0, 0, _START, solution.value), solution)
     return hunt
 
 
@@ -95,9 +94,18 @@ def own_solvers(solvers: Solvers | None) -> dict[str, type[Solver]]:
         if not isinstance(kind, str):
             if not (isinstance(kind, type) and issubclass(kind, Solver) and isinstance(getattr(kind, "name", 0), str)):
                 raise InputError(f"a solver must be a name, or a subclass of coop.Solver with a `name`, not {kind!r}")
-            if kind.name in _LINE_UPS or own.setdefault(kind.name, kind) is not kind:
+            if not 0 < len(kind.name.encode()) <= SOLVER_NAME_BYTES:
+                raise InputError(f"a solver's name must have 1 to {SOLVER_NAME_BYTES} bytes, unlike {kind.name!r}")
+            if kind.name in (*_LINE_UPS, *SECTIONS, _START) or own.setdefault(kind.name, kind) is not kind:
                 raise InputError(f"the solver name {kind.name!r} is taken")
     return own
+
+
+def truth(flag: Any, what: str) -> bool:
+    """Refuses words such as "off", which Python takes for true."""
+    if flag not in (True, False):
+        raise InputError(f"{what} must be True or False, not {flag!r}")
+    return bool(flag)
 
 
 def _changed(
@@ -131,7 +139,9 @@ def _changed(
 def _listed(solvers: Solvers | None) -> list[str | type[Solver]]:
     if isinstance(solvers, str):
         return [name.strip().lower() for name in solvers.split(",")]
-    return [] if solvers is None else list(solvers) if isinstance(solvers, Sequence) else [solvers]
+    if solvers is None:
+        return []
+    return list(solvers) if isinstance(solvers, Sequence) else [solvers]
 
 
 def _starting_solution(start: Start, problem: Problem) -> Solution:
@@ -145,7 +155,7 @@ def _starting_solution(start: Start, problem: Problem) -> Solution:
     elif isinstance(start, Result):
         other, order = start.problem, start.order
     else:
-        return problem.solution(start)
+        return problem.solution(start.order if isinstance(start, Solution) else start)
     if (other.jobs, other.size) != (problem.jobs, problem.size):
         raise InputError(
             f"the start is a solution of another shop, with {other.jobs} jobs on {other.machines} machines"

@@ -78,10 +78,10 @@ def test_a_signal_cuts_compiling_short_even_if_it_comes_in_a_finaliser():
     assert solve(solvers=Slow).stopped_by == "signal"
 
 
-def test_a_start_is_a_sequence_a_result_a_file_or_a_checkpoint(tmp_path):
+def test_a_start_is_a_sequence_a_result_a_solution_a_file_or_a_checkpoint(tmp_path):
     found = solve(iterations=100, checkpoint=tmp_path / "run.h5")
     (tmp_path / "order.txt").write_text(" ".join(str(job + 1) for job in found.sequence))
-    for start in found.sequence, found, tmp_path / "order.txt", tmp_path / "run.h5":
+    for start in found.sequence, found, SHOP.solution(found.order), tmp_path / "order.txt", tmp_path / "run.h5":
         result = solve(solvers=Idler, config=None, iterations=1, start=start)
         assert result.sequence == found.sequence
         assert (result.islands[0].best, result.history[0].solver) == (found.value, "start")
@@ -122,6 +122,10 @@ def test_a_solver_s_error_is_raised_with_the_best_on_disk(tmp_path):
         ({"target": "low"}, "must be a number"),
         ({"memory": "1K"}, "at least 1M"),
         ({"migration": "off"}, "True or False"),
+        ({"deterministic": "no"}, "True or False"),
+        ({"overwrite": "no", "checkpoint": "missing/run.h5"}, "True or False"),
+        ({"solvers": type("Pool", (Toy,), {"name": "pool"})}, "is taken"),
+        ({"solvers": type("Long", (Toy,), {"name": "x" * 33})}, "1 to 32 bytes"),
         ({"solvers": "acco"}, "did you mean 'aco'"),
         ({"solvers": []}, "unknown solver"),
         ({"solvers": [int]}, "subclass of coop.Solver"),

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from coop.config import configured
@@ -18,6 +19,11 @@ def test_options_are_laid_over_earlier_ones_and_can_be_written_out_again(tmp_pat
     assert (second.migration.topology, second.migration.interval) == ("ring", 3)
     assert second.parameters == {"toy": {"pause": 2.0, "patience": 4}}
     assert read(tmp_path, second.config()) == second
+
+
+def test_a_dict_may_hold_numpy_s_numbers_as_a_sweep_gives_them():
+    settings = configured(Settings(), {"toy": {"pause": np.float64(0.5)}, "pool": {"size": np.int64(3)}}, {"toy": Toy})
+    assert settings.config() == "[pool]\nsize = 3\n[toy]\npause = 0.5\n"
 
 
 @pytest.mark.parametrize(

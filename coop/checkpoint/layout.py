@@ -10,7 +10,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.hunt import HISTORY_LENGTH, Find, Hunt, Piece, Record
+from coop.hunt import HISTORY_LENGTH, SOLVER_NAME_BYTES, Find, Hunt, Piece, Record
 from coop.problems import FlowShop, JobShop, Objective, PermutationShop, Problem, ReentrantShop, Solution
 from coop.problems.ticks import Ticks
 from coop.result import StoppedBy
@@ -19,7 +19,7 @@ from coop.settings import Settings
 FORMAT = b"coop checkpoint"
 VERSION = 1
 
-_FIND = np.dtype([("time", "<f8"), ("rank", "<i4"), ("solver", "S32"), ("value", "<i8")])
+_FIND = np.dtype([("time", "<f8"), ("rank", "<i4"), ("solver", f"S{SOLVER_NAME_BYTES}"), ("value", "<i8")])
 
 Document = TypeVar("Document")
 
