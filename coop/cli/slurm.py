@@ -11,6 +11,7 @@ import click
 from coop.cli.instance_options import reading_options
 from coop.cli.search_options import COUNT, DURATION, search_options
 from coop.errors import InputError
+from coop.notices import warn
 from coop.quantities import clock_text
 
 _PACKAGE = Path(__file__).parent.parent
@@ -61,7 +62,9 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
         directives.append(f"--array=1-{len(instances)}")
         variables |= {"instances": instances, "results": results or "results"}
     else:
-        variables |= {"instance": instances[0], "checkpoint": checkpoint or f"{job['job_name']}.h5"}
+        checkpoint = checkpoint or f"{job['job_name']}.h5"
+        _check_checkpoint(checkpoint)
+        variables |= {"instance": instances[0], "checkpoint": checkpoint}
     script = _script("array" if is_array else "hunt", [*directives, *extras], variables)
     if output is None:
         click.echo(os.fsencode(script), nl=False)
@@ -79,6 +82,14 @@ def _checked_name(instance: str, options: dict[str, Any]) -> str:
     problem = read(instance, **{name: search.pop(name) for name in ("problem", "objective", "format")})
     recruits_for(new_hunt(problem, iterations=None, migration=True, deterministic=False, **search), {}, 0, 1)
     return problem.name
+
+
+def _check_checkpoint(path: str) -> None:
+    from coop.formats.output import check_output_path
+
+    check_output_path(path, suffixes=())
+    if Path(path).exists():
+        warn(f"{path} exists, so the job will resume it, with the instance and the options that it holds")
 
 
 def _directives(job: dict[str, Any], time_limit: float) -> list[str]:

@@ -91,9 +91,15 @@ def test_awkward_names_stay_text(job, tmp_path):
     assert "#SBATCH --mem=4G\n" in script
 
 
+def test_a_checkpoint_that_the_job_would_resume_is_warned_of(tmp_path, caplog):
+    (tmp_path / "old.h5").touch()
+    assert written("ta001", "--time=1h", f"--checkpoint={tmp_path / 'old.h5'}").exit_code == 0
+    assert "old.h5 exists, so the job will resume it" in caplog.text
+
+
 @pytest.mark.parametrize(
-    "mistake", [[], ["--time=1h", "--partition=a\ntouch ran"], ["--time=1h", "--solvers=nope"], ["--time=1h", "absent"]]
+    "mistake", [None, "--partition=a\ntouch ran", "--solvers=nope", "absent", "--checkpoint=absent/run.h5"]
 )
 def test_mistakes_are_found_before_the_job_is_queued(mistake):
-    outcome = written("ta001", *mistake)
+    outcome = written("ta001", *(["--time=1h", mistake] if mistake else []))
     assert (outcome.exit_code, outcome.stdout) == (2, "")
