@@ -75,7 +75,7 @@ def pause_one(solve: list[object], path: Path, ranks: int, seconds: float) -> No
 
 
 def main() -> None:
-    options = arguments(__doc__, ranks=64, seconds=30, instance="ta051", solvers="ig")
+    options = arguments(__doc__, ranks=64, seconds=30, instance="ta051")
     compile_first(options.instance, options.solvers)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.h5")
