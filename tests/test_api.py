@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import coop
-from tests.processes import PYTHON, run
+from tests.processes import PYTHON, TIMEOUT, run
 from tests.toy import SHOP, Crasher, Idler, Toy
 
 FAST = {"toy": {"pause": 0.0}}
@@ -59,7 +59,7 @@ def test_every_member_of_a_crew_gets_a_turn_however_few_the_iterations():
 
 def test_a_signal_keeps_the_best_and_the_handlers_are_put_back():
     before = signal.getsignal(signal.SIGINT)
-    result = solve(time=60, on_best=lambda best: os.kill(os.getpid(), signal.SIGINT))
+    result = solve(time=TIMEOUT, on_best=lambda best: os.kill(os.getpid(), signal.SIGINT))
     assert result.stopped_by == "signal"
     assert signal.getsignal(signal.SIGINT) is before
 
@@ -108,7 +108,7 @@ def test_a_bound_above_a_solution_is_caught_and_leaves_the_checkpoint_sound(tmp_
 
 def test_a_solver_s_error_is_raised_with_the_best_on_disk(tmp_path):
     with pytest.raises(ZeroDivisionError):
-        solve(solvers=Crasher, config=None, checkpoint=tmp_path / "run.h5")
+        solve(solvers=Crasher, config=None, iterations=200, checkpoint=tmp_path / "run.h5")
     assert len(coop.load(tmp_path / "run.h5").history) > 1
 
 

@@ -1,5 +1,6 @@
 """`coop solve`, `resume`, `show` and `doctor`, as real processes."""
 
+import fcntl
 import json
 import signal
 import time
@@ -47,6 +48,8 @@ def test_a_hunt_survives_signals_and_a_kill_on_any_number_of_ranks(tmp_path):
         live = json.loads(run(*TOY_COOP, "show", path, "--json").stdout)
         process.kill()
     assert live["stopped_by"] == "running"
+    with (tmp_path / "run.h5.lock").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # waits for the ranks to follow their launcher
 
     with started(*TOY_COOP, "resume", path) as process:
         wait_until(lambda: len(coop.load(path).islands) == 1)

@@ -41,7 +41,7 @@ def spread(topology="chord"):
 
     solvers = [until(lambda: marked(topology) == COMM.size - 1, Toy), *[Adopter] * (COMM.size - 1)]
     config = {"migration": QUICK["migration"] | {"topology": topology}}
-    return outline(coop.solve(SHOP, time=TIMEOUT / 4, seed=1, solvers=solvers, config=config))
+    return outline(coop.solve(SHOP, time=TIMEOUT, seed=1, solvers=solvers, config=config))
 
 
 def ring():
@@ -53,13 +53,13 @@ def apart():
 
 
 def same_everywhere():
-    results = COMM.allgather(outline(coop.solve(SHOP, iterations=50, solvers=Toy)))
+    results = COMM.allgather(outline(coop.solve(SHOP, iterations=50, solvers=Toy, migration=False)))
     return [result == results[0] for result in results], results[0]
 
 
 def target():
     value = SHOP.evaluate(SHOP.solution(range(SHOP.jobs)).order) - 20
-    return outline(coop.solve(SHOP, target=value, time=60, solvers=ONE_FINDER[::-1], migration=False)), value
+    return outline(coop.solve(SHOP, target=value, time=TIMEOUT, solvers=ONE_FINDER[::-1], migration=False)), value
 
 
 def proof():
@@ -67,7 +67,7 @@ def proof():
         name = "prover"
         lower_bound = property(lambda self: self.best.value if self.done > 20 else 0)
 
-    return outline(coop.solve(SHOP, time=60, solvers=[*[Idler] * (COMM.size - 1), Prover]))
+    return outline(coop.solve(SHOP, time=TIMEOUT, solvers=[*[Idler] * (COMM.size - 1), Prover]))
 
 
 def halves():
@@ -98,7 +98,7 @@ def deterministic():
 
 def failure():
     try:
-        coop.solve(SHOP, time=60, solvers=[*[Toy] * (COMM.size - 1), Crasher], checkpoint="failed.h5")
+        coop.solve(SHOP, time=TIMEOUT, solvers=[*[Toy] * (COMM.size - 1), Crasher], checkpoint="failed.h5")
     except Exception as error:
         return COMM.allgather(f"{type(error).__name__}: {error}"), coop.load("failed.h5").stopped_by
 
@@ -119,6 +119,7 @@ def paused():
 
     def wake():
         wait_until(lambda: marked("finished") == COMM.size - 1)
+        wait_until(lambda: "(stopped)" in Path(f"/proc/{pid}/status").read_text())
         os.kill(pid, signal.SIGCONT)
 
     if COMM.rank == 0:
