@@ -61,10 +61,8 @@ class Result:
     stopped_by: StoppedBy = "time"
     islands: tuple[Island, ...] = ()
     history: tuple[Improvement, ...] = ()  # thinned as the run grows long
-    settings: Settings = field(default_factory=Settings)
-    overhead: dict[str, float] = field(
-        default_factory=dict
-    )  # "migration" and "checkpoint", as shares of a rank's CPU time
+    settings: Settings = field(default_factory=Settings)  # internal, for reports and benchmarks
+    overhead: dict[str, float] = field(default_factory=dict)  # shares of CPU time: "migration" and "checkpoint"
 
     @cached_property
     def value(self) -> Value:

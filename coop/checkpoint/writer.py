@@ -61,7 +61,9 @@ class Writer:
         if self._job and not wait([self._job], _LENT_SECONDS).done:
             return 0.0
         spent, now = self._collect(), time.monotonic()
-        pause = _HEARTBEAT_SECONDS if hunt.best.value == self._noted_value else 0 if urgent else _NEW_BEST_SECONDS
+        pause = _HEARTBEAT_SECONDS
+        if hunt.best.value != self._noted_value:
+            pause = 0 if urgent else _NEW_BEST_SECONDS
         if self._whole_owed and now >= self._retry_at:
             self._replace(hunt)
         elif now - self._noted_at >= pause:
@@ -100,6 +102,7 @@ class Writer:
             self._files.replace(image, offset)
 
         self._whole_owed = False
+        # Holds only if this write fails: tries on a full disk then take at most 1 % of the time.
         self._retry_at = began + max(_RETRY_SECONDS, 100 * (time.monotonic() - began))
         self._start(write, hunt, whole=True)
 

@@ -50,7 +50,7 @@ def _machine() -> Iterator[Finding]:
     features = (binding.get_host_cpu_features().flatten() if chosen is None else chosen).split(",")
     widths = {"+avx512bw": "512 bits (AVX-512)", "+avx2": "256 bits (AVX2)"}
     width = next((text for feature, text in widths.items() if feature in features), "128 bits")
-    yield Finding("vector width", f"{width} on {binding.get_host_cpu_name()}, {launcher.usable_cores()} usable cores")
+    yield Finding("vector width", f"{width} on {binding.get_host_cpu_name()}, usable cores: {launcher.usable_cores()}")
     if folder := cache_folder():
         yield Finding("kernel cache", f"{len(list(folder.glob('*.kernel')))} kernels in {folder}")
     else:

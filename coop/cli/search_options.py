@@ -40,10 +40,9 @@ def together(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
     return decorate
 
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")
 output_options = together(
     click.option("--output", metavar="FILE", help="Write the schedule to a .json or .csv file."),
-    json_option,
+    click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object."),
 )
 solver_options = together(
     click.option("--solvers", metavar="NAMES", help="auto (the default), papers, or names from `coop solvers`: a,b,c."),

@@ -29,9 +29,10 @@ class Island:
         self._problem, self._settings = problem, settings = hunt.problem, hunt.settings
         self._recruits, self._ranks, self._now = recruits, ranks, now
         self._generator = np.random.default_rng([settings.seed, rank, hunt.resumes])
-        self._restarts = ranks > 1 or len(recruits) > 1 if settings.pool.restart is None else settings.pool.restart
-        self._explores = rank >= ranks - int(ranks * settings.migration.explorers)
-        self._explores &= all(recruit.explores for recruit in recruits)
+        is_lone_solver = ranks == len(recruits) == 1
+        self._restarts = not is_lone_solver if settings.pool.restart is None else settings.pool.restart
+        first_explorer = ranks - int(ranks * settings.migration.explorers)
+        self._explores = rank >= first_explorer and all(recruit.explores for recruit in recruits)
         self._age = 0.0
         self._phase = Phase()
         self._elite_to_send: Solution | None = None

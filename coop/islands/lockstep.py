@@ -49,7 +49,7 @@ class Lockstep(Loop):
             if over:
                 break
             if self.settings.iterations is not None and "iterations" not in rests and round_number >= next_mark:
-                with self.spending("checkpoint"):
+                with self.spending("checkpoint"):  # ever more seldom, so that a fifth of the run at most is replayed
                     replay_from, next_mark = self.state(), round_number + 1 + round_number // 4
             self._play_round()
         return [halt] if halt else [reason for reason in rests if reason]

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 import msgspec
 
 from coop.errors import InputError
+from coop.formats.shop import KINDS
 from coop.hunt import Hunt
 from coop.islands.crew import Recruit
 from coop.islands.lineup import crew_for
 from coop.solvers.registry import solver_class, solvers_for
 from coop.solvers.solver import Solver
-
-_KINDS = {"flow": "a flow shop", "reentrant": "a re-entrant shop", "job": "a job shop"}
 
 
 def recruits_for(hunt: Hunt, own: Mapping[str, type[Solver]], rank: int, ranks: int) -> list[Recruit]:
@@ -24,7 +23,7 @@ def recruits_for(hunt: Hunt, own: Mapping[str, type[Solver]], rank: int, ranks: 
         kind = own.get(name) or solver_class(name)
         if not kind.supports(problem):
             raise InputError(
-                f"{name} cannot solve {_KINDS[problem.kind]} for {problem.objective}; "
+                f"{name} cannot solve a {KINDS[problem.kind]} for {problem.objective}; "
                 f"those that can are {', '.join(solvers_for(problem))}"
             )
         try:

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
-from coop.hunt import Hunt, Piece
+from coop.hunt import Find, Hunt, Piece
 from coop.islands.compiling import announcing_compilation, compiling_until
 from coop.islands.free_running import FreeRunning
 from coop.islands.island import Island
@@ -20,6 +21,14 @@ from coop.result import Result
 from coop.solvers.solver import Solver
 
 OwnSolvers = Mapping[str, type[Solver]]
+
+
+class _Opening(NamedTuple):
+    """An island before its first slice."""
+
+    piece: Piece
+    own_best: tuple[Find, Solution] | None
+    complaints: list[str]  # about its stored state
 
 
 def run(
@@ -46,7 +55,7 @@ def run(
         complaints = island.begin(piece, elites)
         # A deterministic run must find its way back even from the very first checkpoint.
         state = island.state() if checkpoints and settings.deterministic else b""
-    _open_books(world, island, state, complaints, outline, scribe)
+    _open_books(world, _Opening(island.piece(state), island.own_best, complaints), outline, scribe)
     del piece, state  # they may be large
 
     now.start()
@@ -63,19 +72,17 @@ def _shared_elites(hunt: Hunt, ranks: int) -> list[Solution]:
     return [hunt.best, *sorted(orphans, key=lambda elite: elite.value)[: 4 * hunt.settings.pool.size]]
 
 
-def _open_books(
-    world: World, island: Island, state: bytes, complaints: list[str], outline: Hunt, scribe: Scribe | None
-) -> None:
+def _open_books(world: World, own: _Opening, outline: Hunt, scribe: Scribe | None) -> None:
     """Brings the islands' first solutions to the scribe, and the best of them to every rank's `outline`."""
-    openings = world.gather((island.piece(state), island.own_best, complaints))
+    openings = world.gather(own)
     if scribe:
         hunt = scribe.hunt
         hunt.pieces = {rank: piece for rank, piece in hunt.pieces.items() if rank < world.size}
-        scribe.file({rank: piece for rank, (piece, _, _) in openings.items()})
-        for _, (_, own_best, _) in sorted(openings.items()):
-            if own_best:
-                scribe.hear(News(*own_best, hunt.bound))
-        troubled = sorted((rank, complaint) for rank, opening in openings.items() for complaint in opening[2])
+        scribe.file({rank: opening.piece for rank, opening in openings.items()})
+        for _, opening in sorted(openings.items()):
+            if opening.own_best:
+                scribe.hear(News(*opening.own_best, hunt.bound))
+        troubled = sorted((rank, complaint) for rank, opening in openings.items() for complaint in opening.complaints)
         if troubled:
             rank, complaint = troubled[0]
             others = f", as do {len(troubled) - 1} more" if troubled[1:] else ""
@@ -87,6 +94,7 @@ def _open_books(
 
 
 def _search(loop: Loop, outline: Hunt) -> Result:
+    """Runs the loop, writes the last checkpoint, and sends every rank what its `outline` lacks to make the result."""
     world, scribe = loop.world, loop.scribe
     reasons = loop.run()
     ending = None
