@@ -85,7 +85,7 @@ def _open_books(world: World, own: _Opening, outline: Hunt, scribe: Scribe | Non
         troubled = sorted((rank, complaint) for rank, opening in openings.items() for complaint in opening.complaints)
         if troubled:
             rank, complaint = troubled[0]
-            others = f", as do {len(troubled) - 1} more" if troubled[1:] else ""
+            others = f", like {len(troubled) - 1} more" if troubled[1:] else ""
             warn(f"on rank {rank}, {complaint}. It starts again from the best solution{others}.")
         if scribe.keeper:
             scribe.keeper.tend(hunt, whole=True, urgent=True)
