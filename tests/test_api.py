@@ -3,11 +3,12 @@
 import os
 import signal
 
+import numba
 import numpy as np
 import pytest
 
 import coop
-from tests.processes import PYTHON, run
+from tests.processes import PYTHON, TIMEOUT, run
 from tests.toy import SHOP, Crasher, Idler, Toy
 
 FAST = {"toy": {"pause": 0.0}}
@@ -58,24 +59,29 @@ def test_every_member_of_a_crew_gets_a_turn_however_few_the_iterations():
 
 def test_a_signal_keeps_the_best_and_the_handlers_are_put_back():
     before = signal.getsignal(signal.SIGINT)
-    result = solve(time=60, on_best=lambda best: os.kill(os.getpid(), signal.SIGINT))
+    result = solve(time=TIMEOUT, on_best=lambda best: os.kill(os.getpid(), signal.SIGINT))
     assert result.stopped_by == "signal"
     assert signal.getsignal(signal.SIGINT) is before
 
 
-def test_a_signal_cuts_compiling_short():
+def test_a_signal_cuts_compiling_short_even_if_it_comes_in_a_finaliser():
+    class Litter:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
     class Slow(Toy):
         def advance(self, work, until_iteration):
-            os.kill(os.getpid(), signal.SIGTERM)
+            Litter()
+            numba.njit(lambda: 1)()
             raise AssertionError("the signal should have ended this call")
 
     assert solve(solvers=Slow).stopped_by == "signal"
 
 
-def test_a_start_is_a_sequence_a_result_a_file_or_a_checkpoint(tmp_path):
+def test_a_start_is_a_sequence_a_result_a_solution_a_file_or_a_checkpoint(tmp_path):
     found = solve(iterations=100, checkpoint=tmp_path / "run.h5")
     (tmp_path / "order.txt").write_text(" ".join(str(job + 1) for job in found.sequence))
-    for start in found.sequence, found, tmp_path / "order.txt", tmp_path / "run.h5":
+    for start in found.sequence, found, SHOP.solution(found.order), tmp_path / "order.txt", tmp_path / "run.h5":
         result = solve(solvers=Idler, config=None, iterations=1, start=start)
         assert result.sequence == found.sequence
         assert (result.islands[0].best, result.history[0].solver) == (found.value, "start")
@@ -91,9 +97,18 @@ def test_a_solver_that_misreports_its_value_is_caught():
         solve(solvers=Boaster)
 
 
+def test_a_bound_above_a_solution_is_caught_and_leaves_the_checkpoint_sound(tmp_path):
+    class Boaster(Toy):
+        lower_bound = 10**9
+
+    with pytest.raises(RuntimeError, match="lower bound 1000000000, but there is a solution of"):
+        solve(solvers=Boaster, checkpoint=tmp_path / "run.h5")
+    assert coop.load(tmp_path / "run.h5").lower_bound == SHOP.lower_bound
+
+
 def test_a_solver_s_error_is_raised_with_the_best_on_disk(tmp_path):
     with pytest.raises(ZeroDivisionError):
-        solve(solvers=Crasher, config=None, checkpoint=tmp_path / "run.h5")
+        solve(solvers=Crasher, config=None, iterations=200, checkpoint=tmp_path / "run.h5")
     assert len(coop.load(tmp_path / "run.h5").history) > 1
 
 
@@ -107,6 +122,10 @@ def test_a_solver_s_error_is_raised_with_the_best_on_disk(tmp_path):
         ({"target": "low"}, "must be a number"),
         ({"memory": "1K"}, "at least 1M"),
         ({"migration": "off"}, "True or False"),
+        ({"deterministic": "no"}, "True or False"),
+        ({"overwrite": "no", "checkpoint": "missing/run.h5"}, "True or False"),
+        ({"solvers": type("Pool", (Toy,), {"name": "pool"})}, "is taken"),
+        ({"solvers": type("Long", (Toy,), {"name": "x" * 33})}, "1 to 32 bytes"),
         ({"solvers": "acco"}, "did you mean 'aco'"),
         ({"solvers": []}, "unknown solver"),
         ({"solvers": [int]}, "subclass of coop.Solver"),

@@ -1,28 +1,34 @@
 """A run from start to end, on every rank: build the island, compile, search, and share the result."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
+from typing import NamedTuple
 
-from coop.hunt import Hunt, Piece
+from coop.hunt import Find, Hunt, Piece
+from coop.islands.compiling import announcing_compilation, compiling_until
 from coop.islands.free_running import FreeRunning
 from coop.islands.island import Island
 from coop.islands.lockstep import Lockstep
 from coop.islands.loop import REASONS, Clock, Loop
 from coop.islands.news import News
-from coop.islands.post import Channel
 from coop.islands.recruiting import recruits_for
 from coop.islands.scribe import Keeper, Scribe, Watchers
 from coop.islands.signals import StopRequest
 from coop.islands.world import World
-from coop.kernels.jit import on_compile
-from coop.notices import announce, warn
+from coop.notices import warn
 from coop.problems import Solution
 from coop.result import Result
 from coop.solvers.solver import Solver
 
 OwnSolvers = Mapping[str, type[Solver]]
+
+
+class _Opening(NamedTuple):
+    """An island before its first slice."""
+
+    piece: Piece
+    own_best: tuple[Find, Solution] | None
+    complaints: list[str]  # about its stored state
 
 
 def run(
@@ -33,26 +39,28 @@ def run(
     if hunt:
         scribe = Scribe(hunt, keeper, watchers)
         plan = replace(hunt, pieces={}), _shared_elites(hunt, world.size), keeper is not None
+    # Every rank's `outline` is the hunt without its pieces, which may be large: each rank is sent its own alone.
     outline, elites, checkpoints = world.broadcast(plan)
     piece = world.scatter(hunt.pieces if hunt else {})
+    settings = outline.settings
+    if piece and world.size > 1 and not settings.migrate:  # an island that has run before stays apart
+        elites = []
 
     now = Clock(outline.elapsed)
-    with _announcing_compilation(world), world.together():
+    with announcing_compilation(world), world.together():
         island = Island(outline, recruits_for(outline, own, world.rank, world.size), world.rank, world.size, now)
         if not stop.made:
-            with stop.interrupting():
+            with compiling_until(stop):
                 island.crew.compile(world.rank)
-        complaints = island.begin(piece, elites if piece is None or outline.settings.migrate or world.size == 1 else [])
+        complaints = island.begin(piece, elites)
         # A deterministic run must find its way back even from the very first checkpoint.
-        state = island.state() if checkpoints and outline.settings.deterministic else b""
-    _open_books(world, island, state, complaints, outline, scribe)
+        state = island.state() if checkpoints and settings.deterministic else b""
+    _open_books(world, _Opening(island.piece(state), island.own_best, complaints), outline, scribe)
     del piece, state  # they may be large
 
     now.start()
-    loop = (Lockstep if outline.settings.deterministic else FreeRunning)(
-        world, outline, island, now, stop, scribe, checkpoints
-    )
-    return _search(loop, outline)
+    loop = Lockstep if settings.deterministic else FreeRunning
+    return _search(loop(world, outline, island, now, stop, scribe, checkpoints), outline)
 
 
 def _shared_elites(hunt: Hunt, ranks: int) -> list[Solution]:
@@ -64,38 +72,20 @@ def _shared_elites(hunt: Hunt, ranks: int) -> list[Solution]:
     return [hunt.best, *sorted(orphans, key=lambda elite: elite.value)[: 4 * hunt.settings.pool.size]]
 
 
-@contextmanager
-def _announcing_compilation(world: World) -> Iterator[None]:
-    """Rank 0 says once that it or another rank is compiling."""
-
-    @cache
-    def report() -> None:
-        if world.rank:
-            world.post.send(0, Channel.COMPILING, None)
-        else:
-            announce("Compiling kernels for this CPU. This happens once, and does not count as search time.")
-
-    world.post.alarms[Channel.COMPILING] = report
-    with on_compile(report):
-        yield
-
-
-def _open_books(
-    world: World, island: Island, state: bytes, complaints: list[str], outline: Hunt, scribe: Scribe | None
-) -> None:
+def _open_books(world: World, own: _Opening, outline: Hunt, scribe: Scribe | None) -> None:
     """Brings the islands' first solutions to the scribe, and the best of them to every rank's `outline`."""
-    openings = world.gather((island.piece(state), island.own_best, complaints))
+    openings = world.gather(own)
     if scribe:
         hunt = scribe.hunt
         hunt.pieces = {rank: piece for rank, piece in hunt.pieces.items() if rank < world.size}
-        scribe.file({rank: piece for rank, (piece, _, _) in openings.items()})
-        for _, (_, own_best, _) in sorted(openings.items()):
-            if own_best:
-                scribe.hear(News(*own_best, hunt.bound))
-        troubled = sorted((rank, complaint) for rank, opening in openings.items() for complaint in opening[2])
+        scribe.file({rank: opening.piece for rank, opening in openings.items()})
+        for _, opening in sorted(openings.items()):
+            if opening.own_best:
+                scribe.hear(News(*opening.own_best, hunt.bound))
+        troubled = sorted((rank, complaint) for rank, opening in openings.items() for complaint in opening.complaints)
         if troubled:
             rank, complaint = troubled[0]
-            others = f", as do {len(troubled) - 1} more" if troubled[1:] else ""
+            others = f", like {len(troubled) - 1} more" if troubled[1:] else ""
             warn(f"on rank {rank}, {complaint}. It starts again from the best solution{others}.")
         if scribe.keeper:
             scribe.keeper.tend(hunt, whole=True, urgent=True)
@@ -104,6 +94,7 @@ def _open_books(
 
 
 def _search(loop: Loop, outline: Hunt) -> Result:
+    """Runs the loop, writes the last checkpoint, and sends every rank what its `outline` lacks to make the result."""
     world, scribe = loop.world, loop.scribe
     reasons = loop.run()
     ending = None

@@ -1,12 +1,14 @@
 """`coop solve`, `resume`, `show` and `doctor`, as real processes."""
 
+import fcntl
 import json
 import signal
+import time
 
 import pytest
 
 import coop
-from tests.processes import TOY_COOP, ended, mpirun, run, started, wait_until
+from tests.processes import PYTHON, TOY_COOP, ended, mpirun, run, started, wait_until
 
 SOLVE = [*TOY_COOP, "solve", "ta051", "--solvers", "toy"]
 NO_MPI = {"MPI4PY_LIBMPI": "/no/such/libmpi.so"}
@@ -46,15 +48,32 @@ def test_a_hunt_survives_signals_and_a_kill_on_any_number_of_ranks(tmp_path):
         live = json.loads(run(*TOY_COOP, "show", path, "--json").stdout)
         process.kill()
     assert live["stopped_by"] == "running"
+    with (tmp_path / "run.h5.lock").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # waits for the ranks to follow their launcher
 
-    with started(*TOY_COOP, "resume", path, "--json") as process:
+    with started(*TOY_COOP, "resume", path) as process:
         wait_until(lambda: len(coop.load(path).islands) == 1)
-        for _ in range(3):
+        while process.poll() is None:  # up to its very last moment
             process.send_signal(signal.SIGTERM)
+            time.sleep(0.001)
         done = ended(process)
-    last = json.loads(done.stdout)
-    assert (done.returncode, coop.load(path).settings.time) == (75, 3600)
-    assert last["value"] <= live["value"] <= first["value"]
+    last = coop.load(path)
+    assert (done.returncode, last.stopped_by, last.settings.time) == (75, "signal", 3600)
+    assert last.value <= live["value"] <= first["value"]
+
+
+def test_a_signal_that_comes_while_ranks_are_starting_is_passed_on():
+    code = """if True:
+        import signal, sys
+        from coop.islands import launcher, signals
+
+        with signals.stop_requests() as stop:
+            signal.raise_signal(signal.SIGINT)
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])  # so that it waits for the stand-in
+            stand_in = "import signal; signal.sigwait([signal.SIGUSR1]); exit(75)"
+            sys.exit(launcher.run_ranks([sys.executable, "-c", stand_in], 1, {}, stop))
+    """
+    assert run(*PYTHON, "-c", code).returncode == 75
 
 
 @pytest.mark.parametrize("mistake", [["--config", "absent.toml"], ["--time", "soon"]])
@@ -62,6 +81,27 @@ def test_bad_input_exits_2_with_one_message_under_mpirun(mistake):
     done = run(*mpirun(2), *SOLVE, *mistake)
     assert (done.returncode, done.stderr.count("Error:"), done.stdout) == (2, 1, "")
     assert mistake[1] in done.stderr
+
+
+def test_a_wrong_option_before_the_command_is_named_once_under_mpirun():
+    done = run(*mpirun(2), *TOY_COOP, "--time", 1, "solve", "ta051")
+    assert (done.returncode, done.stderr.count("Error:")) == (2, 1)
+
+
+@pytest.mark.parametrize(("redirection", "status"), [("2>/dev/full", 0), ("2>&- <&-", 0), (">/dev/full", 1)])
+def test_a_stream_that_cannot_be_written_loses_no_result(tmp_path, redirection, status):
+    done = run("sh", "-c", f'"$@" {redirection}', "sh", *SOLVE, "--iterations=5", "--output=out.json", cwd=tmp_path)
+    assert (done.returncode, "Traceback" in done.stderr) == (status, False)
+    assert json.loads((tmp_path / "out.json").read_text())["stopped_by"] == "iterations"
+
+
+def test_the_output_never_replaces_the_instance_or_the_checkpoint(tmp_path):
+    shop = "job,Saw,Drill\nA,3,2\nB,1,6\n"
+    (tmp_path / "shop.csv").write_text(shop)
+    for words in ["--output=./shop.csv"], ["--output=run.json", "--checkpoint=run.json"]:
+        done = run(*TOY_COOP, "solve", "shop.csv", *words, cwd=tmp_path)
+        assert (done.returncode, "would replace the" in done.stderr) == (2, True)
+    assert (tmp_path / "shop.csv").read_text() == shop
 
 
 def test_an_error_on_one_rank_ends_the_job_with_one_message():
