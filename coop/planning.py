@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from coop.config import SECTIONS, Config, configured, suggestion
 from coop.errors import InputError
-from coop.formats.solutions import read_solution
+from coop.formats.solutions import carried_over, read_solution
 from coop.hunt import SOLVER_NAME_BYTES, Find, Hunt
 from coop.problems import Order, Problem, Solution
 from coop.quantities import byte_count, seconds
@@ -150,17 +150,15 @@ def _starting_solution(start: Start, problem: Problem) -> Solution:
 
         if not checkpoint.is_checkpoint(start):
             return read_solution(start, problem)
-        stored = checkpoint.read(start)
-        other, order = stored.problem, stored.best.order
-    elif isinstance(start, Result):
-        other, order = start.problem, start.order
-    else:
+        start = checkpoint.load(start)
+    if not isinstance(start, Result):
         return problem.solution(start.order if isinstance(start, Solution) else start)
+    other = start.problem
     if (other.jobs, other.size) != (problem.jobs, problem.size):
         raise InputError(
             f"the start is a solution of another shop, with {other.jobs} jobs on {other.machines} machines"
         )
-    return problem.solution(order)
+    return carried_over(start, problem)
 
 
 def _whole(number: Any, what: str) -> int:

@@ -137,6 +137,9 @@ class Result:
         return f"<Result {self.problem.name!r}: {self.problem.objective} {self.value}, stopped by {self.stopped_by}>"
 
 
+_SPELLING = "\u00a0\u200c\u200d\u202f\u3000"  # spaces and joiners that names in many languages need
+
+
 def printable(text: str) -> str:
     """Text from a user's file, with nothing left in it that a terminal would obey."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+    return "".join(letter if letter.isprintable() or letter in _SPELLING else repr(letter)[1:-1] for letter in text)

@@ -89,6 +89,24 @@ def test_a_start_is_a_sequence_a_result_a_solution_a_file_or_a_checkpoint(tmp_pa
         solve(coop.FlowShop([[1]]), start=found)
 
 
+def test_a_start_follows_the_jobs_names_when_the_rows_have_been_sorted():
+    names = [f"job {job}" for job in range(SHOP.jobs)]
+    routes = [list(enumerate(times))[:: 1 - 2 * (job % 2)] for job, times in enumerate(SHOP.times.tolist())]
+    for kind, rows in (coop.FlowShop, SHOP.times), (coop.JobShop, routes):
+        found = solve(kind(rows, job_names=names), iterations=50)
+        assert solve(kind(rows[::-1], job_names=names[::-1]), iterations=0, start=found).history[0].value == found.value
+
+
+def test_a_solver_may_change_the_migrants_that_it_is_given(tmp_path):
+    class Scribbler(Idler):
+        def offer(self, migrant):
+            migrant.order[:] = migrant.order[::-1].copy()
+            return False
+
+    result = solve(solvers=[Toy, Scribbler], iterations=50, checkpoint=tmp_path / "run.h5")
+    assert coop.load(tmp_path / "run.h5").value == result.history[-1].value < result.history[0].value
+
+
 def test_a_solver_that_misreports_its_value_is_caught():
     class Boaster(Toy):
         best = property(lambda self: self.current._replace(value=1))

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import click
 
@@ -49,8 +49,7 @@ class BatchLog:
         pause = min(max((progress.elapsed - self._began) / 4, 1), 60)
         if silence >= (pause if progress.value < self._value else _LONGEST_SILENCE):
             self._time, self._value = progress.elapsed, progress.value
-            with suppress(OSError):  # a log on a full disk must not end the hunt
-                click.echo(_line(progress), err=True)
+            click.echo(_line(progress), err=True)
 
 
 def _line(progress: Progress) -> str:

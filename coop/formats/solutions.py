@@ -61,6 +61,13 @@ def read_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:
         return check_claim(claim, problem).solution
 
 
+def carried_over(result: Result, problem: Problem) -> Solution:
+    """A result's order of jobs in a shop of the same size, whose times and order of rows may have changed."""
+    old = result.problem
+    jobs = old.operations.job[result.order] if isinstance(old, JobShop) else result.order
+    return check_claim(Stated(sequence=(jobs + 1).tolist(), job_names=list(old.job_names or ())), problem).solution
+
+
 def read_claim(path: Path) -> Claim:
     with naming(path):
         content = read_bytes(path)

@@ -94,14 +94,17 @@ class Crew:
             iterations = min(iterations, max(1, done))  # or the first turn might use up the others' iterations
         until_iteration = NO_LIMIT if iterations is None else min(done + iterations, NO_LIMIT)
         if seconds is None:
-            seconds = SLICE_SECONDS
-            seat.solver.advance(round(seconds * _NOMINAL_SPEED), until_iteration)
+            seconds, work = SLICE_SECONDS, round(SLICE_SECONDS * _NOMINAL_SPEED)
+            seat.solver.advance(work, until_iteration)
+            if seat.solver.iterations >= until_iteration:  # so it spent only some of the work, and most likely little
+                work //= 50
         else:
             seconds = seat.advance_for(seconds, until_iteration)
+            work = round(seconds * _NOMINAL_SPEED)
 
         before = self.best_value
         found = self.look_at(seat)
-        self._turns.record(member, round(seconds * _NOMINAL_SPEED), before - self.best_value)
+        self._turns.record(member, work, before - self.best_value)
         if found and self.best_value < before:
             self.offer(found, but=seat)
         return Turn(seat, seconds, found)
@@ -130,14 +133,14 @@ class Crew:
         adopted = False
         for seat in self.seats:
             if seat is not but and not seat.retired:
-                adopted |= bool(seat.solver.offer(solution))
+                adopted |= bool(seat.solver.offer(_own_copy(solution)))
                 if seat.solver.best.value == solution.value:
                     seat.seen = solution.value
                     self.best_value = min(self.best_value, solution.value)
         return adopted
 
     def restart(self, seat: Seat, start: Solution) -> None:
-        seat.solver.restart(start)
+        seat.solver.restart(_own_copy(start))
         seat.seen = NO_LIMIT
 
     def state(self) -> tuple[dict[str, Any], list[State]]:
@@ -170,3 +173,8 @@ class Crew:
             return False
         seat.seen = seen
         return True
+
+
+def _own_copy(solution: Solution) -> Solution:
+    """A solver may change what it is given, while the pool and the checkpoint hold the original."""
+    return solution._replace(order=solution.order.copy())

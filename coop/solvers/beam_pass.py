@@ -131,7 +131,7 @@ class BeamPass:
                 self._restore_pass(state)
         except (KeyError, IndexError, TypeError, ValueError) as error:
             self.abandon()
-            raise ValueError(f"the stored beam does not fit: {error}") from None
+            raise ValueError(str(error)) from None
 
     def _restore_pass(self, state: State) -> None:
         beam, nodes = self._beam, self._nodes()
