@@ -39,9 +39,7 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
     if not solver_class("beam").supports(problem):
         return [Member("ig", _GREEDY_SETTINGS[rank % len(_GREEDY_SETTINGS)])]
 
-    # The more jobs, the more a wider pass over all of them gains, and the less a change to a few.
-    beam_share = float(np.interp(problem.jobs, (50, 100, 400), (0.25, 0.6, 0.8)))
-    greedy_share = float(np.interp(problem.jobs, (50, 100), (0.25, 0.05)))
+    beam_share, greedy_share = _shares(problem)
     greedy = Member("ig", share=greedy_share, memory=0)
     if ranks == 1:
         return [
@@ -58,6 +56,18 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
         return [beam, counter] if problem.jobs >= 100 else [beam, Member("window-beam", share=1 - beam_share), counter]
     settings = _WINDOW_SETTINGS[(rank - rank // 3 - 1) % len(_WINDOW_SETTINGS)]
     return [Member("window-beam", settings, 1 - greedy_share), greedy]
+
+
+def _shares(problem: Problem) -> tuple[float, float]:
+    """Those of `beam` and of `ig`. The rest is for `window-beam`."""
+    # The more jobs, the more a wider pass over all of them gains, and the less a change to a few.
+    beam = np.interp(problem.jobs, (50, 100, 400), (0.25, 0.6, 0.8))
+    greedy = np.interp(problem.jobs, (50, 100), (0.25, 0.05))
+    # The path guide takes the open jobs for alike. Where their lengths differ widely, `ig` does as well or better.
+    lengths = np.bincount(problem.operations.job, problem.operations.time)
+    spread = lengths.std() * np.sqrt(problem.machines) / max(lengths.mean(), 1)  # 0.57 for times drawn from 1 to 99
+    uneven = np.interp(spread, (0.7, 1), (0, 1)) * (problem.objective == "makespan")
+    return float(beam * (1 - uneven / 2)), float(greedy + 0.35 * uneven)
 
 
 def crew_for(problem: Problem, solvers: Sequence[str], rank: int, ranks: int) -> list[Member]:

@@ -1,7 +1,9 @@
 import msgspec
+import numpy as np
 import pytest
 
 from coop.islands.lineup import PAPERS, crew_for
+from coop.problems import FlowShop
 from coop.solvers.registry import solver_class
 from tests.plain import random_job_shop, random_shop
 
@@ -34,6 +36,14 @@ def test_auto_gives_every_rank_solvers_that_fit(problem, ranks):
 def test_auto_puts_the_strongest_first_and_lets_the_papers_join():
     assert names(PROBLEMS[1], ["auto"], 2) == [["beam", "ig"], ["window-beam", "ig"]]
     assert {name for crew in names(PROBLEMS[0], ["auto"], 24) for name in crew} >= set(PAPERS)
+
+
+def test_the_greedy_search_gets_more_time_where_jobs_differ_widely_in_length():
+    times = np.random.default_rng(1).integers(1, 100, (200, 10))
+    shops = FlowShop(times), FlowShop(times * np.arange(1, 201)[:, None])
+    even, uneven = ({member.solver: member.share for member in crew_for(shop, ["auto"], 0, 1)} for shop in shops)
+    assert uneven["ig"] > 4 * even["ig"]
+    assert min(uneven.values()) > 0
 
 
 def test_no_solver_that_was_asked_for_is_dropped():

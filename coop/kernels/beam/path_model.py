@@ -18,13 +18,14 @@ from coop.kernels.lanes import convert, load, load_like, mask_of, peek, store, t
 
 MOST_POSITIONS = 1024  # longer stretches are modelled as this long
 _SAMPLED_NODES = 8
+_LEAST_GROWTH_BASE = 0.02  # or small windows of a long sequence would get extreme constants
 _WIDEST_EXPONENT = 250.0  # keeps every weight within a float64
 
 Floats = NDArray[np.float32]
 
 
 class Tuning(NamedTuple):
-    """Times are in units of the mean processing time. A `growth` is an exponent on (open jobs / 100)."""
+    """Times are in units of the mean processing time. A `growth` is an exponent on (open jobs / half of all jobs)."""
 
     temperature: float  # of the soft maximum over paths
     temperature_growth: float
@@ -64,7 +65,7 @@ class Model(NamedTuple):
 
 @inline
 def grown(value: float, growth: float, beam: Beam) -> float:
-    return value * (beam.status[0].left / 100) ** growth
+    return value * max(2 * beam.status[0].left / len(beam.order), _LEAST_GROWTH_BASE) ** growth
 
 
 @inline

@@ -1,0 +1,107 @@
+"""Fits the path guide's constants for shops of some sizes, such as 200x40, and writes them to its table.
+
+CMA-ES (the `cma` package) minimises the value of narrow passes, starting from the present constants. Each generation
+has a new generated shop with times from 1 to 99, so no public instance is seen. A fit is kept only if its wider passes
+beat those of the present constants on further shops. A size takes about two minutes.
+"""
+
+import csv
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+import click
+import cma
+import numpy as np
+
+from coop.kernels.beam.path_model import Tuning
+from coop.problems import FlowShop
+from coop.solvers.beam_pass import BeamPass
+from coop.solvers.beam_tuning import FITS_FILE, tuning_for
+from coop.solvers.solver import NO_VALUE
+
+POPULATION = 24
+CHECKING_SHOPS = 24
+
+# fmt: off
+# The first steps of the search: in the logarithm for the constants in POSITIVE.
+COMMON_STEPS = {
+    "temperature": 0.15, "temperature_growth": 0.12, "softness": 0.2, "softness_growth": 0.2, "descent": 0.05,
+    "descent_growth": 0.04, "load": 0.15, "gap": 0.15, "gap_weight": 0.3, "gap_growth": 0.2, "price": 0.04,
+    "length_bias": 0.06, "spread_bias": 0.1,
+}
+STEPS = {
+    "makespan": COMMON_STEPS | {"focus": 0.08, "bound_weight": 0.4, "bound_growth": 0.25},
+    "flowtime": COMMON_STEPS | {
+        "horizon": 0.25, "last_weight": 0.3, "discount": 0.1, "discount_from": 0.25, "discount_blur": 0.3,
+    },
+}
+POSITIVE = {
+    "temperature", "softness", "descent", "gap", "gap_weight", "bound_weight", "horizon", "last_weight",
+    "discount_blur",
+}
+# fmt: on
+
+
+@click.command(help=__doc__, context_settings={"show_default": True})
+@click.argument("sizes", nargs=-1, required=True)
+@click.option("--objective", type=click.Choice(list(STEPS)), default="makespan")
+@click.option("--generations", default=120)
+@click.option("--work", default=3e7, help="Of a pass, in about nanoseconds.")
+@click.option("--seed", default=1)
+def main(sizes: tuple[str, ...], objective: str, generations: int, work: float, seed: int) -> None:
+    for size in sizes:
+        jobs, machines = map(int, size.split("x"))
+        shops = generated(jobs, machines, objective, seed)
+        present = tuning_for(next(shops))
+        fitted = fit(present, islice(shops, generations), STEPS[objective], work, seed)
+        pairs = [values(shop, [present, fitted], 6 * work) for shop in islice(shops, CHECKING_SHOPS)]
+        changes = [100 * (new / old - 1) for old, new in pairs]
+        print(f"{size}: {np.mean(changes):+.3f} % +- {np.std(changes) / math.sqrt(len(changes)):.3f}", flush=True)
+        if np.mean(changes) < 0:
+            write_fit(objective, jobs, machines, fitted)
+
+
+def generated(jobs: int, machines: int, objective: str, seed: int) -> Iterator[FlowShop]:
+    generator = np.random.default_rng([seed, jobs, machines, 1])
+    while True:
+        yield FlowShop(generator.integers(1, 100, (jobs, machines)), objective=objective)
+
+
+def fit(start: Tuning, shops: Iterator[FlowShop], steps: dict[str, float], work: float, seed: int) -> Tuning:
+    options = {"popsize": POPULATION, "seed": seed, "verbose": -9, "verb_log": 0, "maxstd": 1.5}
+    search, means = cma.CMAEvolutionStrategy(np.zeros(len(steps)), 1, options), []
+    for shop in shops:
+        points = search.ask()
+        search.tell(points, values(shop, [moved(start, steps, point) for point in points], work))
+        means.append(search.mean.copy())
+    return moved(start, steps, np.mean(means[-len(means) // 3 :], axis=0))  # the values are noisy
+
+
+def moved(start: Tuning, steps: dict[str, float], point: np.ndarray) -> Tuning:
+    change = {name: step * float(along) for (name, step), along in zip(steps.items(), point, strict=True)}
+    old = start._asdict()
+    new = {name: old[name] * math.exp(by) if name in POSITIVE else old[name] + by for name, by in change.items()}
+    return start._replace(**new)
+
+
+def values(shop: FlowShop, tunings: list[Tuning], work: float) -> list[int]:
+    search, found = BeamPass(shop, 2**30), []
+    for tuning in tunings:
+        search.tune(tuning, np.zeros(shop.jobs))
+        search.start(np.arange(shop.jobs), range(shop.jobs), max(24, search.width_for(work, shop.jobs)), NO_VALUE)
+        search.advance(2**60)
+        found.append(search.found.value)
+    return found
+
+
+def write_fit(objective: str, jobs: int, machines: int, tuning: Tuning) -> None:
+    header, *rows = csv.reader(FITS_FILE.read_text().splitlines())
+    size = [objective, str(jobs), str(machines)]
+    rows = [row for row in rows if row[:3] != size] + [size + [f"{value:.3g}" for value in tuning]]
+    rows.sort(key=lambda row: (row[0], int(row[2]), int(row[1])))
+    FITS_FILE.write_text("".join(",".join(row) + "\n" for row in [header, *rows]))
+
+
+if __name__ == "__main__":
+    main()
