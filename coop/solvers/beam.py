@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from msgspec import Meta
 
 from coop.problems import Solution
@@ -45,7 +46,9 @@ class Beam(BeamSolver):
         if width > widest:  # as wide as memory allows: from here on, passes differ by chance alone
             width, jitter = int(widest * self.generator.uniform(0.7, 1)) or 1, max(jitter, 0.7)
         self.shake_guide(jitter, **changes)
-        self.search.start(self.best.order, range(self.problem.jobs), width, self._cutoff(), guide)
+        # Not the best order, which would break ties: so migrants prune a pass but do not send it another way.
+        as_listed = np.arange(self.problem.jobs, dtype=np.int32)
+        self.search.start(as_listed, range(self.problem.jobs), width, self._cutoff(), guide)
 
     def end_pass(self, found: Solution | None) -> None:
         if found and found.value > self.best.value:

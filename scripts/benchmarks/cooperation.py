@@ -1,7 +1,7 @@
 """Whether cooperation pays: pairs of `coop bench` runs that differ only in migration, or only in ranks.
 
 Both runs of a pair have the same time on the same cores, so with equal ranks they do equal work.
-The instances are numbers 3 to 6 of each VRF class with 100 to 500 jobs on 40 and 60 machines. Runs are kept in the
+The instances are numbers 7 to 10 of each VRF class with 100 to 500 jobs on 40 and 60 machines. Runs are kept in the
 results folder, so the script can be interrupted and continued.
 """
 
@@ -16,7 +16,7 @@ from scipy.stats import wilcoxon
 
 from coop.bench.ledger import read_runs
 
-INSTANCES = [f"VFR{n}_{m}_{i}_Gap.txt" for n in range(100, 600, 100) for m in (40, 60) for i in range(3, 7)]
+INSTANCES = [f"VFR{n}_{m}_{i}_Gap.txt" for n in range(100, 600, 100) for m in (40, 60) for i in range(7, 11)]
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
