@@ -1,8 +1,8 @@
 """Fits the path guide's constants for shops of some sizes, such as 200x40, and writes them to its table.
 
-CMA-ES (the `cma` package) minimises the value of narrow passes, starting from the present constants. Each generation
+CMA-ES (`pip install cma`) minimises the value of narrow passes, starting from the present constants. Each generation
 has a new generated shop with times from 1 to 99, so no public instance is seen. A fit is kept only if its wider passes
-beat those of the present constants on further shops. A size takes about two minutes.
+beat those of the present constants on further shops. A size takes a few minutes.
 """
 
 import csv

@@ -169,6 +169,11 @@ def test_resume_takes_further_limits_and_drops_those_that_were_met(tmp_path):
         coop.resume(path)
 
 
+def test_a_summary_keeps_the_joiners_in_a_name_but_nothing_that_a_terminal_would_obey():
+    summary = solve(coop.FlowShop([[1]], job_names=["a\u200cb\x1b[2J"])).summary()
+    assert "a\u200cb\\x1b[2J" in summary
+
+
 def test_importing_coop_or_asking_for_help_loads_nothing_heavy():
     code = "import sys, coop.cli; coop.cli.cli(['--help'], standalone_mode=False); print(*sys.modules)"
     loaded = run(*PYTHON, "-c", code).stdout.split()

@@ -57,3 +57,16 @@ def test_spread_fills_every_lane_and_poke_sets_one(dtype):
     rows = lanes.vectors((1,), dtype)
     fill(rows, lanes.spreadable(np.array([7, 60_000], dtype)))
     assert rows[0].tolist() == [60_000, 60_000, 5] + [60_000] * (rows.size - 3)
+
+
+def test_high_products_in_the_lanes_that_a_word_selects():
+    @kernel
+    def multiply(rows, word):
+        first = lanes.load(rows, 0)
+        product = lanes.high_product(first, lanes.load(rows, 1))
+        lanes.store(rows, 2, lanes.where(lanes.mask_of(first, word), product, 0))
+
+    rows, word = lanes.vectors((3,), np.uint16), 0xF0F1_8003
+    first, second = rows[:2] = np.random.default_rng(1).integers(0, 2**16, rows[:2].shape)
+    multiply(rows, word)
+    assert rows[2].tolist() == ((first * second >> 16) * (word >> np.arange(32) & 1)).tolist()
