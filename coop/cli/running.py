@@ -57,11 +57,11 @@ def check_output(output: str | None, **precious: str | None) -> None:
 
     if output is None:
         return
-    check_output_path(output)
     for role, path in precious.items():
         # An instance may be PATH:NAME.
         if path and os.path.realpath(output) in map(os.path.realpath, (path, path.rpartition(":")[0])):
             raise InputError(f"--output {output} would replace the {role}")
+    check_output_path(output)
 
 
 def give_out(result: "Result", output: str | None, as_json: bool) -> None:

@@ -85,9 +85,9 @@ def _checked_name(instance: str, options: dict[str, Any]) -> str:
 
 
 def _check_checkpoint(path: str) -> None:
-    from coop.formats.output import check_output_path
+    from coop.formats.output import check_writable
 
-    check_output_path(path, suffixes=())
+    check_writable(Path(path))
     if Path(path).exists():
         warn(f"{path} exists, so the job will resume it, with the instance and the options that it holds")
 

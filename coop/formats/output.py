@@ -34,12 +34,17 @@ def check_output_path(path: PathLike, suffixes: Sequence[str] = _RESULT_SUFFIXES
     with naming(path):
         if path.suffix.lower() not in suffixes:
             raise InputError(f"the name must end in {' or '.join(suffixes)}")
+        if path.is_file() and path.suffix.lower() in _RESULT_SUFFIXES and _holds_other_data(path):
+            raise InputError("this file holds an instance or other data, not a schedule; choose another name")
+    check_writable(path)
+
+
+def check_writable(path: Path) -> None:
+    with naming(path):
         if path.is_dir():
             raise InputError("this is a folder")
         if not path.parent.is_dir():
             raise InputError(f"there is no folder {path.parent}")
-        if path.is_file() and path.suffix.lower() in _RESULT_SUFFIXES and _holds_other_data(path):
-            raise InputError("this file holds an instance or other data, not a schedule; choose another name")
         if _is_replaceable(path):
             draft = _draft(path)
             draft.touch()
