@@ -74,7 +74,8 @@ def compare_vectors(seconds: float) -> None:
         sums = {method(*arguments(problem), 1) for method in (scalar_swaps, vector_swaps)}
         assert len(sums) == 1, "the two methods disagree"
         swaps = jobs * (jobs - 1) / 2
-        scalar, vector = (swaps * rate(method, problem, seconds) for method in (scalar_swaps, vector_swaps))
+        pairs = [[rate(method, problem, seconds / 5) for method in (scalar_swaps, vector_swaps)] for _ in range(9)]
+        scalar, vector = swaps * np.array(sorted(pairs, key=lambda pair: pair[1] / pair[0])[4])  # the median ratio
         print(f"| {jobs} x {machines} | {scalar / 1e6:.2f} | {vector / 1e6:.2f} | {vector / scalar:.1f} |")
 
 
