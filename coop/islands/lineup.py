@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coop.problems import JobShop, Problem
+from coop.problems import FlowShop, JobShop, Problem
 from coop.solvers.registry import solver_class
 
 PAPERS = ("pararach1", "pararach2", "hts", "ig-rls", "aco")
@@ -39,6 +39,7 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
     if not solver_class("beam").supports(problem):
         return [Member("ig", _GREEDY_SETTINGS[rank % len(_GREEDY_SETTINGS)])]
 
+    assert isinstance(problem, FlowShop)
     beam_share, greedy_share = _shares(problem)
     greedy = Member("ig", share=greedy_share, memory=0)
     if ranks == 1:
@@ -58,13 +59,13 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
     return [Member("window-beam", settings, 1 - greedy_share), greedy]
 
 
-def _shares(problem: Problem) -> tuple[float, float]:
+def _shares(problem: FlowShop) -> tuple[float, float]:
     """Those of `beam` and of `ig`. The rest is for `window-beam`."""
     # The more jobs, the more a wider pass over all of them gains, and the less a change to a few.
     beam = np.interp(problem.jobs, (50, 100, 400), (0.25, 0.6, 0.8))
     greedy = np.interp(problem.jobs, (50, 100), (0.25, 0.05))
     # The path guide takes the open jobs for alike. Where their lengths differ widely, `ig` does as well or better.
-    lengths = np.bincount(problem.operations.job, problem.operations.time)
+    lengths = problem.times.sum(axis=1)
     spread = lengths.std() * np.sqrt(problem.machines) / max(lengths.mean(), 1)  # 0.57 for times drawn from 1 to 99
     uneven = np.interp(spread, (0.7, 1), (0, 1)) * (problem.objective == "makespan")
     return float(beam * (1 - uneven / 2)), float(greedy + 0.35 * uneven)
