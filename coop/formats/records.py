@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from coop.errors import InputError
@@ -35,11 +36,7 @@ def from_json(text: str) -> Table:
         raise InputError('expected one list of records such as {"job": 1, "machine": 1, "time": 5}')
     records = found[0]
     keys = list(dict.fromkeys(key for record in records for key in record))
-    for key in (key for key in keys if role(key) in ("job", "machine")):
-        for number, record in enumerate(records, 1):
-            if isinstance(record.get(key), list | dict):
-                raise LineError(number, f"an operation has one {role(key)}, given by its name or number", "record")
-    columns = [[_text(record.get(key)) for record in records] for key in keys]
+    columns = [_column(key, [record.get(key) for record in records]) for key in keys]
     return Table("JSON", keys, 1, list(range(1, len(records) + 1)), columns, unit="record")
 
 
@@ -75,5 +72,12 @@ def _flattened(jobs: list[Any]) -> Iterator[Any]:
             yield step
 
 
-def _text(value: Any) -> str:
-    return tidy(value) if isinstance(value, str) else "" if value is None else unmistakable(str(value))
+def _column(key: str, values: list[Any]) -> list[str]:
+    if role(key) in ("job", "machine") and {list, dict} & set(map(type, values)):
+        number = next(number for number, value in enumerate(values, 1) if isinstance(value, list | dict))
+        raise LineError(number, f"an operation has one {role(key)}, given by its name or number", "record")
+    as_words, as_number = cache(tidy), cache(unmistakable)  # A few names and times come again and again.
+    return [
+        as_words(value) if isinstance(value, str) else "" if value is None else as_number(str(value))
+        for value in values
+    ]
