@@ -101,10 +101,14 @@ class AntColony(SequenceSearch):
         _search(self.shop, self.search, self._rules, self._attraction, work, until_iteration)
 
     def offer(self, migrant: Solution) -> bool:
-        """A migrant that beats the colony's leader lays the trail in its place."""
+        """A migrant that beats the colony's leader lays the trail in its place.
+
+        The old trails are wiped: they tie jobs to positions, so ants that follow two sequences at once fit neither.
+        """
         if migrant.value >= self.status["leader_value"]:
             return False
         self.status["leader_value"], self.search.leader[:] = migrant
+        self.search.trail_counts.fill(0)
         self._keep_if_best(migrant)
         return True
 

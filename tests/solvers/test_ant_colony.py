@@ -67,11 +67,12 @@ def test_z_is_the_papers_for_makespan_and_keeps_up_with_larger_values():
     assert usual_z(FlowShop(times * 1000, objective="flowtime")) == 100 * 1000 * 20
 
 
-def test_a_migrant_lays_the_trail():
+@pytest.mark.parametrize("iterations", [0, 30])
+def test_a_migrant_lays_the_trail_at_once(iterations):
     shop = random_shop(4, 30, 8)
-    migrant, solver = run_to(new_solver("ig-rls", shop), 50).best, new_solver("aco", shop)
+    migrant, solver = run_to(new_solver("ig-rls", shop), 50).best, run_to(new_solver("aco", shop), iterations)
     assert solver.offer(migrant)
-    assert full_table(run_to(solver, 1)).argmax(axis=1).tolist() == migrant.order.tolist()
+    assert full_table(run_to(solver, iterations + 1)).argmax(axis=1).tolist() == migrant.order.tolist()
 
 
 def test_a_full_position_forgets_its_weakest_trail(monkeypatch):
