@@ -24,6 +24,7 @@ class Parameters(solver.Parameters, frozen=True, kw_only=True):
     temperature: Annotated[float, Meta(ge=0, le=1e9)] = 1.0  # as a multiple of `base_temperature`
     insert_share: Annotated[float, Meta(ge=0, le=1)] = 0.5  # of the local search's moves; the rest are swaps
     patience: Count | None = None  # failures in a row that end the local search; by default, the number of jobs
+    independence: Annotated[float, Meta(ge=0, le=1e9)] = 0.0  # a migrant must lead by this many times `pace`
 
 
 class Rules(NamedTuple):
@@ -31,6 +32,7 @@ class Rules(NamedTuple):
     temperature: float
     insert_share: float
     patience: int
+    independence: float
 
 
 class Search(NamedTuple):
@@ -38,6 +40,7 @@ class Search(NamedTuple):
     best: Order
     current: Order
     order: Order  # the trial
+    own_best: Order  # of the search's own course, which a migrant in `best` may be ahead of
     stream: Stream
 
 
@@ -57,7 +60,7 @@ class IgRls(SequenceSearch):
         chosen, jobs = self.parameters, problem.jobs
         temperature = chosen.temperature * base_temperature(problem)
         patience = (chosen.patience or jobs) if jobs > 1 else 0
-        self._rules = Rules(min(chosen.removed, jobs), temperature, chosen.insert_share, patience)
+        self._rules = Rules(min(chosen.removed, jobs), temperature, chosen.insert_share, patience, chosen.independence)
         self._batch = Batch(np.zeros((BATCH, 3), np.int32), np.zeros(BATCH, np.int64), np.zeros(BATCH, np.uint64))
         status = new_status(
             best_value=unsearched.value,
@@ -67,29 +70,33 @@ class IgRls(SequenceSearch):
             trial_value=NO_VALUE,
             placed=0,
             failures=0,
+            own_value=unsearched.value,
+            has_lead=0,
+            pace=0.0,  # the gains of `own_value`, each times the iterations then over the iterations now
         )
-        best, current, order = (unsearched.order.copy() for _ in range(3))
-        self.search = Search(status, best, current, order, new_stream(self.generator))
+        best, current, order, own_best = (unsearched.order.copy() for _ in range(4))
+        self.search = Search(status, best, current, order, own_best, new_stream(self.generator))
 
     def _run(self, work: int, until_iteration: int) -> None:
         _search(self.shop, self.search, self._rules, self._batch, work, until_iteration)
 
     def offer(self, migrant: Solution) -> bool:
-        """A migrant replaces a worse current solution, and the trial under way must then compete with it."""
-        starting = self.status["current_value"] == NO_VALUE
-        if migrant.value >= self.status["best_value" if starting else "current_value"]:
+        """A better migrant becomes `best`. Whether the search follows it is settled at the end of each iteration."""
+        if migrant.value >= self.status["best_value"]:
             return False
-        if starting:
-            self.restart(migrant)
-        else:
-            self.status["current_value"], self.search.current[:] = migrant
-            self._keep_if_best(migrant)
+        self._set_best(migrant)
         return True
+
+    def take_lead(self) -> Solution | None:
+        """A gain on the search's own course that falls short of a migrant."""
+        has_lead, self.status["has_lead"] = self.status["has_lead"], 0
+        return Solution(int(self.status["own_value"]), self.search.own_best.copy()) if has_lead else None
 
     def restart(self, start: Solution) -> None:
         self._set_best(start)
         self.search.order[:] = start.order
         self._set_status(phase=IMPROVING, current_value=NO_VALUE, trial_value=start.value, failures=0)
+        self._set_status(own_value=start.value, has_lead=0, pace=0)
 
 
 def base_temperature(problem: PermutationShop) -> float:
@@ -112,6 +119,7 @@ def _search(shop: Shop, search: Search, rules: Rules, batch: Batch, work: int, u
             _seek_gain(shop, search, rules, batch, work)
         else:
             status.iterations += status.current_value != NO_VALUE
+            _keep_pace(search, rules.independence)
             _judge_trial(search, rules.temperature)
             _destroy(search, rules.removed)
 
@@ -143,6 +151,24 @@ def _seek_gain(shop: Shop, search: Search, rules: Rules, batch: Batch, work: int
         status.failures += count
         if shop.work[0] >= work:
             return
+
+
+@inline
+def _keep_pace(search: Search, independence: float) -> None:
+    """Notes the trial's gain, and puts a migrant in its place if that is too far ahead to be caught up with.
+
+    A lead that is only polish leaves no slack for a rebuilt sequence, so that to follow it slows the search down.
+    """
+    status, jobs = search.status[0], len(search.order)
+    status.pace *= status.iterations / (status.iterations + 1)
+    if status.trial_value < status.own_value:
+        status.pace += status.own_value - status.trial_value
+        status.own_value, status.has_lead = status.trial_value, status.trial_value > status.best_value
+        copy(search.own_best, search.order, jobs)
+    if status.own_value - status.best_value > independence * status.pace:
+        status.own_value = status.trial_value = status.best_value
+        status.has_lead = 0
+        copy(search.order, search.best, jobs)
 
 
 @inline

@@ -48,3 +48,34 @@ def test_the_temperature():
     assert base_temperature(FlowShop(times, due_dates=[10, 20, 60], weights=[2, 1, 5])) == pytest.approx(140 / 30)
     assert base_temperature(FlowShop(times, due_dates=[10, 20, 600])) == 0
     assert base_temperature(FlowShop(times)) == pytest.approx(0.4 * 20 / 10)
+
+
+def pair_with_a_migrant(independence):
+    """Two solvers on the same course, of which the second has been given a better solution."""
+    shop = random_shop(3, 60, 12)
+    alone, host = (run_to(new_solver("ig-rls", shop, independence=independence), 2) for _ in range(2))
+    migrant = run_to(new_solver("ig-rls", shop, seed=2), 1000).best
+    assert host.offer(migrant)
+    assert host.best.value == migrant.value
+    return alone, host, migrant
+
+
+def test_by_default_the_search_goes_on_from_a_better_migrant():
+    _, host, migrant = pair_with_a_migrant(0)
+    assert run_to(host, 3).search.current.tolist() == migrant.order.tolist()
+
+
+def test_an_independent_search_keeps_its_course_and_hands_over_each_gain_once():
+    alone, host, migrant = pair_with_a_migrant(1000)
+    for solver in alone, host:
+        run_to(solver, 30)
+    assert host.search.current.tolist() == alone.search.current.tolist()
+    lead = host.take_lead()
+    assert lead.value == plain_value(host.problem, lead.order) == alone.best.value > migrant.value
+    assert host.take_lead() is alone.take_lead() is None
+
+
+def test_an_independent_search_follows_a_migrant_once_its_own_gains_have_faded():
+    alone, host, migrant = pair_with_a_migrant(0.3)
+    assert run_to(host, 3).status["own_value"] > migrant.value
+    assert run_to(host, 100).status["own_value"] <= migrant.value < run_to(alone, 100).best.value
