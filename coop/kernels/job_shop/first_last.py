@@ -83,7 +83,7 @@ def has_finished(search: Search, rules: Rules) -> bool:
 
 @inline
 def list_swaps(graph: Graph, makespan: int, stream: Stream, scratch: Scratch, inner_too: bool) -> int:
-    """Lists the first pair and the last pair of each block of one critical path, and returns their count."""
+    """Lists the first and last pairs of each block of one critical path, or `inner_too` all. Returns their count."""
     blocks, swaps, count = scratch.blocks, scratch.swaps, 0
     for block in range(critical_blocks(graph, makespan, stream, blocks) - 1, -1, -1):
         first = operation = blocks[block, 0]
