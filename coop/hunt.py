@@ -13,6 +13,8 @@ from coop.settings import Settings
 HISTORY_LENGTH = 500
 CONVERGENCE_LENGTH = 100
 SOLVER_NAME_BYTES = 32
+# In the history, these stand for the solver where a best was the user's start, or came of grafting.
+START, GRAFT = "start", "graft"
 
 Item = TypeVar("Item")
 

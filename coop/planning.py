@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from coop.config import SECTIONS, Config, configured, suggestion
 from coop.errors import InputError
 from coop.formats.solutions import carried_over, read_solution
-from coop.hunt import SOLVER_NAME_BYTES, Find, Hunt
+from coop.hunt import GRAFT, SOLVER_NAME_BYTES, START, Find, Hunt
 from coop.problems import Order, Problem, Solution
 from coop.quantities import byte_count, seconds
 from coop.result import Result
@@ -27,7 +27,6 @@ Solvers = str | type[Solver] | Sequence[str | type[Solver]]
 Start = Result | Solution | Sequence[int] | Order | str | os.PathLike[str]
 
 _LINE_UPS = ("auto", "papers")
-_START = "start"  # stands in the history for the solver that found the user's start
 
 
 def new_hunt(
@@ -59,7 +58,7 @@ def new_hunt(
     hunt = Hunt(problem, _changed(settings, **changes), problem.solution(range(problem.size)), problem.lower_bound)
     if start is not None:
         solution = _starting_solution(start, problem)
-        hunt.improve(Find(0.0, 0, _START, solution.value), solution)
+        hunt.improve(Find(0.0, 0, START, solution.value), solution)
     return hunt
 
 
@@ -96,7 +95,7 @@ def own_solvers(solvers: Solvers | None) -> dict[str, type[Solver]]:
                 raise InputError(f"a solver must be a name, or a subclass of coop.Solver with a `name`, not {kind!r}")
             if not 0 < len(kind.name.encode()) <= SOLVER_NAME_BYTES:
                 raise InputError(f"a solver's name must have 1 to {SOLVER_NAME_BYTES} bytes, unlike {kind.name!r}")
-            if kind.name in (*_LINE_UPS, *SECTIONS, _START) or own.setdefault(kind.name, kind) is not kind:
+            if kind.name in (*_LINE_UPS, *SECTIONS, START, GRAFT) or own.setdefault(kind.name, kind) is not kind:
                 raise InputError(f"the solver name {kind.name!r} is taken")
     return own
 

@@ -26,7 +26,8 @@ class Recruit(NamedTuple):
     parameters: Any
     share: float
     memory: int
-    explores: bool = True
+    explores: bool
+    grafts: bool
 
 
 @dataclass
@@ -62,7 +63,7 @@ class Crew:
         self._problem = problem
         self.seats = [
             Seat(kind(problem, parameters, np.random.default_rng(generator.integers(2**63, size=2)), memory))
-            for kind, parameters, _, memory, _ in recruits
+            for kind, parameters, _, memory, *_ in recruits
         ]
         self._turns = Turns([recruit.share for recruit in recruits])
         self.best_value = NO_LIMIT
@@ -108,6 +109,10 @@ class Crew:
         if found and self.best_value < before:
             self.offer(found, but=seat)
         return Turn(seat, seconds, found)
+
+    def credit(self, seat: Seat, gain: int) -> None:
+        """For a gain that was made, after its turn, from what it found."""
+        self._turns.record(self.seats.index(seat), 0, gain)
 
     def look_at(self, seat: Seat) -> Solution | None:
         """The solver's best, if that is better than at the last look."""

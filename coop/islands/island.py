@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 import msgspec
 import numpy as np
 
-from coop.hunt import CONVERGENCE_LENGTH, Find, Hunt, Piece, Record, append_thinning
+from coop.hunt import CONVERGENCE_LENGTH, GRAFT, Find, Hunt, Piece, Record, append_thinning
 from coop.islands.crew import NO_LIMIT, Crew, Recruit, Seat
 from coop.islands.harbour import Harbour
+from coop.islands.nursery import Nursery
 from coop.islands.packing import pack, unpack
 from coop.islands.pool import Pool
 from coop.problems import Solution
@@ -33,6 +34,8 @@ class Island:
         self._restarts = not is_lone_solver if settings.pool.restart is None else settings.pool.restart
         first_explorer = ranks - int(ranks * settings.migration.explorers)
         self._explores = rank >= first_explorer and all(recruit.explores for recruit in recruits)
+        grafts = any(recruit.grafts for recruit in recruits)
+        self._nursery = Nursery(problem, settings.deterministic) if grafts else None
         self._age = 0.0
         self._phase = Phase()
         self._elite_to_send: Solution | None = None
@@ -46,6 +49,11 @@ class Island:
     def iterations_left(self) -> int | None:
         limit = self._settings.iterations_for(self.record.rank)
         return None if limit is None else max(0, limit - self.record.iterations)
+
+    def compile(self) -> None:
+        self.crew.compile(self.record.rank)
+        if self._nursery:
+            self._nursery.compile()
 
     def begin(self, piece: Piece | None, elites: Sequence[Solution]) -> list[str]:
         """Takes up a stored piece, and solutions from elsewhere. Returns what was wrong with the piece."""
@@ -68,7 +76,7 @@ class Island:
             for seat in unseeded:
                 self.crew.restart(seat, self.pool.best)
         for seat in unseeded:
-            self._keep(seat, self.crew.look_at(seat))
+            self._keep(seat.solver.name, self.crew.look_at(seat))
         for seat in self.crew.seats:
             if seat.solver.finished and self._restarts:
                 self.crew.restart(seat, self.pool.best)
@@ -78,20 +86,26 @@ class Island:
 
     def search(self, seconds: float | None) -> None:
         """One turn of about that long or, given None, of fixed work."""
+        self._graft()  # the migrants, so that the turn starts from what they give
         iterations, best_value = self.crew.iterations, self.crew.best_value
         seat, took, found = self.crew.take_turn(seconds, self.iterations_left)
         self._age += took
         self.record.iterations += int(self.crew.iterations - iterations)
-        if self._keep(seat, found):
+        self._note_donor(found)
+        if self._keep(seat.solver.name, found):
             self.record.improvements += 1
         if self.crew.best_value < best_value:
             self._phase.last_gain = self._age
         if self.harbour.sailing_due(self._age):
-            self._keep(seat, self.crew.checked_best(seat))  # it may have moved sideways
+            self._keep(seat.solver.name, self.crew.checked_best(seat))  # it may have moved sideways
             self._elite_to_send = self.harbour.draw_elite(self.pool, self._generator)
         if lead := seat.solver.take_lead():
             self._elite_to_send = self._problem.solution(lead.order)
             self.crew.offer(self._elite_to_send, but=seat)
+            self._note_donor(self._elite_to_send)
+        if self._nursery:
+            self._nursery.earn(took)
+            self.crew.credit(seat, self._graft())
         if seat.solver.finished:
             if self._restarts:
                 self.crew.restart(seat, seat.solver.best if self._phase.alone else self.pool.draw(self._generator))
@@ -116,6 +130,7 @@ class Island:
         for source, migrant in self.harbour.landings(self._age, self._phase.last_gain):
             if migrant.value < self.pool.best.value:
                 self.harbour.announce_best(source)
+            self._note_donor(migrant)
             is_elite = self.pool.admit(migrant)
             if self.harbour.accepts(migrant, is_elite, self.crew.best_value) and self.crew.offer(migrant):
                 _count(self.record.adopted_from, source)
@@ -134,6 +149,7 @@ class Island:
             "age": self._age,
             "phase": msgspec.to_builtins(self._phase),
             "harbour": self.harbour.state(),
+            "nursery": self._nursery and self._nursery.state(),
             "crew": crew,
         }
         # Rank 0 holds every island's state, so that together they must fit in one rank's budget.
@@ -149,21 +165,36 @@ class Island:
         self._phase = msgspec.convert(notes["phase"], Phase)
         self._phase.alone &= self._explores
         self.harbour.restore(notes["harbour"], self._problem.solution)
+        if self._nursery and notes.get("nursery"):
+            self._nursery.restore(notes["nursery"])
         return self.crew.restore(notes["crew"], states, complain)
 
     def _take_record(self, record: Record) -> None:
         self.record = msgspec.structs.replace(copy.deepcopy(record), solver=self.record.solver)
 
-    def _keep(self, seat: Seat, found: Solution | None) -> bool:
+    def _keep(self, finder: str, found: Solution | None) -> bool:
         """Returns whether the find beats all that the island knew."""
         if found is None:
             return False
         is_best = not self.pool.elites or found.value < self.pool.best.value
         self.pool.admit(found)
         if is_best:
-            self.own_best = Find(self._now(), self.record.rank, seat.solver.name, found.value), found
+            self.own_best = Find(self._now(), self.record.rank, finder, found.value), found
             self.harbour.announce_best()
         return is_best
+
+    def _note_donor(self, newcomer: Solution | None) -> None:
+        """Comes before the pool has seen it."""
+        if self._nursery and newcomer and not self._phase.alone:
+            self._nursery.note(newcomer, self.pool.best)
+
+    def _graft(self) -> int:
+        """Returns the gain."""
+        best = self.pool.best
+        if self._nursery and not self._phase.alone and (joined := self._nursery.improve(best)):
+            self._keep(GRAFT, joined)
+            self.crew.offer(joined)
+        return best.value - self.pool.best.value
 
     def _note_best(self) -> None:
         if self.crew.best_value < self.record.best:
@@ -181,7 +212,7 @@ class Island:
             self.crew.seats.clear()  # frees their memory first
             self.crew = Crew(self._problem, self._recruits, self._generator)
             for seat in self.crew.seats:
-                self._keep(seat, self.crew.look_at(seat))
+                self._keep(seat.solver.name, self.crew.look_at(seat))
         else:
             self.crew.offer(self.pool.best)
 

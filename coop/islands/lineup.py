@@ -9,8 +9,6 @@ import numpy as np
 from coop.problems import FlowShop, JobShop, Problem
 from coop.solvers.registry import solver_class
 
-PAPERS = ("pararach1", "pararach2", "hts", "ig-rls", "aco")
-
 _GREEDY_SETTINGS: Sequence[dict[str, Any]] = ({}, {"hot": 0.08}, {"hot": 0.3}, {"removed": 4, "growth": 3.0})
 _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
     {"centred": 0.7, "least_size": 40, "effort": 0.15, "jitter": 0.3},
@@ -27,11 +25,22 @@ class Member(NamedTuple):
     share: float = 1.0  # of the island's work, in proportion to the other members'
     memory: float = 1.0  # of the island's memory budget, likewise
     explores: bool = True  # whether its island may start afresh when stale
+    grafts: bool = False  # whether its island joins what it finds with what others have found
+
+
+# `ig-rls` makes the headway, undisturbed. The others polish the best solution, and grafting joins the two lines.
+_PAPERS = (
+    Member("pararach1", share=0.5, grafts=True),
+    Member("pararach2", share=0.5, grafts=True),
+    Member("hts", share=1.5, grafts=True),
+    Member("ig-rls", {"independence": 8.0}, share=3, grafts=True),
+    Member("aco", grafts=True),
+)
 
 
 def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
     """The strongest solvers for the problem's shape first. From the eighth rank on, every fourth runs a paper's."""
-    papers = [name for name in spelt_out(problem, ["papers"]) if solver_class(name).supports(problem)]
+    papers = [member.solver for member in _papers(problem)]
     if rank in range(7, 7 + 4 * len(papers), 4):
         return [Member(papers[(rank - 7) // 4])]
     if isinstance(problem, JobShop):
@@ -72,18 +81,18 @@ def _shares(problem: FlowShop) -> tuple[float, float]:
 
 
 def crew_for(problem: Problem, solvers: Sequence[str], rank: int, ranks: int) -> list[Member]:
-    """Deals the names round the ranks until every rank has one and every name has a rank."""
-    names = spelt_out(problem, solvers)
-    seats = [names[place % len(names)] for place in range(max(ranks, len(names)))]
+    """Deals the solvers round the ranks until every rank has one and every one has a rank."""
+    members = [member for name in solvers for member in (_papers(problem) if name == "papers" else [Member(name)])]
+    seats = [members[place % len(members)] for place in range(max(ranks, len(members)))]
+    auto = Member("auto")
     crew = []
     for place in range(rank, len(seats), ranks):
-        if seats[place] == "auto":
-            crew += auto_crew(problem, seats[:place].count("auto"), seats.count("auto"))
+        if seats[place] == auto:
+            crew += auto_crew(problem, seats[:place].count(auto), seats.count(auto))
         else:
-            crew.append(Member(seats[place]))
+            crew.append(seats[place])
     return crew
 
 
-def spelt_out(problem: Problem, solvers: Sequence[str]) -> list[str]:
-    papers = ("first-last-ts",) if isinstance(problem, JobShop) else PAPERS
-    return [name for given in solvers for name in (papers if given == "papers" else (given,))]
+def _papers(problem: Problem) -> Sequence[Member]:
+    return [Member("first-last-ts")] if isinstance(problem, JobShop) else _PAPERS

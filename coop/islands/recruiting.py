@@ -19,7 +19,7 @@ def recruits_for(hunt: Hunt, own: Mapping[str, type[Solver]], rank: int, ranks: 
     members = crew_for(problem, settings.solvers, rank, ranks)
     all_memory = sum(member.memory for member in members) or 1
     recruits = []
-    for name, overrides, share, memory, explores in members:
+    for name, overrides, share, memory, explores, grafts in members:
         kind = own.get(name) or solver_class(name)
         if not kind.supports(problem):
             raise InputError(
@@ -30,5 +30,6 @@ def recruits_for(hunt: Hunt, own: Mapping[str, type[Solver]], rank: int, ranks: 
             parameters = msgspec.convert({**overrides, **settings.parameters.get(name, {})}, kind.Parameters)
         except msgspec.ValidationError as error:
             raise InputError(f"the parameters of {name} do not fit: {error}") from None
-        recruits.append(Recruit(kind, parameters, share, int(settings.memory * memory / all_memory), explores))
+        budget = int(settings.memory * memory / all_memory)
+        recruits.append(Recruit(kind, parameters, share, budget, explores, grafts))
     return recruits

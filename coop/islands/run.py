@@ -51,7 +51,7 @@ def run(
         island = Island(outline, recruits_for(outline, own, world.rank, world.size), world.rank, world.size, now)
         if not stop.made:
             with compiling_until(stop):
-                island.crew.compile(world.rank)
+                island.compile()
         complaints = island.begin(piece, elites)
         # A deterministic run must find its way back even from the very first checkpoint.
         state = island.state() if checkpoints and settings.deterministic else b""

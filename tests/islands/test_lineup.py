@@ -2,7 +2,7 @@ import msgspec
 import numpy as np
 import pytest
 
-from coop.islands.lineup import PAPERS, crew_for
+from coop.islands.lineup import Member, crew_for
 from coop.problems import FlowShop
 from coop.solvers.registry import solver_class
 from tests.plain import random_job_shop, random_shop
@@ -35,7 +35,8 @@ def test_auto_gives_every_rank_solvers_that_fit(problem, ranks):
 
 def test_auto_puts_the_strongest_first_and_lets_the_papers_join():
     assert names(PROBLEMS[1], ["auto"], 2) == [["beam", "ig"], ["window-beam", "ig"]]
-    assert {name for crew in names(PROBLEMS[0], ["auto"], 24) for name in crew} >= set(PAPERS)
+    [papers] = names(PROBLEMS[0], ["papers"], 1)
+    assert {name for crew in names(PROBLEMS[0], ["auto"], 24) for name in crew} >= set(papers)
 
 
 def test_the_greedy_search_gets_more_time_where_jobs_differ_widely_in_length():
@@ -46,5 +47,12 @@ def test_the_greedy_search_gets_more_time_where_jobs_differ_widely_in_length():
     assert min(uneven.values()) > 0
 
 
-def test_no_solver_that_was_asked_for_is_dropped():
+def test_solvers_are_dealt_round_the_ranks_and_none_is_dropped():
+    dealt = ["pararach1", "pararach2", "hts", "ig-rls", "aco", "pararach1", "pararach2"]
+    assert names(PROBLEMS[0], ["papers"], 7) == [[name] for name in dealt]
     assert names(PROBLEMS[0], ["papers"], 2) == [["pararach1", "hts", "aco"], ["pararach2", "ig-rls"]]
+    assert names(PROBLEMS[4], ["papers"], 1) == [["first-last-ts"]]
+
+
+def test_solvers_named_one_by_one_run_with_their_own_defaults_and_equal_shares():
+    assert crew_for(PROBLEMS[0], ["hts", "ig-rls"], 0, 1) == [Member("hts"), Member("ig-rls")]

@@ -7,11 +7,9 @@ import pytest
 
 from coop.hunt import append_thinning
 from coop.islands import topology
-from coop.islands.lineup import PAPERS, crew_for
 from coop.islands.pool import Pool
 from coop.islands.turns import Turns
 from coop.settings import Elites
-from tests.plain import random_job_shop
 from tests.toy import SHOP
 
 
@@ -47,16 +45,6 @@ def test_a_rank_is_a_source_of_its_targets(name):
 def test_the_tree_holds_every_rank_once():
     family = [(rank, child) for rank in range(30) for child in topology.children(rank, 30)]
     assert family == [(topology.parent(child), child) for child in range(1, 30)]
-
-
-def names(problem, solvers, ranks):
-    return [[member.solver for member in crew_for(problem, solvers, rank, ranks)] for rank in range(ranks)]
-
-
-def test_solvers_are_dealt_round_the_ranks_and_none_is_dropped():
-    assert names(SHOP, ["papers"], 7) == [[name] for name in (*PAPERS, *PAPERS[:2])]
-    assert names(SHOP, ["papers"], 2) == [["pararach1", "hts", "aco"], ["pararach2", "ig-rls"]]
-    assert names(random_job_shop(1, 3, 3), ["papers"], 1) == [["first-last-ts"]]
 
 
 def test_turns_follow_the_shares():
