@@ -2,7 +2,7 @@
 
 Both runs of a pair have the same time on the same cores, so with equal ranks they do equal work. The instances are
 those of the VRF classes with 100 to 500 jobs on 40 and 60 machines. Runs are kept in the results folder, so the script
-can be interrupted and continued. A comparison takes about a quarter of an hour.
+can be interrupted and continued. A comparison takes about ten minutes.
 """
 
 import subprocess
@@ -42,16 +42,19 @@ COMPARISONS = {
 @click.option("--results", default="cooperation", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--seconds", default=3.0, help="Of each run.")
 @click.option("--first", default=1, type=click.IntRange(1, 10), help="Take each class's instances from this one on.")
+@click.option("--seed", default=1)
 @click.option("--taillard", is_flag=True, help="Take Taillard's 30 hardest flow shops instead.")
-def main(comparisons: tuple[str, ...], data: Path, results: Path, seconds: float, first: int, taillard: bool) -> None:
+def main(
+    comparisons: tuple[str, ...], data: Path, results: Path, seconds: float, first: int, seed: int, taillard: bool
+) -> None:
     results.mkdir(exist_ok=True)
     names = TAILLARD if taillard else [f"{kind}_{number}" for kind in CLASSES for number in range(first, 11)]
 
     def deviations(side: Side) -> list[float]:
-        ledger = results / "{}-{}-{}.csv".format(*side)
-        options = [f"--{name}={value}" for name, value in side._asdict().items()]
+        ledger = results / "{}-{}-{}-{}.csv".format(*side, seed)
+        options = [f"--{name}={value}" for name, value in (side._asdict() | {"time": seconds, "seeds": seed}).items()]
         files = [name if taillard else data / f"vrf/large/{name}_Gap.txt" for name in names]
-        command = [sys.executable, "-m", "coop", "bench", *files, *options, f"--time={seconds}", f"--output={ledger}"]
+        command = [sys.executable, "-m", "coop", "bench", *files, *options, f"--output={ledger}"]
         subprocess.run(command, check=True, stdout=sys.stderr)
         runs = {run.instance: run.deviation for run in read_runs(ledger)}
         return [runs[name] for name in names]
