@@ -1,6 +1,5 @@
 import errno
 import os
-import shutil
 from pathlib import Path
 
 import h5py
@@ -204,15 +203,3 @@ def test_a_vanished_folder_is_warned_of_and_used_again_when_it_is_back(tmp_path,
     result = solve_until(lambda: "the search goes on" in caplog.text, path, Meddler, checkpoint_every=0.05)
     assert result.stopped_by == "signal"
     assert coop.load(path).elapsed == result.elapsed
-
-
-def test_a_version_1_file_still_opens_and_resumes(path):
-    """The file is of `ig` on two ranks, copied in mid-run when its slots held a better value than its `best`."""
-    shutil.copy(Path(__file__).with_name("version1.h5"), path)
-    stored = coop.load(path)
-    assert np.array_equal(stored.problem.times, coop.read("ta101").times)
-    assert (stored.value, len(stored.history), stored.stopped_by) == (11310, 9, "running")
-    assert [island.iterations for island in stored.islands] == [773, 954]
-    resumed = coop.resume(path, solvers=Idler, iterations=1)
-    assert (resumed.sequence, resumed.history) == (stored.sequence, stored.history)
-    assert (resumed.islands[0].adopted, resumed.islands[0].adopted_from) == (stored.islands[0].adopted, {})

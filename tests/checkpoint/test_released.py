@@ -1,0 +1,53 @@
+"""Checkpoints as releases wrote them. The files are never written again: a change must open them or migrate them."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import coop
+from coop.islands.crew import Crew
+from tests.toy import Idler
+
+
+@pytest.fixture
+def released(tmp_path):
+    return lambda name: shutil.copy(Path(__file__).with_name("released") / f"{name}.h5", tmp_path)
+
+
+def test_a_file_copied_in_mid_run_opens_with_the_best_of_its_slots(released):
+    """It is of `ig` on two ranks, at a time when its slots held a better value than its `best`."""
+    path = released("v1-mid-run")
+    stored = coop.load(path)
+    assert np.array_equal(stored.problem.times, coop.read("ta101").times)
+    assert (stored.value, len(stored.history), stored.stopped_by) == (11310, 9, "running")
+    assert [island.iterations for island in stored.islands] == [773, 954]
+    resumed = coop.resume(path, solvers=Idler, iterations=1)
+    assert (resumed.sequence, resumed.history) == (stored.sequence, stored.history)
+    assert (resumed.islands[0].adopted, resumed.islands[0].adopted_from) == (stored.islands[0].adopted, {})
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "iterations", "solvers"),
+    [
+        ("v1-flow", 4232, 17214, "beam window-beam ig pararach1 pararach2 hts ig-rls aco ts"),  # `beam` is in mid-pass
+        ("v1-job", 936, 300000, "ts-pr first-last-ts"),
+        ("v1-tardiness", 18389, 300, "ig"),
+    ],
+)
+def test_every_solver_takes_up_its_stored_state(released, monkeypatch, name, value, iterations, solvers):
+    restored, restore = [], Crew.restore
+
+    def watched(crew, *stored):
+        without = restore(crew, *stored)
+        restored.extend(seat.solver.name for seat in crew.seats if seat not in without)
+        return without
+
+    monkeypatch.setattr(Crew, "restore", watched)
+    path = released(name)
+    assert coop.load(path).value == value
+    resumed = coop.resume(path, iterations=20)
+    assert restored == solvers.split()
+    assert resumed.value <= value
+    assert resumed.islands[0].iterations == iterations + 20
