@@ -85,8 +85,8 @@ def _open_books(world: World, own: _Opening, outline: Hunt, scribe: Scribe | Non
         troubled = sorted((rank, complaint) for rank, opening in openings.items() for complaint in opening.complaints)
         if troubled:
             rank, complaint = troubled[0]
-            others = f", like {len(troubled) - 1} more" if troubled[1:] else ""
-            warn(f"on rank {rank}, {complaint}. It starts again from the best solution{others}.")
+            others = f" In all, {len(troubled)} stored states were dropped." if troubled[1:] else ""
+            warn(f"on rank {rank}, {complaint}. It starts again from the best solution.{others}")
         if scribe.keeper:
             scribe.keeper.tend(hunt, whole=True, urgent=True)
         outline.history, outline.best = hunt.history[-1:], hunt.best
