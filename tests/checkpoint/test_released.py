@@ -21,8 +21,8 @@ def test_a_file_copied_in_mid_run_opens_with_the_best_of_its_slots(released):
     path = released("v1-mid-run")
     stored = coop.load(path)
     assert np.array_equal(stored.problem.times, coop.read("ta101").times)
-    assert (stored.value, len(stored.history), stored.stopped_by) == (11310, 9, "running")
-    assert [island.iterations for island in stored.islands] == [773, 954]
+    assert (stored.value, len(stored.history), stored.stopped_by) == (11294, 11, "running")
+    assert [island.iterations for island in stored.islands] == [1365, 1342]
     resumed = coop.resume(path, solvers=Idler, iterations=1)
     assert (resumed.sequence, resumed.history) == (stored.sequence, stored.history)
     assert (resumed.islands[0].adopted, resumed.islands[0].adopted_from) == (stored.islands[0].adopted, {})
@@ -32,6 +32,7 @@ def test_a_file_copied_in_mid_run_opens_with_the_best_of_its_slots(released):
     ("name", "value", "iterations", "solvers"),
     [
         ("v1-flow", 4232, 17214, "beam window-beam ig pararach1 pararach2 hts ig-rls aco ts"),  # `beam` is in mid-pass
+        ("v1-mid-run", 11294, 1365, "ig"),
         ("v1-job", 936, 300000, "ts-pr first-last-ts"),
         ("v1-tardiness", 18389, 300, "ig"),
     ],
