@@ -1,20 +1,24 @@
-"""What a run costs besides its search: starting, compiling, reading, ending late, and memory. Needs two idle cores."""
+"""What a run costs besides its search: starting, compiling, reading, migrating, ending late, and memory.
+
+Needs two idle cores.
+"""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 from statistics import median
 
 import click
 
-from coop.formats import read
+from coop import load, read
 from coop.solvers.registry import solvers_for
 
 COOP = [sys.executable, "-m", "coop"]
-PARTS = ("start", "compile", "read", "end")
+PARTS = ("start", "compile", "read", "migration", "end")
 
 
 @click.command(help=__doc__)
@@ -41,6 +45,12 @@ def main(parts: tuple[str, ...], seconds: float, size: str, solvers: tuple[str, 
             start = time.perf_counter()
             read("large.txt")
             print(f"\nReading 8,000 x 60 takes {time.perf_counter() - start:.2f} s.", flush=True)
+        if "migration" in parts:
+            print("\n| Solvers | Ranks | Share of CPU time, migration on | Off |\n|---|--:|--:|--:|")
+            wall_time("generate -n 300 -m 60 --seed 1 -o medium.txt")
+            for team, ranks in product(("auto", "papers"), (2, 8)):
+                on, off = (migration_share("medium.txt", team, ranks, switch) for switch in ("on", "off"))
+                print(f"| `{team}` | {ranks} | {on:.2%} | {off:.2%} |", flush=True)
         if "end" in parts:
             print(f"\n| Solver, {size} | Seconds late | MB of the larger rank |\n|---|--:|--:|")
             jobs, machines = size.split("x")
@@ -56,6 +66,14 @@ def wall_time(words: str, **environment: str) -> float:
     start = time.perf_counter()
     subprocess.run([*COOP, *words.split()], env=os.environ | environment, check=True, capture_output=True)
     return time.perf_counter() - start
+
+
+def migration_share(instance: str, solvers: str, ranks: int, switch: str) -> float:
+    """Of the rank with the largest. It includes polling, news and statuses, which go on with migration off."""
+    checkpoint = f"{solvers}-{ranks}-{switch}.h5"
+    options = f"--solvers {solvers} --ranks {ranks} --migration {switch} --checkpoint {checkpoint}"
+    wall_time(f"solve {instance} --time 10 {options}")
+    return load(checkpoint).overhead["migration"]
 
 
 def watch_ending(instance: str, solver: str, seconds: float) -> tuple[float, float]:
