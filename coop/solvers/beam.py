@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from msgspec import Meta
 
-from coop.problems import Solution
+from coop.problems import Problem, Solution
 from coop.solvers import solver
 from coop.solvers.beam_base import BeamSolver
 from coop.solvers.beam_pass import Guide
@@ -29,6 +29,10 @@ class Beam(BeamSolver):
     name = "beam"
     holds = ("best", "lead")
     Parameters = Parameters
+
+    @classmethod
+    def supports(cls, problem: Problem) -> bool:
+        return super().supports(problem) and problem.objective in ("makespan", "flowtime")
 
     def first_notes(self) -> dict[str, Any]:
         return {"width": float(min(self.parameters.first_width, 2**40)), "turn": 0, "has_lead": 0}

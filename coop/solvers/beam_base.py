@@ -1,11 +1,13 @@
 """What the two beam solvers share: a best solution, a pass under way, and a search made of such passes."""
 
 from abc import abstractmethod
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from coop.problems import FlowShop, Problem, Solution
+from coop.kernels.beam.path_model import Tuning
+from coop.problems import FlowShop, Order, Problem, Solution
 from coop.solvers.beam_pass import BeamPass, Guide
 from coop.solvers.beam_tuning import jittered, tuning_for
 from coop.solvers.compiled import new_status
@@ -24,13 +26,15 @@ class BeamSolver(Solver):
     def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self.search = BeamPass(self.problem, memory)
-        self.tuning = tuning_for(self.problem)
         self.notes = new_status(bound=0, work=0, **self.first_notes())[0]
-        self.held = dict.fromkeys(self.holds, problem.solution(range(problem.size)))
+        self.held = dict.fromkeys(self.holds, problem.solution(self.first_order()))
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, FlowShop) and problem.objective in ("makespan", "flowtime")
+        return isinstance(problem, FlowShop)
+
+    def first_order(self) -> Order:
+        return np.arange(self.problem.jobs, dtype=np.int32)
 
     @abstractmethod
     def first_notes(self) -> dict[str, Any]: ...
@@ -41,8 +45,8 @@ class BeamSolver(Solver):
     @abstractmethod
     def end_pass(self, found: Solution | None) -> None: ...
 
-    def guides(self) -> tuple[Guide, ...]:
-        return ("path",)
+    @abstractmethod
+    def guides(self) -> tuple[Guide, ...]: ...
 
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:
@@ -63,7 +67,11 @@ class BeamSolver(Solver):
 
     def shake_guide(self, jitter: float, **changes: float) -> None:
         noise = jitter * _PRICE_NOISE * self.generator.standard_normal(self.problem.jobs)
-        self.search.tune(jittered(self.tuning._replace(**changes), self.generator, jitter), noise)
+        self.search.tune(jittered(self._tuning._replace(**changes), self.generator, jitter), noise)
+
+    @cached_property
+    def _tuning(self) -> Tuning:
+        return tuning_for(self.problem)
 
     @property
     def best(self) -> Solution:

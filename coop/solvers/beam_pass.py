@@ -5,7 +5,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.beam import allocation, classic_guides, path_guide
+from coop.kernels.beam import allocation, classic_guides, due_guide, path_guide
+from coop.kernels.beam.due_model import DueTuning, draw_plan
 from coop.kernels.beam.levels import open_window
 from coop.kernels.beam.nodes import BOUND, DONE, FRONT, FRONT_IDLE, GROWING
 from coop.kernels.beam.path_model import Tuning
@@ -13,7 +14,7 @@ from coop.kernels.beam.trail import replay, sweep
 from coop.problems import FlowShop, Order, Solution
 from coop.solvers.solver import State
 
-Guide = Literal["path", "walpha", "gap"]
+Guide = Literal["path", "walpha", "gap", "due"]
 GUIDES: tuple[Guide, ...] = get_args(Guide)
 
 _NODE_ARRAYS = ("masks", "costs", "tips")
@@ -30,11 +31,15 @@ class BeamPass:
         self._model = allocation.new_model(self._times, problem.machines)
         self._screen = allocation.new_screen(self._times, problem.machines, self._mean_time)
         self._tables = allocation.new_tables(self._times, problem.machines)
+        self._plan = allocation.new_plan(self._times, problem.machines)
+        tardy = problem.objective.endswith("tardiness")
+        self._terms = np.array(problem.cost_terms if tardy else ((), ()), np.int64)
         # Cutoffs are compared with makespans in the rows' own type.
         self._highest_cutoff = int(problem.times.sum()) + 1 if problem.objective == "makespan" else 2**62
         self._guide: Guide = "path"
         self._beam = self._new_beam(1)
         self._beam.status["phase"] = DONE
+        self.tune_due(DueTuning())
 
         spread = problem.times - self._mean_time
         self._job_traits = np.array([spread.mean(axis=1), np.sqrt((spread**2).mean(axis=1))])
@@ -47,6 +52,8 @@ class BeamPass:
     def width_for(self, work: float, jobs: int) -> int:
         """The width at which placing so many jobs takes about that work."""
         node_work = 130 + self._problem.machines * (6 + jobs / 20)
+        if self._terms.size:  # the due guide walks the open jobs one by one
+            node_work += jobs * (3 + self._problem.machines / 20)
         return int(work / node_work / jobs)
 
     def compile(self, guides: tuple[Guide, ...]) -> None:
@@ -55,7 +62,10 @@ class BeamPass:
         sweep(idle.trail[:0], idle.tips[:0], idle.scratch)
         if "path" in guides:
             path_guide.advance(idle, self._model, self._screen, 0)
-        if set(guides) - {"path"}:
+        if "due" in guides:
+            draw_plan(idle, allocation.new_plan(self._times, self._problem.machines))
+            due_guide.advance(idle, self._plan, 0)
+        if set(guides) & {"walpha", "gap"}:
             classic_guides.advance(idle, self._tables, False, 0)
 
     def start(self, order: Order, window: range, width: int, cutoff: int, guide: Guide = "path") -> None:
@@ -65,11 +75,17 @@ class BeamPass:
         self._beam.order[:] = order
         open_window(self._beam, window.start, window.stop, width, cutoff)
         self._screen.level["words"] = self._tables.words[0] = 0
+        if guide == "due":
+            draw_plan(self._beam, self._plan)
 
     def tune(self, tuning: Tuning, noise: NDArray[np.float64]) -> None:
         """Sets up the path guide for the next pass. `noise` is added to the jobs' prices, in mean times."""
         self._model.tuning[0] = (*tuning, self._mean_time)
         self._model.bias[:] = (tuning.length_bias, tuning.spread_bias) @ self._job_traits + noise * self._mean_time
+
+    def tune_due(self, tuning: DueTuning) -> None:
+        """Sets up the due guide for the next pass."""
+        self._plan.tuning[0] = (*tuning, self._mean_time)
 
     def tighten(self, cutoff: int) -> None:
         self._status["cutoff"] = min(self._status["cutoff"], cutoff)
@@ -82,6 +98,8 @@ class BeamPass:
         before = self.work
         if self._guide == "path":
             path_guide.advance(self._beam, self._model, self._screen, work)
+        elif self._guide == "due":
+            due_guide.advance(self._beam, self._plan, work)
         else:
             classic_guides.advance(self._beam, self._tables, self._guide == "gap", work)
         return self.work - before
@@ -143,6 +161,8 @@ class BeamPass:
         for name in _NODE_ARRAYS:
             getattr(beam, name)[nodes] = state[name]
         self._tables.words[0] = 0
+        if self._guide == "due":
+            draw_plan(beam, self._plan)
 
     def _nodes(self) -> NDArray[np.int64]:
         """Those of this level, and those of the next that have been grown."""
@@ -159,6 +179,8 @@ class BeamPass:
         if self._guide == "path":
             parts |= {name: getattr(self._screen, name) for name in ("level", "times", "rebates")}
             parts |= {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
+        if self._guide == "due":
+            parts["tuning"] = self._plan.tuning
         return parts
 
     @property
@@ -175,4 +197,4 @@ class BeamPass:
             self._beam = self._new_beam(width)
 
     def _new_beam(self, width: int) -> allocation.Beam:
-        return allocation.new_beam(self._times, self._problem.machines, self._rows(self._guide), width)
+        return allocation.new_beam(self._times, self._terms, self._problem.machines, self._rows(self._guide), width)

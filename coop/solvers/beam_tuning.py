@@ -1,14 +1,16 @@
-"""The path guide's constants for a shop.
+"""The guides' constants for a shop.
 
-`beam_tuning.csv` holds them for a grid of sizes. `scripts/fit_guide.py` fits a row, or adds one.
+`beam_tuning.csv` holds the path guide's for a grid of sizes. `scripts/fit_guide.py` fits a row, or adds one.
 """
 
 import csv
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
+from coop.kernels.beam.due_model import DueTuning
 from coop.kernels.beam.path_model import Tuning
 from coop.problems import FlowShop
 
@@ -29,8 +31,11 @@ _JITTER = {
     "horizon": 0.25,
     "last_weight": 0.25,
     "discount": 0.1,
+    "persistence": 0.25,
+    "blur": 0.7,
 }
-_SPREADS = np.array([_JITTER.get(name, 0) for name in Tuning._fields])
+
+AnyTuning = TypeVar("AnyTuning", Tuning, DueTuning)
 
 
 def tuning_for(problem: FlowShop) -> Tuning:
@@ -40,9 +45,10 @@ def tuning_for(problem: FlowShop) -> Tuning:
     return _interpolated(by_machines, problem.machines)
 
 
-def jittered(tuning: Tuning, generator: np.random.Generator, amount: float) -> Tuning:
+def jittered(tuning: AnyTuning, generator: np.random.Generator, amount: float) -> AnyTuning:
     """Another guide that is about as good, for an amount up to 1, so that a pass finds something else."""
-    return Tuning(*(tuning * np.exp(amount * _SPREADS * generator.standard_normal(len(tuning)))))
+    spreads = np.array([_JITTER.get(name, 0) for name in tuning._fields])
+    return type(tuning)(*(tuning * np.exp(amount * spreads * generator.standard_normal(len(tuning)))))
 
 
 @cache

@@ -3,11 +3,15 @@
 import math
 from typing import Annotated, Any
 
+import numpy as np
 from msgspec import Meta
 
-from coop.problems import Solution
+from coop.kernels.beam.due_model import DueTuning
+from coop.problems import Order, Solution
 from coop.solvers import solver
 from coop.solvers.beam_base import BeamSolver
+from coop.solvers.beam_pass import Guide
+from coop.solvers.beam_tuning import jittered
 from coop.solvers.solver import NO_VALUE
 
 _LEAST_WIDTH = 64
@@ -51,23 +55,35 @@ class WindowBeam(BeamSolver):
             "visit": _NO_VISIT,
         }
 
+    def guides(self) -> tuple[Guide, ...]:
+        return ("due",) if self.problem.objective.endswith("tardiness") else ("path",)
+
+    def first_order(self) -> Order:
+        """The due guide is only as good as the order that it starts from."""
+        due, _ = self.problem.cost_terms
+        return np.argsort(due, kind="stable").astype(np.int32)
+
     def start_pass(self) -> None:
         chosen, notes, jobs = self.parameters, self.notes, self.problem.jobs
         if notes["visit"] != _NO_VISIT and not notes["polish_left"]:
             self._come_or_go()
         current = self.held["current"]
-        self.shake_guide(chosen.jitter)
+        [guide] = self.guides()
+        if guide == "due":
+            self.search.tune_due(jittered(DueTuning(), self.generator, chosen.jitter))
+        else:
+            self.shake_guide(chosen.jitter)
         if notes["polish_left"]:
             size = round(chosen.polish_size * self.generator.uniform(0.75, 1.25))
-            width = min(chosen.polish_width, self.search.widest("path"))
-            self.search.start(current.order, self._window(size), width, current.value + 1)
+            width = min(chosen.polish_width, self.search.widest(guide))
+            self.search.start(current.order, self._window(size), width, current.value + 1, guide)
         elif notes["record"] == NO_VALUE:
-            self.search.start(current.order, range(jobs), self._width(jobs), NO_VALUE)
+            self.search.start(current.order, range(jobs), self._width(jobs), NO_VALUE, guide)
         else:
             window = self._window(round(self._between(chosen.least_size, 1.2 * jobs)))
             if chosen.centred and self.generator.random() < chosen.centred:
                 window = range((jobs - len(window)) // 2, (jobs + len(window)) // 2)
-            self.search.start(current.order, window, self._width(len(window)), current.value + 1)
+            self.search.start(current.order, window, self._width(len(window)), current.value + 1, guide)
 
     def end_pass(self, found: Solution | None) -> None:
         notes = self.notes
@@ -141,7 +157,7 @@ class WindowBeam(BeamSolver):
 
     def _width(self, size: int) -> int:
         work = self.notes["work"] * self.parameters.effort * self._between(1 / 16, 1)
-        return min(max(_LEAST_WIDTH, self.search.width_for(work, size)), self.search.widest("path"))
+        return min(max(_LEAST_WIDTH, self.search.width_for(work, size)), self.search.widest(*self.guides()))
 
     def _between(self, low: float, high: float) -> float:
         """Uniform in the logarithm."""

@@ -35,6 +35,7 @@ def test_auto_gives_every_rank_solvers_that_fit(problem, ranks):
 
 def test_auto_puts_the_strongest_first_and_lets_the_papers_join():
     assert names(PROBLEMS[1], ["auto"], 2) == [["beam", "ig"], ["window-beam", "ig"]]
+    assert names(PROBLEMS[2], ["auto"], 2) == [["ig", "window-beam"]] * 2
     [papers] = names(PROBLEMS[0], ["papers"], 1)
     assert {name for crew in names(PROBLEMS[0], ["auto"], 24) for name in crew} >= set(papers)
 

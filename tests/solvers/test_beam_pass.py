@@ -3,18 +3,34 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from coop.kernels.beam.due_model import DueTuning
 from coop.problems import FlowShop
-from coop.solvers.beam_pass import GUIDES, BeamPass
+from coop.solvers.beam_pass import BeamPass
 from coop.solvers.beam_tuning import tuning_for
 from tests.plain import plain_value, random_shop
 
 NO_CUTOFF = 2**62
-CASES = [("makespan", guide) for guide in GUIDES] + [("flowtime", "path")]
+CASES = [
+    ("makespan", "path"),
+    ("makespan", "walpha"),
+    ("makespan", "gap"),
+    ("flowtime", "path"),
+    ("tardiness", "due"),
+    ("weighted-tardiness", "due"),
+]
+
+
+def new_pass(shop, memory):
+    beam = BeamPass(shop, memory)
+    if shop.objective.endswith("tardiness"):
+        beam.tune_due(DueTuning(blur=2))  # not the default, which a restored pass would have anyway
+    else:
+        beam.tune(tuning_for(shop), np.zeros(shop.jobs))
+    return beam
 
 
 def search(shop, order, window, width, cutoff=NO_CUTOFF, guide="path", work=10**12):
-    beam = BeamPass(shop, 2**28)
-    beam.tune(tuning_for(shop), np.zeros(shop.jobs))
+    beam = new_pass(shop, 2**28)
     beam.start(np.array(order), window, width, cutoff, guide)
     while not beam.done:
         beam.advance(work)
@@ -38,9 +54,10 @@ def test_a_wide_pass_finds_the_best_other_order_of_a_window_and_cuts_nothing_bel
         shop = random_shop(seed, 9, (1, 2, 5, 17, 33)[seed % 5], objective, longest=longest)
         order, window = np.random.default_rng(seed).permutation(9).tolist(), range(seed % 5, seed % 5 + 5)
         best = min(other_values(shop, order, window))
-        found = search(shop, order, window, 120, best + 1, guide).found
+        width = 1000 if guide == "due" else 120  # it evaluates only a share of the last level
+        found = search(shop, order, window, width, best + 1, guide).found
         assert found.value == best == plain_value(shop, found.order)
-        assert search(shop, order, window, 120, best, guide).found is None
+        assert search(shop, order, window, width, best, guide).found is None
 
 
 @pytest.mark.parametrize(("objective", "guide"), CASES)
@@ -63,8 +80,7 @@ def test_a_long_narrow_pass_gives_a_true_value_however_it_is_sliced(objective, g
 @pytest.mark.parametrize(("objective", "guide"), CASES)
 def test_a_pass_that_is_stored_and_restored_after_every_slice_ends_the_same(objective, guide):
     shop, order, window = random_shop(2, 90, 5, objective), np.arange(90), range(5, 85)
-    beam = BeamPass(shop, 2**22)
-    beam.tune(tuning_for(shop), np.zeros(shop.jobs))
+    beam = new_pass(shop, 2**22)
     beam.start(order, window, 300, NO_CUTOFF, guide)
     while not beam.done:
         beam.advance(30_000)
@@ -89,10 +105,23 @@ def test_one_huge_job_does_not_blind_the_path_guide():
     assert search(shop, range(300), range(300), 16).found.value < 1.03 * plain_value(shop, huge_last)
 
 
+@pytest.mark.parametrize("objective", ["tardiness", "weighted-tardiness"])
+def test_the_due_guide_at_the_least_width_puts_jobs_of_one_length_in_the_best_order(objective):
+    """With every job late, the heaviest go first. With equal weights, the order of due dates has none late."""
+    ranks = np.random.default_rng(1).permutation(70)
+    terms = (
+        {"due_dates": 10 * ranks + 30} if objective == "tardiness" else {"due_dates": [0] * 70, "weights": 70 - ranks}
+    )
+    shop, order = FlowShop(np.full((70, 3), 10), **terms), np.arange(70)
+    for _ in range(70):
+        if found := search(shop, order, range(70), 1, plain_value(shop, order), "due").found:
+            order = found.order
+    assert order.tolist() == np.argsort(ranks).tolist()
+
+
 def test_the_widest_pass_leaves_room_for_its_state():
     shop, memory = random_shop(1, 60, 20), 2**22
-    beam = BeamPass(shop, memory)
-    beam.tune(tuning_for(shop), np.zeros(60))
+    beam = new_pass(shop, memory)
     beam.start(np.arange(60), range(60), beam.widest("path"), NO_CUTOFF)
     beam.advance(2 * 10**7)
     arrays, state = (sum(part.nbytes for part in parts) for parts in (beam._beam, beam.state().values()))

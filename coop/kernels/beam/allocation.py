@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.beam.classic_guides import Tables
+from coop.kernels.beam.due_model import TOTALS, DueTuning, Plan
 from coop.kernels.beam.nodes import ROW_LANES, STATUS, WORD, Beam
 from coop.kernels.beam.path_guide import BATCH, LEVEL, Screen
 from coop.kernels.beam.path_model import MOST_POSITIONS, Model, Tuning
@@ -27,7 +28,7 @@ def bytes_per_width(times: NDArray[Any], rows: int) -> int:
     return 2 * node + 2 * 16 + 12 * trail_capacity(1, 0)
 
 
-def new_beam(times: NDArray[Any], machines: int, rows: int, width: int) -> Beam:
+def new_beam(times: NDArray[Any], terms: NDArray[np.int64], machines: int, rows: int, width: int) -> Beam:
     jobs, words = len(times), _words(times)
     steps, children = trail_capacity(width, jobs), 2 * width + words * WORD
     nodes = 2 * width  # of two levels
@@ -37,6 +38,7 @@ def new_beam(times: NDArray[Any], machines: int, rows: int, width: int) -> Beam:
         status=status,
         times=times,
         loads=times.sum(axis=0, dtype=times.dtype),
+        terms=terms,
         order=np.zeros(jobs, np.int32),
         result=np.zeros(jobs, np.int32),
         columns=np.zeros(words * WORD, np.int32),
@@ -91,6 +93,22 @@ def new_tables(times: NDArray[Any], machines: int) -> Tables:
         times=aligned((columns // ROW_LANES, machines, ROW_LANES), times.dtype),
         bounds=aligned((2, columns), times.dtype),
         keys=aligned(ROW_LANES, np.float64),
+    )
+
+
+def new_plan(times: NDArray[Any], machines: int) -> Plan:
+    columns = _words(times) * WORD
+    return Plan(
+        tuning=np.zeros(1, [(name, np.float64) for name in (*DueTuning._fields, "mean_time")]),
+        totals=np.zeros(1, TOTALS),
+        times=aligned((columns // ROW_LANES, machines, ROW_LANES), np.float32),
+        lengths=aligned(columns, np.float32),
+        dues=aligned(columns, np.float32),
+        weights=aligned(columns, np.float32),
+        ends=np.zeros(columns + 1),
+        idles=np.zeros(columns + 1),
+        front=np.zeros(machines),
+        keys=aligned(columns, np.float32),
     )
 
 

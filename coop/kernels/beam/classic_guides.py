@@ -67,7 +67,7 @@ def advance(beam: Beam, tables: Tables, by_gap: bool, work: int) -> None:
         node = status.first + status.cursor
         _add_children(beam, tables, node, _tighter_side(beam, tables, node), by_gap)
         if status.found >= 2 * status.width:
-            narrow(beam)
+            narrow(beam, status.width)
         status.cursor += 1
         status.work += 80 + status.machines * (2 + 10 * status.words)
 

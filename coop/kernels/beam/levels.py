@@ -9,6 +9,7 @@ from coop.kernels.beam.nodes import (
     WORD,
     Beam,
     copy_node,
+    has_due_dates,
     makespan_bound,
     place,
     place_fixed_jobs,
@@ -60,7 +61,7 @@ def _grow(beam: Beam) -> None:
     status = beam.status[0]
     if status.phase == EXPANDING:
         if status.found > status.width:
-            narrow(beam)
+            narrow(beam, status.width)
         status.phase, status.cursor = GROWING, 0
 
     first = status.width - status.first
@@ -97,10 +98,13 @@ def _start_level(beam: Beam) -> None:
 
 @inline
 def _close_up_columns(beam: Beam) -> None:
-    """Frees the last word of the masks, if its columns can move to ones that no node has open."""
+    """Frees the last word of the masks, if its columns can move to ones that no node has open.
+
+    The due guide needs the columns in their first order.
+    """
     status, masks, used = beam.status[0], beam.masks, beam.scratch
     last, nodes = status.words - 1, range(status.first, status.first + status.alive)
-    if status.left > last * WORD or status.left % 4:
+    if status.left > last * WORD or status.left % 4 or has_due_dates(beam):
         return
     count = 0
     for word in range(status.words):

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from coop.kernels.jit import inline
 from coop.kernels.lanes import greatest, load_like, maximum, peek, poke, splat, store
 
-# The rows of a node, each with a number per machine. Flowtime has only the first.
+# The rows of a node, each with a number per machine. A sum has only the first.
 FRONT = 0  # when the machine finishes the jobs placed in front
 BACK = 1  # how long it is from the machine's first job placed at the back to the end
 BOUND = 2  # front + open work + back: no completion of the node is shorter
 FRONT_IDLE = 3  # idle time in front; only the classic guides have this row
+
+DUE, WEIGHT = range(2)
 
 ROW_LANES = 16  # rows are padded to a multiple of this
 WORD = 32  # columns in a word of a mask
@@ -53,12 +55,13 @@ class Beam(NamedTuple):
     status: NDArray[np.void]
     times: NDArray[Any]  # [job, machine], in the rows' type
     loads: NDArray[Any]  # [machine]: its total time
+    terms: NDArray[np.int64]  # [DUE | WEIGHT, job]; empty but for tardiness
     order: NDArray[np.int32]  # the sequence that the window is cut from
     result: NDArray[np.int32]
     columns: NDArray[np.int32]  # the job in each column
     rows: NDArray[Any]  # [node, row, machine]
     masks: NDArray[np.uint32]  # [node, word]: the open columns
-    costs: NDArray[np.int64]  # [node]: the flowtime of the placed jobs, or the makespan once complete
+    costs: NDArray[np.int64]  # [node]: the cost of the placed jobs, or the makespan once complete
     tips: NDArray[np.int32]  # [node]: its last step in `trail`
     trail: NDArray[np.int32]  # [step, 2]: the step before, and 2 * job + side
     keys: NDArray[np.float64]  # [child]: the guide's value; lower is better
@@ -69,6 +72,11 @@ class Beam(NamedTuple):
 @inline
 def sums_costs(beam: Beam) -> bool:
     return beam.rows.shape[1] == 1
+
+
+@inline
+def has_due_dates(beam: Beam) -> bool:
+    return beam.terms.shape[1] > 0
 
 
 @inline
@@ -109,7 +117,10 @@ def place(beam: Beam, node: int, job: int, side: int) -> None:
         for machine in range(machines):
             end = max(end, peek(rows, (node, FRONT, machine))) + peek(beam.times, (job, machine))
             poke(rows, (node, FRONT, machine), end)
-        poke(beam.costs, node, peek(beam.costs, node) + end)
+        cost = end
+        if has_due_dates(beam):
+            cost = peek(beam.terms, (WEIGHT, job)) * max(end - peek(beam.terms, (DUE, job)), 0)
+        poke(beam.costs, node, peek(beam.costs, node) + cost)
         return
     tracks_idle = side == FRONT and rows.shape[1] > FRONT_IDLE
     for step in range(machines):

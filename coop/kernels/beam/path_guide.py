@@ -90,7 +90,7 @@ def advance(beam: Beam, model: Model, screen: Screen, work: int) -> None:
             if screen.allowances[slot] >= 0:
                 _screen_children(beam, screen, first + slot, slot, side)
                 if status.found >= 2 * status.width:
-                    narrow(beam)
+                    narrow(beam, status.width)
         status.cursor += count
         status.work += count * (90 + status.machines * (3 + 3 * status.words))
 

@@ -31,10 +31,10 @@ def add_child(beam: Beam, found: int, key: float, parent: int, column: int, side
 
 
 @kernel
-def narrow(beam: Beam) -> None:
+def narrow(beam: Beam, width: int) -> None:
     """Keeps the `width` children with about the lowest keys, in their order, and lowers the limit to match."""
     status, keys = beam.status[0], beam.keys
-    found, width = status.found, status.width
+    found = status.found
     store(keys, found, splat(keys, keys[0]))
     lows = highs = load(keys, 0)
     for index in range(0, found, _KEY_LANES):
