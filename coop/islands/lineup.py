@@ -15,6 +15,7 @@ _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
     {"polish_size": 18, "effort": 0.25, "jitter": 1.0},
 )
 _TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
+_MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, `ig` makes better use of the time
 
 
 class Member(NamedTuple):
@@ -46,13 +47,13 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
     if isinstance(problem, JobShop):
         return [Member("ts-pr")]
     greedy = Member("ig", _GREEDY_SETTINGS[rank % len(_GREEDY_SETTINGS)])
-    if not isinstance(problem, FlowShop):
-        return [greedy]
-    if problem.objective.endswith("tardiness"):
+    if isinstance(problem, FlowShop) and problem.objective in ("makespan", "flowtime"):
+        return _beam_crew(problem, rank, ranks)
+    if isinstance(problem, FlowShop) and problem.objective == "tardiness" and problem.jobs <= _MOST_TARDY_WINDOW_JOBS:
         # `ig` settles which jobs are late, which takes far moves. Windows pack the jobs more tightly than it can.
         share = float(np.interp(problem.jobs, (50, 150), (0.3, 0.5)))
         return [greedy._replace(share=1 - share, memory=0), Member("window-beam", _TARDY_WINDOW_SETTINGS, share)]
-    return _beam_crew(problem, rank, ranks)
+    return [greedy]
 
 
 def _beam_crew(problem: FlowShop, rank: int, ranks: int) -> list[Member]:

@@ -40,6 +40,11 @@ def test_auto_puts_the_strongest_first_and_lets_the_papers_join():
     assert {name for crew in names(PROBLEMS[0], ["auto"], 24) for name in crew} >= set(papers)
 
 
+def test_tardiness_with_weights_or_very_many_jobs_is_left_to_the_greedy_search():
+    for shop in random_shop(1, 30, 5, "weighted-tardiness"), random_shop(1, 1000, 5, "tardiness"):
+        assert names(shop, ["auto"], 1) == [["ig"]]
+
+
 def test_the_greedy_search_gets_more_time_where_jobs_differ_widely_in_length():
     times = np.random.default_rng(1).integers(1, 100, (200, 10))
     shops = FlowShop(times), FlowShop(times * np.arange(1, 201)[:, None])
