@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coop.problems import FlowShop, JobShop, Problem
+from coop.solvers.registry import solver_class
 
 _GREEDY_SETTINGS: Sequence[dict[str, Any]] = ({}, {"hot": 0.08}, {"hot": 0.3}, {"removed": 4, "growth": 3.0})
 _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
@@ -15,7 +16,7 @@ _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
     {"polish_size": 18, "effort": 0.25, "jitter": 1.0},
 )
 _TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
-_MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, `ig` makes better use of the time
+_MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, windows do not reliably repay their time
 
 
 class Member(NamedTuple):
@@ -46,11 +47,10 @@ def auto_crew(problem: Problem, rank: int, ranks: int) -> list[Member]:
         return [Member(papers[(rank - 7) // 4])]
     if isinstance(problem, JobShop):
         return [Member("ts-pr")]
-    greedy = Member("ig", _GREEDY_SETTINGS[rank % len(_GREEDY_SETTINGS)])
-    if isinstance(problem, FlowShop) and problem.objective in ("makespan", "flowtime"):
+    if isinstance(problem, FlowShop) and solver_class("beam").supports(problem):
         return _beam_crew(problem, rank, ranks)
+    greedy = Member("ig", _GREEDY_SETTINGS[rank % len(_GREEDY_SETTINGS)])
     if isinstance(problem, FlowShop) and problem.objective == "tardiness" and problem.jobs <= _MOST_TARDY_WINDOW_JOBS:
-        # `ig` settles which jobs are late, which takes far moves. Windows pack the jobs more tightly than it can.
         share = float(np.interp(problem.jobs, (50, 150), (0.3, 0.5)))
         return [greedy._replace(share=1 - share, memory=0), Member("window-beam", _TARDY_WINDOW_SETTINGS, share)]
     return [greedy]

@@ -1,16 +1,16 @@
 """What the two beam solvers share: a best solution, a pass under way, and a search made of such passes."""
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from coop.kernels.beam.path_model import Tuning
-from coop.problems import FlowShop, Order, Problem, Solution
+from coop.kernels.beam.due_model import DueTuning
+from coop.problems import FlowShop, Problem, Solution
 from coop.solvers.beam_pass import BeamPass, Guide
 from coop.solvers.beam_tuning import jittered, tuning_for
 from coop.solvers.compiled import new_status
+from coop.solvers.sequence_search import neh_priority
 from coop.solvers.solver import Solver, State
 
 _PASS_OVERHEAD = 150_000  # the work of starting a pass from Python
@@ -26,15 +26,15 @@ class BeamSolver(Solver):
     def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self.search = BeamPass(self.problem, memory)
+        self.tuning = DueTuning() if "due" in self.guides() else tuning_for(self.problem)
         self.notes = new_status(bound=0, work=0, **self.first_notes())[0]
-        self.held = dict.fromkeys(self.holds, problem.solution(self.first_order()))
+        # The due guide is only as good as the order that it starts from.
+        first = problem.solution(neh_priority(self.problem) if "due" in self.guides() else range(problem.size))
+        self.held = dict.fromkeys(self.holds, first)
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
         return isinstance(problem, FlowShop)
-
-    def first_order(self) -> Order:
-        return np.arange(self.problem.jobs, dtype=np.int32)
 
     @abstractmethod
     def first_notes(self) -> dict[str, Any]: ...
@@ -66,12 +66,11 @@ class BeamSolver(Solver):
                 self.end_pass(found)
 
     def shake_guide(self, jitter: float, **changes: float) -> None:
+        if isinstance(self.tuning, DueTuning):
+            self.search.tune_due(jittered(self.tuning._replace(**changes), self.generator, jitter))
+            return
         noise = jitter * _PRICE_NOISE * self.generator.standard_normal(self.problem.jobs)
-        self.search.tune(jittered(self._tuning._replace(**changes), self.generator, jitter), noise)
-
-    @cached_property
-    def _tuning(self) -> Tuning:
-        return tuning_for(self.problem)
+        self.search.tune(jittered(self.tuning._replace(**changes), self.generator, jitter), noise)
 
     @property
     def best(self) -> Solution:

@@ -39,7 +39,6 @@ class BeamPass:
         self._guide: Guide = "path"
         self._beam = self._new_beam(1)
         self._beam.status["phase"] = DONE
-        self.tune_due(DueTuning())
 
         spread = problem.times - self._mean_time
         self._job_traits = np.array([spread.mean(axis=1), np.sqrt((spread**2).mean(axis=1))])
@@ -63,8 +62,9 @@ class BeamPass:
         if "path" in guides:
             path_guide.advance(idle, self._model, self._screen, 0)
         if "due" in guides:
-            draw_plan(idle, allocation.new_plan(self._times, self._problem.machines))
-            due_guide.advance(idle, self._plan, 0)
+            spare = allocation.new_plan(self._times, self._problem.machines)  # a restored pass may be using ours
+            draw_plan(idle, spare)
+            due_guide.advance(idle, spare, 0)
         if set(guides) & {"walpha", "gap"}:
             classic_guides.advance(idle, self._tables, False, 0)
 

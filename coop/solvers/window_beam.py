@@ -3,15 +3,12 @@
 import math
 from typing import Annotated, Any
 
-import numpy as np
 from msgspec import Meta
 
-from coop.kernels.beam.due_model import DueTuning
-from coop.problems import Order, Solution
+from coop.problems import Solution
 from coop.solvers import solver
 from coop.solvers.beam_base import BeamSolver
 from coop.solvers.beam_pass import Guide
-from coop.solvers.beam_tuning import jittered
 from coop.solvers.solver import NO_VALUE
 
 _LEAST_WIDTH = 64
@@ -58,21 +55,13 @@ class WindowBeam(BeamSolver):
     def guides(self) -> tuple[Guide, ...]:
         return ("due",) if self.problem.objective.endswith("tardiness") else ("path",)
 
-    def first_order(self) -> Order:
-        """The due guide is only as good as the order that it starts from."""
-        due, _ = self.problem.cost_terms
-        return np.argsort(due, kind="stable").astype(np.int32)
-
     def start_pass(self) -> None:
         chosen, notes, jobs = self.parameters, self.notes, self.problem.jobs
         if notes["visit"] != _NO_VISIT and not notes["polish_left"]:
             self._come_or_go()
         current = self.held["current"]
         [guide] = self.guides()
-        if guide == "due":
-            self.search.tune_due(jittered(DueTuning(), self.generator, chosen.jitter))
-        else:
-            self.shake_guide(chosen.jitter)
+        self.shake_guide(chosen.jitter)
         if notes["polish_left"]:
             size = round(chosen.polish_size * self.generator.uniform(0.75, 1.25))
             width = min(chosen.polish_width, self.search.widest(guide))

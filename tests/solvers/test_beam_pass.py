@@ -23,7 +23,7 @@ CASES = [
 def new_pass(shop, memory):
     beam = BeamPass(shop, memory)
     if shop.objective.endswith("tardiness"):
-        beam.tune_due(DueTuning(blur=2))  # not the default, which a restored pass would have anyway
+        beam.tune_due(DueTuning(blur=2))
     else:
         beam.tune(tuning_for(shop), np.zeros(shop.jobs))
     return beam

@@ -23,6 +23,7 @@ from coop.kernels.beam.nodes import (
     WORD,
     Beam,
     floats,
+    open_lanes,
     row_part,
 )
 from coop.kernels.beam.selection import add_child, narrow
@@ -73,8 +74,8 @@ def advance(beam: Beam, tables: Tables, by_gap: bool, work: int) -> None:
 
 
 @inline
-def _open_lanes(beam: Beam, node: int, column: int) -> Any:
-    return mask_of(floats(0), peek(beam.masks, (node, column // WORD)) >> column % WORD)
+def _open_mask(beam: Beam, node: int, column: int) -> Any:
+    return mask_of(floats(0), open_lanes(beam, node, column))
 
 
 @inline
@@ -91,7 +92,7 @@ def _tighter_side(beam: Beam, tables: Tables, node: int) -> int:
             back_end, back_bound = _step(beam, tables, node, BACK, group, mirrored, back_end, back_bound)
         store(tables.bounds, (FRONT, column), front_bound)
         store(tables.bounds, (BACK, column), back_bound)
-        is_open = _open_lanes(beam, node, column)
+        is_open = _open_mask(beam, node, column)
         fronts, backs = is_open & (front_bound < status.cutoff), is_open & (back_bound < status.cutoff)
         front_lead += bit_count(bits(fronts)) - bit_count(bits(backs))
         bound_lead += convert(where(fronts, front_bound, 0) - where(backs, back_bound, 0), np.float32)
@@ -129,7 +130,7 @@ def _add_children(beam: Beam, tables: Tables, node: int, side: int, by_gap: bool
 
     for column in range(0, status.words * WORD, ROW_LANES):
         bounds = load_like(other_side, tables.bounds, (side, column))
-        surviving = bits(_open_lanes(beam, node, column) & (bounds < status.cutoff))
+        surviving = bits(_open_mask(beam, node, column) & (bounds < status.cutoff))
         if not surviving:
             continue
         end, idleness = splat(bounds, 0), floats(total(other_side))

@@ -11,7 +11,7 @@ import numpy as np
 
 from coop.kernels.beam.due_model import Plan, chance_late
 from coop.kernels.beam.levels import ready_to_expand
-from coop.kernels.beam.nodes import FRONT, ROW_LANES, WORD, Beam, floats
+from coop.kernels.beam.nodes import FRONT, ROW_LANES, WORD, Beam, floats, open_lanes
 from coop.kernels.beam.selection import add_child, narrow
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import bits, load, lowest_bit, mask_of, maximum, peek, poke, store, total, where
@@ -54,7 +54,7 @@ def _expand(beam: Beam, plan: Plan, node: int) -> None:
     usual_start = front + plan.idles[position + 1] - plan.idles[position]
     found = status.found
     for column in range(0, status.words * WORD, ROW_LANES):
-        is_open = _open_lanes(beam, node, column)
+        is_open = open_lanes(beam, node, column)
         if not is_open:
             continue
         end, next_front = _place_columns(beam, plan, node, column)
@@ -71,17 +71,11 @@ def _expand(beam: Beam, plan: Plan, node: int) -> None:
 
 
 @inline
-def _open_lanes(beam: Beam, node: int, column: int) -> int:
-    return peek(beam.masks, (node, column >> 5)) >> (column & 31) & ((1 << ROW_LANES) - 1)
-
-
-@inline
 def _open_work(beam: Beam, plan: Plan, node: int) -> float:
     lengths = floats(0)
     for column in range(0, beam.status[0].words * WORD, ROW_LANES):
-        lengths = where(
-            mask_of(lengths, _open_lanes(beam, node, column)), lengths + load(plan.lengths, column), lengths
-        )
+        is_open = mask_of(lengths, open_lanes(beam, node, column))
+        lengths = where(is_open, lengths + load(plan.lengths, column), lengths)
     return total(lengths)
 
 

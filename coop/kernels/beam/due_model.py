@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.beam.nodes import DUE, ROW_LANES, WEIGHT, Beam
+from coop.kernels.beam.nodes import ROW_LANES, Beam
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import peek, poke
+from coop.kernels.permutation.schedules import DUE, WEIGHT
 
 _SMOOTHING = 0.4  # the pull of a position's neighbours on its end, part of which is the chance of the job it holds
 

@@ -11,14 +11,13 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import inline
 from coop.kernels.lanes import greatest, load_like, maximum, peek, poke, splat, store
+from coop.kernels.permutation.schedules import DUE, WEIGHT
 
 # The rows of a node, each with a number per machine. A sum has only the first.
 FRONT = 0  # when the machine finishes the jobs placed in front
 BACK = 1  # how long it is from the machine's first job placed at the back to the end
 BOUND = 2  # front + open work + back: no completion of the node is shorter
 FRONT_IDLE = 3  # idle time in front; only the classic guides have this row
-
-DUE, WEIGHT = range(2)
 
 ROW_LANES = 16  # rows are padded to a multiple of this
 WORD = 32  # columns in a word of a mask
@@ -89,6 +88,12 @@ def floats(value: float) -> Any:
 def row_part(beam: Beam, node: int, row: int, machine: int) -> Any:
     """ROW_LANES numbers of a row, starting at a machine."""
     return load_like(floats(0), beam.rows, (node, row, machine))
+
+
+@inline
+def open_lanes(beam: Beam, node: int, column: int) -> int:
+    """A bit for each of ROW_LANES columns, starting at one: whether the node has it open."""
+    return peek(beam.masks, (node, column >> 5)) >> (column & 31) & ((1 << ROW_LANES) - 1)
 
 
 @inline

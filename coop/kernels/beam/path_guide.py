@@ -22,6 +22,7 @@ from coop.kernels.beam.nodes import (
     Beam,
     floats,
     makespan_bound,
+    open_lanes,
     row_part,
     sums_costs,
 )
@@ -135,7 +136,7 @@ def _rate_parent(beam: Beam, model: Model, screen: Screen, node: int, slot: int,
     status, level = beam.status[0], screen.level[0]
     terms = floats(0)
     for column in range(0, status.words * WORD, ROW_LANES):
-        is_open = mask_of(terms, peek(beam.masks, (node, column >> 5)) >> (column & 31))
+        is_open = mask_of(terms, open_lanes(beam, node, column))
         terms = where(is_open, terms + load(model.prices, column), terms)
     key, spread_sum = _soft_maximum(beam, model, screen, node, slot, side, True)
     for machine in range(0, status.machines, ROW_LANES):

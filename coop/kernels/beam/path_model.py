@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.beam.nodes import BACK, FRONT, ROW_LANES, WORD, Beam, floats, row_part, sums_costs
+from coop.kernels.beam.nodes import BACK, FRONT, ROW_LANES, WORD, Beam, floats, open_lanes, row_part, sums_costs
 from coop.kernels.jit import inline
 from coop.kernels.lanes import convert, load, load_like, mask_of, peek, store, total, where
 
@@ -106,7 +106,7 @@ def _sample_nodes(beam: Beam, model: Model) -> None:
     for column in range(0, status.words * WORD, ROW_LANES):
         shares = floats(0)
         for node in nodes:
-            shares += where(mask_of(shares, peek(beam.masks, (node, column // WORD)) >> column % WORD), share, 0)
+            shares += where(mask_of(shares, open_lanes(beam, node, column)), share, 0)
         store(model.shares, column, shares)
     for machine in range(0, status.machines, ROW_LANES):
         for side in range(1 if sums_costs(beam) else 2):
