@@ -6,14 +6,14 @@ from contextlib import ExitStack
 from typing import Any
 
 from coop.config import Config
-from coop.hunt import Hunt
-from coop.islands.run import run
-from coop.islands.scribe import Watchers
-from coop.islands.signals import stop_requests
-from coop.islands.world import joined
-from coop.planning import Solvers, Start, continued, new_hunt, own_solvers, truth
+from coop.islands.mpi.collectives import joined
+from coop.islands.runtime.coordinator import Callbacks
+from coop.islands.runtime.run import run
+from coop.islands.runtime.signals import stop_requests
 from coop.problems import Problem
 from coop.result import Result
+from coop.run_setup import Solvers, Start, new_run, own_solvers, resumed_run, truth
+from coop.run_state import RunState
 
 File = str | os.PathLike[str]
 
@@ -43,8 +43,8 @@ def solve(
     arguments of rank 0 count, and `on_best` is called there alone.
     """
 
-    def plan() -> Hunt:
-        return new_hunt(
+    def plan() -> RunState:
+        return new_run(
             problem,
             time=time,
             iterations=iterations,
@@ -59,7 +59,7 @@ def solve(
             config=config,
         )
 
-    return conduct(plan, solvers, Watchers(on_best), checkpoint, overwrite=overwrite, comm=comm)
+    return execute(plan, solvers, Callbacks(on_best), checkpoint, overwrite=overwrite, comm=comm)
 
 
 def resume(
@@ -80,10 +80,10 @@ def resume(
     What is not given stays as it was, but a solver of your own must be given again.
     """
 
-    def plan() -> Hunt:
+    def plan() -> RunState:
         from coop.checkpoint import read
 
-        return continued(
+        return resumed_run(
             read(checkpoint, with_states=True),
             time=time,
             iterations=iterations,
@@ -94,30 +94,30 @@ def resume(
             config=config,
         )
 
-    return conduct(plan, solvers, Watchers(on_best), checkpoint, resuming=True, comm=comm)
+    return execute(plan, solvers, Callbacks(on_best), checkpoint, resuming=True, comm=comm)
 
 
-def conduct(
-    plan: Callable[[], Hunt],
+def execute(
+    plan: Callable[[], RunState],
     solvers: Solvers | None,
-    watchers: Watchers,
+    callbacks: Callbacks,
     checkpoint: File | None,
     *,
     resuming: bool = False,
     overwrite: bool = False,
     comm: Any = None,
 ) -> Result:
-    """Runs the hunt that `plan` gives. That is called on rank 0 alone, once the checkpoint is locked."""
-    with stop_requests() as stop, joined(comm) as world, ExitStack() as stack:
-        hunt = writer = None
-        with world.together():
+    """Runs the run that `plan` gives. That is called on rank 0 alone, once the checkpoint is locked."""
+    with stop_requests() as stop, joined(comm) as group, ExitStack() as stack:
+        run_state = writer = None
+        with group.together():
             own = own_solvers(solvers)
-            if world.rank == 0 and checkpoint is not None:
+            if group.rank == 0 and checkpoint is not None:
                 from coop.checkpoint import Writer  # here, so that only one rank loads HDF5
 
                 writer = stack.enter_context(
                     Writer(checkpoint, resuming=resuming, overwrite=truth(overwrite, "overwrite"))
                 )
-            if world.rank == 0:
-                hunt = plan()
-        return run(world, hunt, writer, own, watchers, stop)
+            if group.rank == 0:
+                run_state = plan()
+        return run(group, run_state, writer, own, callbacks, stop)

@@ -14,13 +14,13 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.result import printable
-from coop.settings import Elites, Migration, Settings
+from coop.settings import MigrationSettings, PoolSettings, Settings
 from coop.solvers import registry
 from coop.solvers.solver import Solver
 
 Config = str | os.PathLike[str] | Mapping[str, Mapping[str, Any]]
 
-SECTIONS = {"migration": Migration, "pool": Elites}
+SECTIONS = {"migration": MigrationSettings, "pool": PoolSettings}
 
 
 class _Mistake(Exception):

@@ -22,7 +22,7 @@ class Improvement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Island:
+class IslandSummary:
     """One rank's part in a run."""
 
     rank: int
@@ -47,7 +47,7 @@ class Progress:
     value: Value
     lower_bound: Value
     best_known: Value | None
-    islands: tuple[Island, ...]
+    islands: tuple[IslandSummary, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,7 +59,7 @@ class Result:
     optimal: bool = False
     elapsed: float = 0.0
     stopped_by: StoppedBy = "time"
-    islands: tuple[Island, ...] = ()
+    islands: tuple[IslandSummary, ...] = ()
     history: tuple[Improvement, ...] = ()  # thinned as the run grows long
     settings: Settings = field(default_factory=Settings)  # internal, for reports and benchmarks
     overhead: dict[str, float] = field(default_factory=dict)  # shares of CPU time: "migration" and "checkpoint"

@@ -8,11 +8,11 @@ from msgspec import Meta
 Seconds = Annotated[float, Meta(ge=0)]
 
 
-class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+class Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """Checked against its annotations when read from a file."""
 
 
-class Migration(Table, frozen=True, kw_only=True):
+class MigrationSettings(Section, frozen=True, kw_only=True):
     """The `[migration]` table of a config file. docs/command-line.md explains each option."""
 
     topology: Literal["chord", "ring", "all"] = "chord"
@@ -26,7 +26,7 @@ class Migration(Table, frozen=True, kw_only=True):
     stale: Annotated[float, Meta(gt=0)] = 120.0
 
 
-class Elites(Table, frozen=True, kw_only=True):
+class PoolSettings(Section, frozen=True, kw_only=True):
     """The `[pool]` table of a config file."""
 
     size: Annotated[int, Meta(ge=1, le=1000)] = 8
@@ -34,8 +34,8 @@ class Elites(Table, frozen=True, kw_only=True):
     restart: bool | None = None
 
 
-class Settings(Table, frozen=True, kw_only=True):
-    """`time` and `iterations` count from the very start of the hunt; `target` is in the user's units."""
+class Settings(Section, frozen=True, kw_only=True):
+    """`time` and `iterations` count from the very start of the run; `target` is in the user's units."""
 
     seed: int = 0
     solvers: tuple[str, ...] = ("auto",)
@@ -47,8 +47,8 @@ class Settings(Table, frozen=True, kw_only=True):
     deterministic: bool = False
     memory: int = 256 * 2**20
     checkpoint_every: float = 60.0
-    migration: Migration = Migration()
-    pool: Elites = Elites()
+    migration: MigrationSettings = MigrationSettings()
+    pool: PoolSettings = PoolSettings()
     parameters: dict[str, dict[str, Any]] = {}  # by solver name: only what differs from the defaults
 
     def iterations_for(self, rank: int) -> int | None:
@@ -86,6 +86,6 @@ class Settings(Table, frozen=True, kw_only=True):
         return "".join(lines)
 
 
-def _changes(table: Table) -> dict[str, Any]:
+def _changes(table: Section) -> dict[str, Any]:
     defaults = type(table)()
     return {key: value for key, value in msgspec.structs.asdict(table).items() if value != getattr(defaults, key)}

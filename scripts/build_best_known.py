@@ -5,7 +5,8 @@ from pathlib import Path
 
 import click
 
-from coop.formats import catalogue, read
+from coop.catalogue import published
+from coop.formats import read
 
 # Rows for NPFSP, where each machine has its own job order, are left out: no permutation need reach their values.
 PROBLEMS = {"PFSP": "flow", "JSP": "job"}
@@ -19,9 +20,9 @@ FORMATS = {"taillard": "machine-rows", "tardiness": "due-job-rows"}
 def main(data: Path) -> None:
     with (data / "bounds.csv").open(newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["problem"] in PROBLEMS]
-    with catalogue.TABLE.open("w", newline="") as file:
+    with published.TABLE.open("w", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
-        table.writerow(catalogue.Entry._fields)
+        table.writerow(published.Entry._fields)
         for row in rows:
             problem = read(
                 data / row["file"],
@@ -32,7 +33,7 @@ def main(data: Path) -> None:
             size = problem.jobs, problem.machines
             if size != (int(row["jobs"]), int(row["machines"])):
                 raise click.ClickException(f"{row['file']} is not of the size that bounds.csv gives")
-            key = catalogue.fingerprint(problem)
+            key = published.fingerprint(problem)
             table.writerow([key, row["set"], row["instance"], *size, problem.objective, row["upper_bound"]])
 
 

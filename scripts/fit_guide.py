@@ -16,8 +16,8 @@ import numpy as np
 
 from coop.kernels.beam.path_model import Tuning
 from coop.problems import FlowShop
-from coop.solvers.beam_pass import BeamPass
-from coop.solvers.beam_tuning import FITS_FILE, tuning_for
+from coop.solvers.beam.beam_pass import BeamPass
+from coop.solvers.beam.tuning import FITS_FILE, tuning_for
 from coop.solvers.solver import NO_VALUE
 
 POPULATION = 24

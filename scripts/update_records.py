@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from coop.bench.ledger import Run, read_runs
+from coop.bench.runs_file import Run, read_runs
 
 RECORDS = Path(__file__).parents[1] / "instances/records.csv"
 COLUMNS = ("instance", "objective", "value", "previous", "sequence", "command")

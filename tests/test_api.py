@@ -45,7 +45,7 @@ def test_a_solver_s_own_rule_ends_a_lone_run_unless_restarts_are_asked_for(tmp_p
     assert solve(iterations=200, config=config | {"pool": {"restart": True}}).stopped_by == "iterations"
 
 
-def test_every_member_of_a_crew_gets_a_turn_however_few_the_iterations():
+def test_every_member_of_a_portfolio_gets_a_turn_however_few_the_iterations():
     turns = []
 
     class Counted(Idler):

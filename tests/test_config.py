@@ -3,8 +3,8 @@ import pytest
 
 from coop.config import configured
 from coop.errors import InputError
-from coop.quantities import byte_count, clock_text, seconds
 from coop.settings import Settings
+from coop.units import byte_count, clock_text, seconds
 from tests.toy import Toy
 
 

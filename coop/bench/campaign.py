@@ -8,19 +8,20 @@ from typing import Any
 
 import msgspec
 
-from coop.api import conduct
-from coop.bench.ledger import Run, add_run, is_ledger, open_ledger
+from coop.api import execute
+from coop.bench.runs_file import BenchRun, add_run, is_runs_file, open_runs_file
+from coop.catalogue import published
 from coop.errors import InputError
-from coop.formats import catalogue, read
+from coop.formats import read
 from coop.formats.instances import expand
 from coop.formats.text import naming
-from coop.hunt import Hunt
-from coop.islands.recruiting import recruits_for
-from coop.islands.scribe import Watchers
-from coop.islands.world import joined
-from coop.notices import announce
-from coop.planning import new_hunt
+from coop.islands.island.solver_specs import specs_for
+from coop.islands.mpi.collectives import joined
+from coop.islands.runtime.coordinator import Callbacks
+from coop.log import announce
 from coop.problems import FlowShop, Problem
+from coop.run_setup import new_run
+from coop.run_state import RunState
 
 
 @dataclass(frozen=True)
@@ -31,59 +32,61 @@ class Campaign:
     time_factor: float | None  # Milliseconds an operation.
     reading: dict[str, Any]  # For `read`.
     search: dict[str, Any]  # For `new_hunt`.
-    ledger: Path
+    runs_file: Path
 
     def carry_out(self) -> bool:
         """Returns whether all runs are done; a signal drops the run that it cuts short. All ranks call this."""
-        with joined() as world:
+        with joined() as group:
             pending, settings = [], ""
-            with world.together():
-                if world.rank == 0:
-                    settings = self._settings(world.size)
+            with group.together():
+                if group.rank == 0:
+                    settings = self._settings(group.size)
                     pending = self._pending(settings)
-            pending = world.broadcast(pending)
+            pending = group.broadcast(pending)
 
         for done, (source, seed) in enumerate(pending, 1):
-            result = conduct(partial(self._read_and_plan, source, seed), None, Watchers(), None)
+            result = execute(partial(self._read_and_plan, source, seed), None, Callbacks(), None)
             if result.stopped_by == "signal":
                 return False
-            with joined() as world, world.together():
-                if world.rank == 0:
-                    run = Run.of(result, settings)
+            with joined() as group, group.together():
+                if group.rank == 0:
+                    run = BenchRun.of(result, settings)
                     announce(f"[{done}/{len(pending)}] {_told(run)}")
-                    add_run(self.ledger, run)
+                    add_run(self.runs_file, run)
         return True
 
     def _pending(self, settings: str) -> list[tuple[str, int]]:
         which, shares = self.share
         # A folder of instances may hold the files of this benchmark too.
-        sources = [source for source in expand(self.sources) if source in self.sources or not is_ledger(Path(source))]
+        sources = [
+            source for source in expand(self.sources) if source in self.sources or not is_runs_file(Path(source))
+        ]
         runs = [(source, seed) for source in sources for seed in self.seeds]
         if not runs:
             raise InputError("there are no instances to run")
         runs = runs[which - 1 :: shares]
         keys = {source: self._checked_fingerprint(source) for source in dict(runs)}
         wanted = {(keys[source], seed): (source, seed) for source, seed in runs}
-        done = {(run.fingerprint, run.seed) for run in open_ledger(self.ledger, settings)}
+        done = {(run.fingerprint, run.seed) for run in open_runs_file(self.runs_file, settings)}
         pending = [run for key, run in wanted.items() if key not in done]
-        announce(f"{len(pending)} of {len(wanted)} runs to do; results go to {self.ledger}")
+        announce(f"{len(pending)} of {len(wanted)} runs to do; results go to {self.runs_file}")
         return pending
 
     def _checked_fingerprint(self, source: str) -> str:
         """A bad file, or a solver that does not suit it, is met now and not hours into the benchmark."""
-        hunt = self._read_and_plan(source, 0)
+        run_state = self._read_and_plan(source, 0)
         with naming(source):
-            recruits_for(hunt, {}, rank=0, ranks=1)
-        return catalogue.fingerprint(hunt.problem)
+            specs_for(run_state, {}, rank=0, ranks=1)
+        return published.fingerprint(run_state.problem)
 
-    def _read_and_plan(self, source: str, seed: int) -> Hunt:
+    def _read_and_plan(self, source: str, seed: int) -> RunState:
         return self._plan(read(source, **self.reading), seed)
 
-    def _plan(self, problem: Problem, seed: int) -> Hunt:
+    def _plan(self, problem: Problem, seed: int) -> RunState:
         options = dict(self.search)
         if self.time_factor is not None:
             options["time"] = len(problem.operations.job) * self.time_factor / 1000
-        return new_hunt(problem, seed=seed, target=None, start=None, checkpoint_every=None, **options)
+        return new_run(problem, seed=seed, target=None, start=None, checkpoint_every=None, **options)
 
     def _settings(self, ranks: int) -> str:
         """All that must be equal for runs to be compared, spelt one way however it was asked for."""
@@ -106,7 +109,7 @@ class Campaign:
         return " ".join(f"{key}={value}" for key, value in shown.items() if value is not None)
 
 
-def _told(run: Run) -> str:
+def _told(run: BenchRun) -> str:
     below = ", BELOW THE BEST KNOWN" if run.deviation and run.deviation < 0 else ""
     deviation = "" if run.deviation is None else f" ({run.deviation:+.3f}%{below})"
     return f"{run.instance}, seed {run.seed}: {run.value}{deviation} in {run.elapsed:.1f} s"

@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 
-from coop.bench.ledger import Run
+from coop.bench.runs_file import BenchRun
 from coop.formats.text import counted
 from coop.result import printable
 
 _HEADINGS = ("size", "instances", "runs", "mean dev %", "best dev %", "matched", "below")
 
 
-def summary(runs: Iterable[Run]) -> str:
+def summary(runs: Iterable[BenchRun]) -> str:
     """One table for each choice of objective and settings. A run that is listed twice counts once."""
-    groups: dict[tuple[str, str], dict[tuple[str, int], Run]] = defaultdict(dict)
+    groups: dict[tuple[str, str], dict[tuple[str, int], BenchRun]] = defaultdict(dict)
     for run in runs:
         groups[run.objective, run.settings].setdefault((run.fingerprint, run.seed), run)
     tables = (
@@ -23,7 +23,7 @@ def summary(runs: Iterable[Run]) -> str:
     return "\n\n".join(tables) or "No run has finished."
 
 
-def _table(runs: Sequence[Run]) -> str:
+def _table(runs: Sequence[BenchRun]) -> str:
     sizes = sorted({(run.jobs, run.machines) for run in runs})
     classes = {f"{n} x {m}": [run for run in runs if (run.jobs, run.machines) == (n, m)] for n, m in sizes}
     rows = [_HEADINGS, *((size, *_figures(members)) for size, members in (classes | {"all": runs}).items())]
@@ -34,7 +34,7 @@ def _table(runs: Sequence[Run]) -> str:
     return "\n".join(lines)
 
 
-def _figures(runs: Sequence[Run]) -> list[str]:
+def _figures(runs: Sequence[BenchRun]) -> list[str]:
     """Every instance weighs the same, however many of its seeds are done."""
     deviations = defaultdict(list)
     for run in runs:

@@ -1,4 +1,4 @@
-"""A hunt to and from the groups and datasets of an HDF5 file."""
+"""A run to and from the groups and datasets of an HDF5 file."""
 
 import io
 import zlib
@@ -10,16 +10,16 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.hunt import HISTORY_LENGTH, SOLVER_NAME_BYTES, Find, Hunt, Piece, Record
 from coop.problems import FlowShop, JobShop, Objective, PermutationShop, Problem, ReentrantShop, Solution
 from coop.problems.ticks import Ticks
 from coop.result import StoppedBy
+from coop.run_state import HISTORY_LENGTH, SOLVER_NAME_BYTES, HistoryEntry, IslandSnapshot, IslandStats, RunState
 from coop.settings import Settings
 
 FORMAT = b"coop checkpoint"
 VERSION = 1
 
-_FIND = np.dtype([("time", "<f8"), ("rank", "<i4"), ("solver", f"S{SOLVER_NAME_BYTES}"), ("value", "<i8")])
+_HISTORY_ENTRY = np.dtype([("time", "<f8"), ("rank", "<i4"), ("solver", f"S{SOLVER_NAME_BYTES}"), ("value", "<i8")])
 
 Document = TypeVar("Document")
 
@@ -41,71 +41,75 @@ class _Status(msgspec.Struct):
     resumes: int
 
 
-def image_of(hunt: Hunt) -> tuple[memoryview, int]:
+def image_of(run_state: RunState) -> tuple[memoryview, int]:
     """The bytes of a checkpoint, and where among them the two slots of `latest` begin."""
     image = io.BytesIO()
     # Built in memory, so that HDF5 meets no file locks and no full disk. From 1.10 on it checksums its metadata.
     with h5py.File(image, "w", libver=("v110", "v110")) as file:
         file.attrs["format"], file.attrs["version"] = np.bytes_(FORMAT), VERSION
-        _write_problem(file.create_group("problem"), hunt.problem)
-        _write_json(file, "settings", hunt.settings)
-        _write_json(file, "status", _Status(hunt.elapsed, hunt.stopped_by, hunt.resumes))
+        _write_problem(file.create_group("problem"), run_state.problem)
+        _write_json(file, "settings", run_state.settings)
+        _write_json(file, "status", _Status(run_state.elapsed, run_state.stopped_by, run_state.resumes))
         best = file.create_group("best")
-        best.attrs["value"], best.attrs["lower_bound"] = hunt.best.value, hunt.bound
-        _write(best, "order", hunt.best.order)
-        _write(file, "history", _finds_array(hunt.history))
-        _write_pieces(file.create_group("islands"), [piece for _, piece in sorted(hunt.pieces.items())])
-        offset = file.create_dataset("latest", data=np.zeros(2, _slot_type(hunt.problem))).id.get_offset()
+        best.attrs["value"], best.attrs["lower_bound"] = run_state.best.value, run_state.bound
+        _write(best, "order", run_state.best.order)
+        _write(file, "history", _history_array(run_state.history))
+        _write_snapshots(
+            file.create_group("islands"), [snapshot for _, snapshot in sorted(run_state.snapshots.items())]
+        )
+        offset = file.create_dataset("latest", data=np.zeros(2, _slot_type(run_state.problem))).id.get_offset()
     return image.getbuffer(), offset
 
 
-def slot_of(hunt: Hunt) -> bytes:
+def slot_of(run_state: RunState) -> bytes:
     """The best and the history, to be written over one of the slots."""
-    slot = np.zeros((), _slot_type(hunt.problem))
-    slot["elapsed"], slot["lower_bound"], slot["finds"] = hunt.elapsed, hunt.bound, len(hunt.history)
-    slot["value"], slot["order"] = hunt.best
-    slot["history"][: len(hunt.history)] = _finds_array(hunt.history)
+    slot = np.zeros((), _slot_type(run_state.problem))
+    slot["elapsed"], slot["lower_bound"], slot["finds"] = run_state.elapsed, run_state.bound, len(run_state.history)
+    slot["value"], slot["order"] = run_state.best
+    slot["history"][: len(run_state.history)] = _history_array(run_state.history)
     slot["checksum"] = zlib.crc32(slot.tobytes()[4:])
     return slot.tobytes()
 
 
-def hunt_in(file: h5py.File, with_states: bool) -> Hunt:
+def run_state_in(file: h5py.File, with_states: bool) -> RunState:
     """As stored: nothing is evaluated."""
     best, status = file["best"], _read_json(file, "status", _Status)
-    hunt = Hunt(
+    run_state = RunState(
         _read_problem(file["problem"]),
         _read_json(file, "settings", Settings),
         Solution(int(best.attrs["value"]), best["order"][()]),
         int(best.attrs["lower_bound"]),
-        _finds(file["history"][()]),
-        pieces=_read_pieces(file["islands"], with_states),
+        _history(file["history"][()]),
+        snapshots=_read_snapshots(file["islands"], with_states),
         **msgspec.structs.asdict(status),
     )
-    if not hunt.history:
+    if not run_state.history:
         raise ValueError("its history is empty")
-    return hunt
+    return run_state
 
 
-def catch_up(hunt: Hunt, file: h5py.File) -> None:
+def catch_up(run_state: RunState, file: h5py.File) -> None:
     """Applies the later of the slots that are whole."""
     slots = [slot for slot in file["latest"][()] if slot["checksum"] == zlib.crc32(slot.tobytes()[4:])]
     slot = min(slots, key=lambda slot: (slot["value"], -slot["elapsed"]), default=None)
-    if slot is not None and slot["value"] <= hunt.best.value:
-        hunt.best, hunt.bound = Solution(int(slot["value"]), slot["order"].copy()), int(slot["lower_bound"])
-        hunt.elapsed, hunt.history = float(slot["elapsed"]), _finds(slot["history"][: slot["finds"]])
+    if slot is not None and slot["value"] <= run_state.best.value:
+        run_state.best, run_state.bound = Solution(int(slot["value"]), slot["order"].copy()), int(slot["lower_bound"])
+        run_state.elapsed, run_state.history = float(slot["elapsed"]), _history(slot["history"][: slot["finds"]])
 
 
 def _slot_type(problem: Problem) -> np.dtype[np.void]:
     scalars = [("checksum", "<u4"), ("finds", "<i4"), ("elapsed", "<f8"), ("lower_bound", "<i8"), ("value", "<i8")]
-    return np.dtype([*scalars, ("order", "<i4", (problem.size,)), ("history", _FIND, (HISTORY_LENGTH,))])
+    return np.dtype([*scalars, ("order", "<i4", (problem.size,)), ("history", _HISTORY_ENTRY, (HISTORY_LENGTH,))])
 
 
-def _finds_array(history: list[Find]) -> NDArray[np.void]:
-    return np.array([(time, rank, solver.encode(), value) for time, rank, solver, value in history], _FIND)
+def _history_array(history: list[HistoryEntry]) -> NDArray[np.void]:
+    return np.array([(time, rank, solver.encode(), value) for time, rank, solver, value in history], _HISTORY_ENTRY)
 
 
-def _finds(array: NDArray[np.void]) -> list[Find]:
-    return [Find(time, rank, solver.decode(errors="ignore"), value) for time, rank, solver, value in array.tolist()]
+def _history(array: NDArray[np.void]) -> list[HistoryEntry]:
+    return [
+        HistoryEntry(time, rank, solver.decode(errors="ignore"), value) for time, rank, solver, value in array.tolist()
+    ]
 
 
 def _write_problem(group: h5py.Group, problem: Problem) -> None:
@@ -140,30 +144,32 @@ def _read_problem(group: h5py.Group) -> Problem:
     )
 
 
-def _write_pieces(group: h5py.Group, pieces: list[Piece]) -> None:
+def _write_snapshots(group: h5py.Group, snapshots: list[IslandSnapshot]) -> None:
     # A few long datasets, since thousands of short ones would take seconds to write.
-    _write_json(group, "records", [piece.record for piece in pieces])
-    elites = [(piece.record.rank, *elite) for piece in pieces for elite in piece.pool]
+    _write_json(group, "records", [snapshot.stats for snapshot in snapshots])
+    elites = [(snapshot.stats.rank, *elite) for snapshot in snapshots for elite in snapshot.pool]
     for name, column in zip(("pool_rank", "pool_value", "pool_order"), zip(*elites, strict=True), strict=True):
         _write(group, name, np.array(column))
-    ends = np.cumsum([len(piece.state) for piece in pieces])
+    ends = np.cumsum([len(snapshot.state) for snapshot in snapshots])
     _write(group, "state_end", ends)
     states = group.create_dataset("states", (ends[-1],), np.uint8)  # each has checksums of its own
-    for piece, end in zip(pieces, ends, strict=True):
-        if piece.state:
-            states[end - len(piece.state) : end] = np.frombuffer(piece.state, np.uint8)
+    for snapshot, end in zip(snapshots, ends, strict=True):
+        if snapshot.state:
+            states[end - len(snapshot.state) : end] = np.frombuffer(snapshot.state, np.uint8)
 
 
-def _read_pieces(group: h5py.Group, with_states: bool) -> dict[int, Piece]:
+def _read_snapshots(group: h5py.Group, with_states: bool) -> dict[int, IslandSnapshot]:
     ends = group["state_end"][()].tolist()
-    pieces = {
-        record.rank: Piece(record, [], group["states"][start:end].tobytes() if with_states else b"")
-        for record, start, end in zip(_read_json(group, "records", list[Record]), [0, *ends[:-1]], ends, strict=True)
+    snapshots = {
+        stats.rank: IslandSnapshot(stats, [], group["states"][start:end].tobytes() if with_states else b"")
+        for stats, start, end in zip(
+            _read_json(group, "records", list[IslandStats]), [0, *ends[:-1]], ends, strict=True
+        )
     }
     columns = (group[name][()] for name in ("pool_rank", "pool_value", "pool_order"))
     for rank, value, order in zip(*columns, strict=True):
-        pieces[int(rank)].pool.append(Solution(int(value), order))
-    return pieces
+        snapshots[int(rank)].pool.append(Solution(int(value), order))
+    return snapshots
 
 
 def _write(group: h5py.Group, name: str, array: NDArray[Any]) -> None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from coop.errors import InputError
-from coop.notices import warn
+from coop.log import warn
 
 # The ranks of a job that was just killed may take a moment to go.
 _PATIENCE_SECONDS = 1.0

@@ -6,12 +6,13 @@ from typing import BinaryIO
 
 import h5py
 
+from coop.catalogue import published
 from coop.checkpoint import layout
 from coop.errors import InputError
-from coop.hunt import Hunt
-from coop.notices import warn
+from coop.log import warn
 from coop.problems import Problem, Solution
 from coop.result import Result
+from coop.run_state import RunState
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
@@ -22,11 +23,11 @@ class _Refused(Exception):
 
 def load(path: str | os.PathLike[str]) -> Result:
     """The result that a checkpoint holds, also while its run is going on."""
-    hunt = read(path)
-    return hunt.result(hunt.known())
+    run_state = read(path)
+    return run_state.result(published.best_known_value(run_state.problem))
 
 
-def read(path: str | os.PathLike[str], *, with_states: bool = False) -> Hunt:
+def read(path: str | os.PathLike[str], *, with_states: bool = False) -> RunState:
     """Falls back on the previous checkpoint, with a warning, if this one is damaged."""
     path, previous = Path(path), previous_of(path)
     try:
@@ -35,7 +36,7 @@ def read(path: str | os.PathLike[str], *, with_states: bool = False) -> Hunt:
         if isinstance(found, str) and previous.is_file():
             with previous.open("rb") as file:
                 earlier = _attempt(file, with_states)
-            if isinstance(earlier, Hunt):
+            if isinstance(earlier, RunState):
                 warn(f"{path} is damaged; using the previous checkpoint, {previous}")
                 return earlier
     except OSError as error:
@@ -63,25 +64,25 @@ def is_checkpoint(path: str | os.PathLike[str]) -> bool:
         return False
 
 
-def _attempt(source: BinaryIO, with_states: bool) -> Hunt | str:
-    """The hunt, or what damage keeps it from being read."""
+def _attempt(source: BinaryIO, with_states: bool) -> RunState | str:
+    """The run, or what damage keeps it from being read."""
     if source.read(len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE:
         return "not a coop checkpoint: it is not an HDF5 file"
     try:
         with h5py.File(source, "r") as file:
             _check_format(file)
-            hunt = layout.hunt_in(file, with_states)
-            _check_best(hunt)
-            layout.catch_up(hunt, file)
-        _check_best(hunt)
-        for rank, piece in hunt.pieces.items() if with_states else ():
-            for elite in piece.pool:
-                _check_solution(hunt.problem, elite, f"an elite of rank {rank}")
+            run_state = layout.run_state_in(file, with_states)
+            _check_best(run_state)
+            layout.catch_up(run_state, file)
+        _check_best(run_state)
+        for rank, snapshot in run_state.snapshots.items() if with_states else ():
+            for elite in snapshot.pool:
+                _check_solution(run_state.problem, elite, f"an elite of rank {rank}")
     except _Refused:
         raise
     except Exception as error:  # HDF5 and the decoders raise all kinds
         return f"the checkpoint is damaged, and no earlier one can be read ({error})"
-    return hunt
+    return run_state
 
 
 def _check_format(file: h5py.File) -> None:
@@ -92,9 +93,9 @@ def _check_format(file: h5py.File) -> None:
         raise _Refused(f"the checkpoint has the newer format {version}; this coop reads up to {layout.VERSION}")
 
 
-def _check_best(hunt: Hunt) -> None:
-    _check_solution(hunt.problem, hunt.best, "the best solution")
-    if hunt.bound > hunt.best.value:
+def _check_best(run_state: RunState) -> None:
+    _check_solution(run_state.problem, run_state.best, "the best solution")
+    if run_state.bound > run_state.best.value:
         raise _Refused("wrong stored value: the lower bound is above the best solution")
 
 

@@ -1,4 +1,4 @@
-"""Keeps a running hunt on disk, from a thread, so that a slow or broken file system never holds up the search."""
+"""Keeps a running run on disk, from a thread, so that a slow or broken file system never holds up the search."""
 
 import math
 import os
@@ -13,8 +13,8 @@ from coop.checkpoint.files import Files
 from coop.checkpoint.lock import Lock
 from coop.checkpoint.reader import previous_of
 from coop.errors import InputError
-from coop.hunt import Hunt
-from coop.notices import announce, warn
+from coop.log import announce, warn
+from coop.run_state import RunState
 
 _NEW_BEST_SECONDS = 0.5
 _HEARTBEAT_SECONDS = 5.0
@@ -55,27 +55,27 @@ class Writer:
         self._thread.shutdown()
         self._lock.release()
 
-    def tend(self, hunt: Hunt, *, whole: bool, urgent: bool) -> float:
+    def update(self, run_state: RunState, *, whole: bool, urgent: bool) -> float:
         """Starts the write that is due, if any. Returns the CPU seconds of the write that has ended, if any."""
         self._whole_owed |= whole
         if self._job and not wait([self._job], _LENT_SECONDS).done:
             return 0.0
         spent, now = self._collect(), time.monotonic()
         pause = _HEARTBEAT_SECONDS
-        if hunt.best.value != self._noted_value:
+        if run_state.best.value != self._noted_value:
             pause = 0 if urgent else _NEW_BEST_SECONDS
         if self._whole_owed and now >= self._retry_at:
-            self._replace(hunt)
+            self._replace(run_state)
         elif now - self._noted_at >= pause:
-            self._note(hunt)
+            self._note(run_state)
         return spent
 
-    def finish(self, hunt: Hunt) -> None:
+    def finish(self, run_state: RunState) -> None:
         self._collect()
-        self._note(hunt)  # so that the last best is in the previous file too, or is kept if the disk is full
+        self._note(run_state)  # so that the last best is in the previous file too, or is kept if the disk is full
         self._collect()
         self._failing = False  # the last failure is always worth a warning
-        self._replace(hunt)
+        self._replace(run_state)
         self._collect(last=True)
 
     def _claim(self) -> None:
@@ -91,26 +91,26 @@ class Writer:
         except OSError as error:
             raise InputError(f"cannot write the checkpoint {self._name}: {error.strerror}") from None
 
-    def _replace(self, hunt: Hunt) -> None:
+    def _replace(self, run_state: RunState) -> None:
         began = time.monotonic()
-        image, offset = layout.image_of(hunt)
-        is_new_hunt, self._begun = not (self._begun or self._resuming), True
+        image, offset = layout.image_of(run_state)
+        is_new_run, self._begun = not (self._begun or self._resuming), True
 
         def write() -> None:
-            if is_new_hunt:  # another hunt's file must never be fallen back on
+            if is_new_run:  # another run's file must never be fallen back on
                 previous_of(self._path).unlink(missing_ok=True)
             self._files.replace(image, offset)
 
         self._whole_owed = False
         # Holds only if this write fails: tries on a full disk then take at most 1 % of the time.
         self._retry_at = began + max(_RETRY_SECONDS, 100 * (time.monotonic() - began))
-        self._start(write, hunt, whole=True)
+        self._start(write, run_state, whole=True)
 
-    def _note(self, hunt: Hunt) -> None:
-        slot = layout.slot_of(hunt)
-        self._start(lambda: self._files.note(slot), hunt, whole=False)
+    def _note(self, run_state: RunState) -> None:
+        slot = layout.slot_of(run_state)
+        self._start(lambda: self._files.note(slot), run_state, whole=False)
 
-    def _start(self, write: Callable[[], None], hunt: Hunt, whole: bool) -> None:
+    def _start(self, write: Callable[[], None], run_state: RunState, whole: bool) -> None:
         def job() -> _Outcome:
             began = time.thread_time()
             try:
@@ -119,7 +119,7 @@ class Writer:
                 return _Outcome(whole, time.thread_time() - began, error)
             return _Outcome(whole, time.thread_time() - began, None)
 
-        self._noted_at, self._noted_value = time.monotonic(), hunt.best.value
+        self._noted_at, self._noted_value = time.monotonic(), run_state.best.value
         self._job = self._thread.submit(job)
         wait([self._job], _LENT_SECONDS)
 

@@ -12,7 +12,7 @@ import click
 
 from coop.cli.streams import safeguard_streams
 from coop.errors import InputError
-from coop.islands.signals import ignore_stop_signals
+from coop.islands.runtime.signals import ignore_stop_signals
 
 # The summaries stand here so that `coop --help` imports none of the commands.
 COMMANDS = {
@@ -62,7 +62,7 @@ def _reporting_once(ctx: click.Context) -> Iterator[None]:
 
 
 def _is_later_rank() -> bool:
-    from coop.islands.launcher import current_launch
+    from coop.islands.mpi.launcher import current_launch
 
     launch = current_launch()
     return launch is not None and launch.rank > 0

@@ -8,8 +8,8 @@ import click
 from coop.cli.instance_options import reading_options
 from coop.cli.running import STOPPED_WITH_WORK_LEFT, start_ranks
 from coop.cli.search_options import COUNT, DURATION, ranks_option, solver_options
-from coop.islands.launcher import current_launch
-from coop.islands.signals import StopRequest
+from coop.islands.mpi.launcher import current_launch
+from coop.islands.runtime.signals import StopRequest
 
 
 def _seeds(text: str) -> list[int]:
@@ -80,7 +80,7 @@ def command(
 
 
 def _print_table(*files: Path) -> None:
-    from coop.bench.ledger import read_runs
+    from coop.bench.runs_file import read_runs
     from coop.bench.summary import summary
 
     click.echo(summary(run for file in files for run in read_runs(file)))

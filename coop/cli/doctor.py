@@ -8,7 +8,7 @@ from typing import NamedTuple
 import click
 
 from coop.errors import InputError
-from coop.islands import launcher
+from coop.islands.mpi import launcher
 
 _EXCHANGE_SECONDS = 60
 
@@ -96,9 +96,9 @@ def _exchange(command: list[str]) -> Finding:
 
 
 def _roll_call() -> None:
-    from coop.islands.world import joined
+    from coop.islands.mpi.collectives import joined
 
-    with joined() as world:
-        hosts = world.broadcast(set(world.gather(platform.node()).values()))
-    if world.rank == 0:
-        click.echo(f"{world.size} ranks on {len(hosts)} host{'s' if len(hosts) > 1 else ''} exchanged messages")
+    with joined() as group:
+        hosts = group.broadcast(set(group.gather(platform.node()).values()))
+    if group.rank == 0:
+        click.echo(f"{group.size} ranks on {len(hosts)} host{'s' if len(hosts) > 1 else ''} exchanged messages")

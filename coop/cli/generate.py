@@ -24,7 +24,7 @@ def command(
     problem: str | None, levels: int | None, route_seed: int | None, output: Path | None, **options: Any
 ) -> None:
     """Makes a random instance. The same options always give the same one."""
-    from coop.formats import generate
+    from coop.catalogue import generate
     from coop.formats.output import instance_text, write_file
     from coop.problems import Problem
 

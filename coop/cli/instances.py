@@ -34,7 +34,7 @@ def command(sources: tuple[str, ...], everything: bool, as_json: bool, **reading
 
 
 def _catalogued(everything: bool, objective: str | None) -> list[dict[str, Any]]:
-    from coop.formats import catalogue
+    from coop.catalogue import published
 
     objective = objective or (None if everything else "makespan")
     return [
@@ -46,20 +46,21 @@ def _catalogued(everything: bool, objective: str | None) -> list[dict[str, Any]]
             "objective": entry.objective,
             "best_known": entry.value,
         }
-        for entry in catalogue.entries().values()
+        for entry in published.entries().values()
         if (everything or entry.collection == "taillard") and objective in (None, entry.objective)
     ]
 
 
 def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[dict[str, Any]]:
-    from coop.formats import catalogue, read_instance
+    from coop.catalogue import published
+    from coop.formats import read_instance
     from coop.formats.instances import expand
     from coop.result import printable
 
     rows = []
     for source in expand(sources):
         problem, layout, notes = read_instance(source, **options)
-        known = catalogue.best_known(problem)
+        known = published.best_known(problem)
         for note in notes:
             click.echo(printable(f"{problem.name}: {note}"), err=True)
         rows.append(

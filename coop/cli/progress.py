@@ -10,8 +10,8 @@ from contextlib import contextmanager
 import click
 
 from coop.cli.running import TERMINAL_COLUMNS
-from coop.quantities import clock_text
 from coop.result import Progress
+from coop.units import clock_text
 
 _LONGEST_SILENCE = 3600.0
 _FORWARDING_SECONDS = 0.1

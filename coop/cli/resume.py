@@ -4,10 +4,10 @@ import click
 
 from coop.cli.running import check_output, run_search
 from coop.cli.search_options import COUNT, DURATION, output_options, ranks_option, search_options
-from coop.quantities import clock_text
+from coop.units import clock_text
 
 if TYPE_CHECKING:
-    from coop.hunt import Hunt
+    from coop.run_state import RunState
 
 
 @click.command("resume")
@@ -20,16 +20,18 @@ if TYPE_CHECKING:
 def command(checkpoint: str, ranks: int | str | None, output: str | None, as_json: bool, **changes: Any) -> None:
     """Goes on with the run in CHECKPOINT, on any number of ranks. What is not given stays as it was."""
 
-    def plan() -> "Hunt":
+    def plan() -> "RunState":
         from coop.checkpoint import read
-        from coop.planning import continued
         from coop.result import printable
+        from coop.run_setup import resumed_run
 
         check_output(output, checkpoint=checkpoint)
-        hunt = continued(read(checkpoint, with_states=True), **changes)
-        problem = hunt.problem
-        best = f"{problem.objective} {problem.in_units(hunt.best.value)}"
-        click.echo(f"Resuming {printable(problem.name)} at {best}, after {clock_text(int(hunt.elapsed))}", err=True)
-        return hunt
+        run_state = resumed_run(read(checkpoint, with_states=True), **changes)
+        problem = run_state.problem
+        best = f"{problem.objective} {problem.in_units(run_state.best.value)}"
+        click.echo(
+            f"Resuming {printable(problem.name)} at {best}, after {clock_text(int(run_state.elapsed))}", err=True
+        )
+        return run_state
 
     run_search(plan, ranks, output, as_json, checkpoint=checkpoint, resuming=True)

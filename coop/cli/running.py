@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from coop.cli.streams import print_result
 from coop.errors import InputError
-from coop.islands import launcher
-from coop.islands.signals import StopRequest, stop_requests
-from coop.notices import warn
+from coop.islands.mpi import launcher
+from coop.islands.runtime.child_ranks import run_ranks
+from coop.islands.runtime.signals import StopRequest, stop_requests
+from coop.log import warn
 
 if TYPE_CHECKING:
-    from coop.hunt import Hunt
     from coop.result import Result
+    from coop.run_state import RunState
 
 STOPPED_WITH_WORK_LEFT = 75
 # Set for the ranks that --ranks starts, which see only a pipe: the width of the terminal behind it, or 0.
@@ -24,27 +25,27 @@ TERMINAL_COLUMNS = "COOP_TERMINAL_COLUMNS"
 
 
 def run_search(
-    plan: Callable[[], "Hunt"], ranks: int | str | None, output: str | None, as_json: bool, **checkpointing: Any
+    plan: Callable[[], "RunState"], ranks: int | str | None, output: str | None, as_json: bool, **checkpointing: Any
 ) -> None:
     """`plan` is called on rank 0 alone. `checkpointing` is as `conduct` takes it."""
     StopRequest().install()  # for good, so that no signal cuts the imports short, or the printing
     start_ranks(ranks)
 
-    from coop.api import conduct
+    from coop.api import execute
     from coop.cli.progress import progress_view
-    from coop.islands.scribe import Watchers
+    from coop.islands.runtime.coordinator import Callbacks
 
     view = None  # only rank 0 gets one
 
-    def plan_and_open_view() -> "Hunt":
+    def plan_and_open_view() -> "RunState":
         nonlocal view
-        hunt = plan()
+        run_state = plan()
         view = stack.enter_context(progress_view())
-        return hunt
+        return run_state
 
     with ExitStack() as stack:
-        watchers = Watchers(on_progress=lambda progress: view and view(progress))
-        result = conduct(plan_and_open_view, None, watchers, **checkpointing)
+        callbacks = Callbacks(on_progress=lambda progress: view and view(progress))
+        result = execute(plan_and_open_view, None, callbacks, **checkpointing)
     if view:
         give_out(result, output, as_json)
         if result.stopped_by == "signal":
@@ -95,4 +96,4 @@ def start_ranks(ranks: int | str | None) -> None:
             warn(f"{error}. Running on one core.")
             return
         columns = shutil.get_terminal_size().columns if sys.stderr.isatty() else 0
-        sys.exit(launcher.run_ranks(command, count, {TERMINAL_COLUMNS: str(columns)}, stop))
+        sys.exit(run_ranks(command, count, {TERMINAL_COLUMNS: str(columns)}, stop))

@@ -7,7 +7,7 @@ import click
 
 from coop.cli.instance_options import Command
 from coop.errors import InputError
-from coop.quantities import byte_count, seconds
+from coop.units import byte_count, seconds
 
 
 class _Quantity(click.ParamType):

@@ -11,8 +11,8 @@ import click
 from coop.cli.instance_options import reading_options
 from coop.cli.search_options import COUNT, DURATION, search_options
 from coop.errors import InputError
-from coop.notices import warn
-from coop.quantities import clock_text
+from coop.log import warn
+from coop.units import clock_text
 
 _PACKAGE = Path(__file__).parent.parent
 _SETTINGS = re.compile(r"(?<=# >>> settings\n).*(?=# <<< settings\n)", re.DOTALL)
@@ -42,7 +42,7 @@ _LONGEST_WARNING, _SHORTEST_WARNING = 120, 30
 def command(instances: tuple[str, ...], output: str | None, **options: Any) -> None:
     """Writes a Slurm script: for one instance, a hunt that requeues itself; for several, a job array."""
     from coop.formats.output import write_file
-    from coop.islands.launcher import library, slurm_plugin
+    from coop.islands.mpi.launcher import library, slurm_plugin
 
     job = {name: options.pop(name) for name in ("job_name", "partition", "account", "nodes", "ranks_per_node")}
     checkpoint, results, time_limit = options.pop("checkpoint"), options.pop("results"), options.pop("time_limit")
@@ -75,12 +75,12 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
 def _checked_name(instance: str, options: dict[str, Any]) -> str:
     """Finds the mistakes now that the job would find after a day in the queue."""
     from coop.formats import read
-    from coop.islands.recruiting import recruits_for
-    from coop.planning import new_hunt
+    from coop.islands.island.solver_specs import specs_for
+    from coop.run_setup import new_run
 
     search = dict(options)
     problem = read(instance, **{name: search.pop(name) for name in ("problem", "objective", "format")})
-    recruits_for(new_hunt(problem, iterations=None, migration=True, deterministic=False, **search), {}, 0, 1)
+    specs_for(new_run(problem, iterations=None, migration=True, deterministic=False, **search), {}, 0, 1)
     return problem.name
 
 

@@ -7,7 +7,7 @@ from coop.cli.running import check_output, run_search
 from coop.cli.search_options import COUNT, DURATION, output_options, ranks_option, search_options
 
 if TYPE_CHECKING:
-    from coop.hunt import Hunt
+    from coop.run_state import RunState
 
 
 @click.command("solve")
@@ -31,13 +31,13 @@ def command(instance: str, checkpoint: str | None, overwrite: bool, **options: A
     reading_options = {name: options.pop(name) for name in ("problem", "objective", "format")}
     running_options = {name: options.pop(name) for name in ("ranks", "output", "as_json")}
 
-    def plan() -> "Hunt":
+    def plan() -> "RunState":
         from coop.formats import read_instance
-        from coop.planning import new_hunt
+        from coop.run_setup import new_run
 
         check_output(running_options["output"], instance=instance, checkpoint=checkpoint)
         reading = read_instance(instance, **reading_options)
         click.echo(reading.describe(), err=True)
-        return new_hunt(reading.problem, **options | {"migration": options["migration"] == "on"})
+        return new_run(reading.problem, **options | {"migration": options["migration"] == "on"})
 
     run_search(plan, **running_options, checkpoint=checkpoint, overwrite=overwrite)

@@ -21,10 +21,11 @@ def command(instance: str, solution: Path, value: Decimal | None, **options: Any
 
     Exits 0 if it is feasible and any stated value is right, 1 if not, and 2 if a file is not well formed.
     """
+    from coop.catalogue import published
     from coop.checkpoint import is_checkpoint, load
-    from coop.formats import catalogue, read_instance
-    from coop.formats.feasibility import Refuted
-    from coop.formats.solutions import Stated, check_claim, check_value, read_claim
+    from coop.formats import read_instance
+    from coop.formats.solutions.claims import Stated, check_claim, check_value, read_claim
+    from coop.formats.solutions.feasibility import Refuted
     from coop.formats.text import naming
 
     claim = Stated.of(load(solution)) if is_checkpoint(solution) else read_claim(solution)
@@ -47,6 +48,6 @@ def command(instance: str, solution: Path, value: Decimal | None, **options: Any
             raise click.ClickException(f"{solution}: {fault}") from None
 
     click.echo(f"feasible: {problem.objective} {checked.value.normalize():f}")
-    if (known := catalogue.best_known(problem)) is not None:
+    if (known := published.best_known(problem)) is not None:
         record = "; THIS SOLUTION IS BELOW IT" if checked.value < problem.in_units(known) else ""
         click.echo(f"best known: {problem.in_units(known)}{record}")

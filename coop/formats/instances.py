@@ -7,18 +7,19 @@ import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from coop.catalogue import published, taillard
 from coop.errors import InputError
-from coop.formats import catalogue, sniff, taillard
-from coop.formats.blocks import Block, split_blocks
-from coop.formats.layouts import LAYOUTS
-from coop.formats.planner import read_table
-from coop.formats.records import from_json
-from coop.formats.research import read_block
-from coop.formats.shop import KINDS, Reading, Shop
-from coop.formats.table import from_csv
+from coop.formats import sniff
+from coop.formats.research.blocks import Block, split_blocks
+from coop.formats.research.layouts import LAYOUTS
+from coop.formats.research.reader import read_block
+from coop.formats.shop_data import Reading, ShopData
+from coop.formats.tables.json_records import from_json
+from coop.formats.tables.reader import read_table
+from coop.formats.tables.table import from_csv
+from coop.formats.tables.workbook import ZIP_MARK, from_workbook, sheets_with_tables
 from coop.formats.text import decode, naming, natural_key, read_bytes
-from coop.formats.workbook import ZIP_MARK, from_workbook, sheets_with_tables
-from coop.problems import Objective, Problem
+from coop.problems import KINDS, Objective, Problem
 from coop.problems.ticks import Ticks
 from coop.result import printable
 
@@ -45,8 +46,8 @@ def read_instance(
         if value is not None and value not in choices:
             raise InputError(f"unknown {option} {value!r}; choose from {', '.join(choices)}")
     source = os.fspath(source)
-    if not os.path.isfile(source) and (built_in := catalogue.named(source)):
-        shop = Shop.in_line("from Taillard's generator", Ticks(built_in.times, 0))
+    if not os.path.isfile(source) and (built_in := published.named(source)):
+        shop = ShopData.in_line("from Taillard's generator", Ticks(built_in.times, 0))
         shop.name = built_in.name
         with naming(source):
             return shop.reading(problem, objective)
@@ -93,7 +94,7 @@ def _locate(source: str) -> tuple[Path, str]:
     raise InputError(f"{source}: no such file, nor a built-in instance (ta001 to ta120)")
 
 
-def _read_file(path: Path, choice: str, kind: str | None, format: str | None) -> tuple[Shop, str | None]:
+def _read_file(path: Path, choice: str, kind: str | None, format: str | None) -> tuple[ShopData, str | None]:
     """The shop, and the kind of problem that the user or else the file asks for."""
     content = read_bytes(path)
     if content.startswith(ZIP_MARK):
@@ -132,7 +133,7 @@ def _choose(blocks: list[Block], choice: str, path: Path, kind: str | None, form
     listing = []
     for number, block in enumerate(blocks, 1):
         problem = read_block(block, kind, format).reading().problem
-        known = catalogue.identify(problem)
+        known = published.identify(problem)
         name = block.name or (known.name if known else "")
         if choice and name.lower() == choice.lower():
             block.name = name

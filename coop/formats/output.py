@@ -16,8 +16,8 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.formats import sniff
-from coop.formats.records import from_json
-from coop.formats.table import from_csv
+from coop.formats.tables.json_records import from_json
+from coop.formats.tables.table import from_csv
 from coop.formats.text import decode, naming, read_bytes
 from coop.problems import PermutationShop, Problem, ReentrantShop
 from coop.problems.ticks import Integers

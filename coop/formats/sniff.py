@@ -3,8 +3,8 @@
 import re
 from typing import Literal
 
-from coop.formats.headings import role
 from coop.formats.numerals import NUMBER
+from coop.formats.tables.headings import role
 
 _SEPARATORS = ",;\t|"
 

@@ -2,9 +2,10 @@
 
 from coop.problems.flow_shop import FlowShop, PermutationShop, ReentrantShop
 from coop.problems.job_shop import JobShop
-from coop.problems.problem import OBJECTIVES, Objective, Operation, Order, Problem, Solution
+from coop.problems.problem import KINDS, OBJECTIVES, Objective, Operation, Order, Problem, Solution
 
 __all__ = [
+    "KINDS",
     "OBJECTIVES",
     "FlowShop",
     "JobShop",

@@ -13,6 +13,7 @@ from coop.problems.ticks import Integers, from_ticks
 
 Objective = Literal["makespan", "tardiness", "weighted-tardiness", "flowtime"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+KINDS = {"flow": "flow shop", "reentrant": "re-entrant flow shop", "job": "job shop"}
 
 MAX_JOBS = 100_000
 MAX_OPERATIONS = 10_000_000

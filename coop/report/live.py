@@ -10,8 +10,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Column, Table
 from rich.text import Text
 
-from coop.quantities import clock_text
 from coop.result import Progress, Value, printable
+from coop.units import clock_text
 
 _REDRAW_SECONDS = 0.5
 _MOST_ISLANDS = 12

@@ -11,8 +11,8 @@ from string import Template
 import numpy as np
 
 from coop.formats.output import labels
-from coop.formats.shop import KINDS
 from coop.formats.text import counted
+from coop.problems import KINDS
 from coop.problems.ticks import from_ticks
 from coop.report.plots import render
 from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, Timeline, timeline

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from coop.formats.output import labels
-from coop.notices import warn
+from coop.log import warn
 from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, timeline
 from coop.result import Result, printable
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from coop.problems import Solution
 from coop.solvers.solver import Solver, State
 
-Record = Any  # one element of a structured array: a kernel reads and writes its fields as attributes
+Status = Any  # one element of a structured array: a kernel reads and writes its fields as attributes
 
 
 def new_status(**fields: int | float) -> NDArray[np.void]:
@@ -27,7 +27,7 @@ class CompiledSolver(Solver):
     search: Any
 
     @property
-    def status(self) -> Record:
+    def status(self) -> Status:
         return self.search.status[0]
 
     @property

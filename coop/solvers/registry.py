@@ -7,17 +7,17 @@ from coop.problems import Problem
 from coop.solvers.solver import Solver
 
 _HOMES = {
-    "ig": "iterated_greedy.IteratedGreedy",
-    "beam": "beam.Beam",
-    "window-beam": "window_beam.WindowBeam",
-    "pararach1": "pararach.Pararach1",
-    "pararach2": "pararach.Pararach2",
-    "hts": "hybrid_tabu.HybridTabu",
-    "ts": "hybrid_tabu.PureTabu",
-    "ig-rls": "ig_rls.IgRls",
-    "aco": "ant_colony.AntColony",
-    "first-last-ts": "first_last_tabu.FirstLastTabu",
-    "ts-pr": "path_relinking.PathRelinking",
+    "ig": "permutation.iterated_greedy.IteratedGreedy",
+    "beam": "beam.iterative_beam.IterativeBeam",
+    "window-beam": "beam.window_beam.WindowBeam",
+    "pararach1": "permutation.pararach.Pararach1",
+    "pararach2": "permutation.pararach.Pararach2",
+    "hts": "permutation.hybrid_tabu.HybridTabu",
+    "ts": "permutation.hybrid_tabu.PureTabu",
+    "ig-rls": "permutation.ig_rls.IgRls",
+    "aco": "permutation.ant_colony.AntColony",
+    "first-last-ts": "job_shop.first_last_tabu.FirstLastTabu",
+    "ts-pr": "job_shop.path_relinking.PathRelinking",
 }
 NAMES = tuple(_HOMES)
 
@@ -25,7 +25,7 @@ NAMES = tuple(_HOMES)
 def solver_class(name: str) -> type[Solver]:
     if name not in _HOMES:
         raise InputError(f"unknown solver {name!r}; choose from {', '.join(NAMES)}")
-    module, _, attribute = _HOMES[name].partition(".")
+    module, _, attribute = _HOMES[name].rpartition(".")
     return getattr(import_module(f"coop.solvers.{module}"), attribute)
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import click
 from scipy.stats import wilcoxon
 
-from coop.bench.ledger import read_runs
+from coop.bench.runs_file import read_runs
 
 CLASSES = [f"VFR{jobs}_{machines}" for jobs in range(100, 600, 100) for machines in (40, 60)]
 TAILLARD = [f"ta{first + place:03}" for first in (51, 81, 101) for place in range(10)]  # 50 to 200 jobs on 20 machines
@@ -51,12 +51,12 @@ def main(
     names = TAILLARD if taillard else [f"{kind}_{number}" for kind in CLASSES for number in range(first, 11)]
 
     def deviations(side: Side) -> list[float]:
-        ledger = results / "{}-{}-{}-{}.csv".format(*side, seed)
+        runs_file = results / "{}-{}-{}-{}.csv".format(*side, seed)
         options = [f"--{name}={value}" for name, value in (side._asdict() | {"time": seconds, "seeds": seed}).items()]
         files = [name if taillard else data / f"vrf/large/{name}_Gap.txt" for name in names]
-        command = [sys.executable, "-m", "coop", "bench", *files, *options, f"--output={ledger}"]
+        command = [sys.executable, "-m", "coop", "bench", *files, *options, f"--output={runs_file}"]
         subprocess.run(command, check=True, stdout=sys.stderr)
-        runs = {run.instance: run.deviation for run in read_runs(ledger)}
+        runs = {run.instance: run.deviation for run in read_runs(runs_file)}
         return [runs[name] for name in names]
 
     print("| Comparison | Pairs | Mean deviation | Wins, ties, losses | p |\n|---|--:|--:|--:|--:|")

@@ -24,8 +24,8 @@ from coop.kernels.permutation.reinsertion import best_reinsertions
 from coop.kernels.permutation.schedules import job_cost
 from coop.kernels.permutation.shops import Integers
 from coop.problems import FlowShop, Order, Problem
-from coop.solvers.iterated_greedy import IteratedGreedy, Parameters
-from coop.solvers.shop import prepare
+from coop.solvers.permutation.iterated_greedy import IteratedGreedy, Parameters
+from coop.solvers.permutation.shop_arrays import prepare
 
 FOR_EVER = 2**62
 PARTS = ("positions", "vectors", "quality")

@@ -69,7 +69,7 @@ def wall_time(words: str, **environment: str) -> float:
 
 
 def migration_share(instance: str, solvers: str, ranks: int, switch: str) -> float:
-    """Of the rank with the largest. It includes polling, news and statuses, which go on with migration off."""
+    """Of the busiest rank. It includes polling, the global state and statuses, which go on with migration off."""
     checkpoint = f"{solvers}-{ranks}-{switch}.h5"
     options = f"--solvers {solvers} --ranks {ranks} --migration {switch} --checkpoint {checkpoint}"
     wall_time(f"solve {instance} --time 10 {options}")

@@ -16,8 +16,8 @@ import numba
 import numpy as np
 
 import coop
+from coop.catalogue.generate import reentrant_shop
 from coop.formats import read
-from coop.formats.generate import reentrant_shop
 from coop.problems import Problem
 from coop.solvers.registry import solver_class
 from coop.solvers.solver import NO_VALUE, Solver

@@ -7,7 +7,7 @@ import click
 import numpy as np
 
 from coop.formats import read
-from coop.solvers.path_relinking import PathRelinking
+from coop.solvers.job_shop.path_relinking import PathRelinking
 
 SHOPS = ("ft10", "ta01", "ta21", "ta41", "ta71")
 

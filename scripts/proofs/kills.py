@@ -16,7 +16,7 @@ from pathlib import Path
 from harness import COOP, arguments, check, compile_first, output_of, rank_processes, started, wait_for
 
 import coop
-from coop.islands.launcher import launch_command
+from coop.islands.mpi.launcher import launch_command
 
 DELAY = 2.0
 LONGEST_LIFE = 5.0

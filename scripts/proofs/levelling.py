@@ -8,7 +8,7 @@ from pathlib import Path
 from harness import COOP, arguments, check, compile_first, rank_processes, resident_megabytes, started, wait_for
 
 import coop
-from coop.islands.launcher import launch_command
+from coop.islands.mpi.launcher import launch_command
 
 PERIODS = 6
 SAMPLES = 10  # a period

@@ -21,15 +21,15 @@ from harness import (
 )
 
 from coop import checkpoint
-from coop.hunt import Record
-from coop.islands.launcher import launch_command
+from coop.islands.mpi.launcher import launch_command
+from coop.run_state import IslandStats
 
 # The other channels carry checkpoint pieces, and what is said once at the start and the end.
 STEADY = ("migrants", "news", "status")
 
 
-def traffic(record: Record, channels: tuple[str, ...], unit: str) -> int:
-    counts = [record.traffic[channel] for channel in channels if channel in record.traffic]
+def traffic(stats: IslandStats, channels: tuple[str, ...], unit: str) -> int:
+    counts = [stats.traffic[channel] for channel in channels if channel in stats.traffic]
     return sum(getattr(count, f"{unit}_{way}") for count in counts for way in ("sent", "received"))
 
 
@@ -38,15 +38,17 @@ def count_traffic(solve: list[object], path: Path, most_ranks: int) -> None:
     rates = {}
     for ranks in (2**power for power in range(1, most_ranks.bit_length())):
         output_of(*launch_command(ranks), *solve)
-        hunt = checkpoint.read(path)
-        records = [piece.record for piece in hunt.pieces.values()]
-        messages, sizes = ([traffic(r, STEADY, unit) / hunt.elapsed for r in records] for unit in ("messages", "bytes"))
+        run_state = checkpoint.read(path)
+        all_stats = [snapshot.stats for snapshot in run_state.snapshots.values()]
+        messages, sizes = (
+            [traffic(r, STEADY, unit) / run_state.elapsed for r in all_stats] for unit in ("messages", "bytes")
+        )
         print(
             f"{ranks:5} {max(messages):25.1f} {max(sizes):8.0f} {messages[0]:19.1f} {sizes[0]:8.0f}"
-            f" {traffic(records[0], ('pieces',), 'bytes'):12} {path.stat().st_size:17}",
+            f" {traffic(all_stats[0], ('pieces',), 'bytes'):12} {path.stat().st_size:17}",
             flush=True,
         )
-        if len(records) != ranks or hunt.stopped_by != "time":
+        if len(all_stats) != ranks or run_state.stopped_by != "time":
             check(False, f"{ranks} ranks run and stop cleanly")
         rates[ranks] = max(messages) / math.log2(ranks)
     *fewer, most = rates.values()
@@ -68,7 +70,9 @@ def pause_one(solve: list[object], path: Path, ranks: int, seconds: float) -> No
         finally:
             os.kill(paused, signal.SIGCONT)
         check(launcher.wait() == 0, f"{ranks} ranks stop cleanly after a pause")
-    slowest, *rest = sorted(piece.record.cpu_seconds["search"] for piece in checkpoint.read(path).pieces.values())
+    slowest, *rest = sorted(
+        snapshot.stats.cpu_seconds["search"] for snapshot in checkpoint.read(path).snapshots.values()
+    )
     ratio = rest[0] / slowest
     check(ratio > 1.25, f"each other rank searched at least {ratio:.2f} times as long as the paused one")
     print(f"      meanwhile no rank's memory grew by more than {growth:.1f} MB")

@@ -12,7 +12,7 @@ from pathlib import Path
 from harness import COOP, arguments, check, compile_first, output_of
 
 from coop import checkpoint
-from coop.islands.launcher import matching_launcher
+from coop.islands.mpi.launcher import matching_launcher
 
 PREFIX = f"coop{os.getpid()}"
 SUBNET = "10.77.0"
@@ -62,13 +62,11 @@ def main() -> None:
         output_of(
             *launch, *COOP, *solve, "--checkpoint", path, env=os.environ | tcp_only, timeout=options.seconds + 120
         )
-        records = [piece.record for piece in checkpoint.read(path).pieces.values()]
-        for host, record in zip(hosts, records, strict=True):
-            counted, on_wire = sum(channel.bytes_sent for channel in record.traffic.values()), bytes_sent(host)
-            check(
-                on_wire > counted > 0, f"rank {record.rank} sent {counted} bytes, and its interface carried {on_wire}"
-            )
-        adopted = sum(sum(record.adopted_from.values()) for record in records)
+        all_stats = [snapshot.stats for snapshot in checkpoint.read(path).snapshots.values()]
+        for host, stats in zip(hosts, all_stats, strict=True):
+            counted, on_wire = sum(channel.bytes_sent for channel in stats.traffic.values()), bytes_sent(host)
+            check(on_wire > counted > 0, f"rank {stats.rank} sent {counted} bytes, and its interface carried {on_wire}")
+        adopted = sum(sum(stats.adopted_from.values()) for stats in all_stats)
         check(adopted, f"{adopted} migrants from other namespaces were adopted")
 
 

@@ -7,10 +7,10 @@ import msgspec
 import pytest
 
 import coop
-from coop.bench.ledger import Run, add_run, open_ledger, read_runs
+from coop.bench.runs_file import BenchRun, add_run, open_runs_file, read_runs
 from coop.bench.summary import summary
 
-RUN = Run(
+RUN = BenchRun(
     instance="a,b",
     jobs=20,
     machines=5,
@@ -39,18 +39,18 @@ def done(path):
 def test_a_row_cut_short_by_a_kill_is_dropped(tmp_path):
     add_run(path := tmp_path / "runs.csv", RUN)
     path.write_bytes(path.read_bytes() + b"ta001,20,5,makes")
-    assert open_ledger(path, "time=1") == [RUN]
+    assert open_runs_file(path, "time=1") == [RUN]
     add_run(path, RUN)
     assert read_runs(path) == [RUN, RUN]
 
 
 def test_other_settings_and_other_files_are_refused_and_left_alone(tmp_path):
-    add_run(ledger := tmp_path / "runs.csv", RUN)
+    add_run(runs_file := tmp_path / "runs.csv", RUN)
     (foreign := tmp_path / "shop.csv").write_text("job,Saw")
-    for path, cause in (ledger, "(?s)other settings.*time=1.*time=2"), (foreign, "not a file that coop bench wrote"):
+    for path, cause in (runs_file, "(?s)other settings.*time=1.*time=2"), (foreign, "not a file that coop bench wrote"):
         before = path.read_bytes()
         with pytest.raises(coop.InputError, match=cause):
-            open_ledger(path, "time=2")
+            open_runs_file(path, "time=2")
         assert path.read_bytes() == before
 
 

@@ -10,7 +10,7 @@ import coop
 from coop import checkpoint
 from coop.checkpoint import layout
 from coop.checkpoint.files import Files
-from coop.hunt import Find
+from coop.run_state import HistoryEntry
 from tests.plain import random_job_shop, random_shop
 from tests.processes import TIMEOUT
 from tests.toy import SHOP, Idler, Toy, until
@@ -63,12 +63,12 @@ def test_a_new_best_is_on_disk_long_before_the_next_checkpoint(path):
 
 def test_a_torn_slot_is_passed_over_for_the_other(path):
     solve(path, iterations=0)
-    hunt, slots = checkpoint.read(path), []
-    image, offset = layout.image_of(hunt)
+    run_state, slots = checkpoint.read(path), []
+    image, offset = layout.image_of(run_state)
     for iterations in 20, 200:
         better = SHOP.solution(coop.solve(SHOP, solvers=Toy, config=FAST, iterations=iterations, seed=1).order)
-        hunt.improve(Find(1.0, 0, "toy", better.value), better)
-        slots.append((better.value, layout.slot_of(hunt)))
+        run_state.improve(HistoryEntry(1.0, 0, "toy", better.value), better)
+        slots.append((better.value, layout.slot_of(run_state)))
     both = slots[0][1] + slots[1][1]
     for written, (value, _) in zip((len(slots[0][1]) + 40, len(both)), slots, strict=True):
         image[offset : offset + written] = both[:written]
@@ -135,10 +135,10 @@ def test_a_pickle_in_a_state_is_never_loaded(path, tmp_path, caplog):
             return Path.touch, (tmp_path / "ran",)
 
     solve(path)
-    hunt = checkpoint.read(path)
+    run_state = checkpoint.read(path)
     np.savez(tmp_path / "state.npz", notes=np.array([Trap()]))
-    hunt.pieces[0] = hunt.pieces[0]._replace(state=(tmp_path / "state.npz").read_bytes())
-    path.write_bytes(layout.image_of(hunt)[0])
+    run_state.snapshots[0] = run_state.snapshots[0]._replace(state=(tmp_path / "state.npz").read_bytes())
+    path.write_bytes(layout.image_of(run_state)[0])
     coop.resume(path, solvers=Toy, iterations=1)
     assert "unreadable" in caplog.text
     assert not (tmp_path / "ran").exists()

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import coop
-from coop.islands.crew import Crew
+from coop.islands.island.portfolio import Portfolio
 from tests.toy import Idler
 
 
@@ -38,14 +38,14 @@ def test_a_file_copied_in_mid_run_opens_with_the_best_of_its_slots(released):
     ],
 )
 def test_every_solver_takes_up_its_stored_state(released, monkeypatch, name, value, iterations, solvers):
-    restored, restore = [], Crew.restore
+    restored, restore = [], Portfolio.restore
 
-    def watched(crew, *stored):
-        without = restore(crew, *stored)
-        restored.extend(seat.solver.name for seat in crew.seats if seat not in without)
+    def watched(portfolio, *stored):
+        without = restore(portfolio, *stored)
+        restored.extend(slot.solver.name for slot in portfolio.slots if slot not in without)
         return without
 
-    monkeypatch.setattr(Crew, "restore", watched)
+    monkeypatch.setattr(Portfolio, "restore", watched)
     path = released(name)
     assert coop.load(path).value == value
     resumed = coop.resume(path, iterations=20)

@@ -65,7 +65,8 @@ def test_a_hunt_survives_signals_and_a_kill_on_any_number_of_ranks(tmp_path):
 def test_a_signal_that_comes_while_ranks_are_starting_is_passed_on():
     code = """if True:
         import signal, sys
-        from coop.islands import launcher, signals
+        from coop.islands.mpi import launcher
+        from coop.islands.runtime import signals
 
         with signals.stop_requests() as stop:
             signal.raise_signal(signal.SIGINT)

@@ -6,8 +6,7 @@ from click.testing import CliRunner
 
 from coop.cli import cli, instance_options
 from coop.formats import FORMATS
-from coop.formats.shop import KINDS
-from coop.problems import OBJECTIVES
+from coop.problems import KINDS, OBJECTIVES
 
 ROOT = Path(__file__).parents[2]
 

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from coop.catalogue.published import fingerprint
 from coop.errors import InputError
 from coop.formats import read, read_instance
-from coop.formats.catalogue import fingerprint
 from coop.formats.instances import expand
-from coop.formats.layouts import LAYOUTS
+from coop.formats.research.layouts import LAYOUTS
 
 quick = settings(max_examples=120, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 

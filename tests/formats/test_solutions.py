@@ -9,7 +9,7 @@ from coop.cli import cli
 from coop.errors import InputError
 from coop.formats import read
 from coop.formats.output import check_output_path, write_result
-from coop.formats.solutions import check_claim, read_claim, read_solution
+from coop.formats.solutions.claims import check_claim, read_claim, read_solution
 from coop.problems import FlowShop, JobShop
 from coop.result import Result
 from tests.plain import EVERY_KIND, random_job_shop, random_shop

@@ -11,7 +11,7 @@ from mpi4py import MPI
 
 import coop
 from coop import checkpoint
-from coop.islands.post import Channel, Post
+from coop.islands.mpi.transport import Channel, Transport
 from tests.processes import TIMEOUT, wait_until
 from tests.toy import SHOP, Crasher, Idler, Toy, until
 
@@ -131,23 +131,23 @@ def paused():
 def large_states():
     coop.solve(SHOP, iterations=10, solvers=Toy, config={"toy": {"ballast": 5 * 2**20}}, checkpoint="large.h5")
     result = coop.resume("large.h5", iterations=10, solvers=Toy)
-    sizes = [len(piece.state) for piece in checkpoint.read("large.h5", with_states=True).pieces.values()]
+    sizes = [len(snapshot.state) for snapshot in checkpoint.read("large.h5", with_states=True).snapshots.values()]
     return outline(result), sizes
 
 
 def drain():
-    """How many of the letters that wait for it rank 0 gets from one poll."""
-    post = Post(COMM)
+    """How many of the messages that wait for it rank 0 gets from one poll."""
+    transport = Transport(COMM)
     COMM.Barrier()
     if COMM.rank:
         for channel in Channel:
-            post.send(0, channel, "letter")
-        Path(f"sent-{COMM.rank}").touch()  # a barrier would make MPI take the letters in
+            transport.send(0, channel, "message")
+        Path(f"sent-{COMM.rank}").touch()  # a barrier would make MPI take the messages in
     wait_until(lambda: marked("sent") == COMM.size - 1)
-    post.poll()
-    letters = sum(len(post.take(channel)) for channel in Channel)
-    post.close()
-    return letters, len(Channel) * (COMM.size - 1)
+    transport.poll()
+    messages = sum(len(transport.take(channel)) for channel in Channel)
+    transport.close()
+    return messages, len(Channel) * (COMM.size - 1)
 
 
 if __name__ == "__main__":

@@ -2,10 +2,10 @@
 
 import pytest
 
-from coop.hunt import Hunt
-from coop.islands.island import Island
-from coop.islands.recruiting import recruits_for
-from coop.settings import Migration, Settings
+from coop.islands.island.island import Island
+from coop.islands.island.solver_specs import specs_for
+from coop.run_state import RunState
+from coop.settings import MigrationSettings, Settings
 from tests.toy import SHOP, Idler, Toy
 
 OWN = {"toy": Toy, "idler": Idler}
@@ -14,9 +14,11 @@ FIRST = SHOP.solution(range(30))
 
 def island_of(*solvers, rank=0, **rules):
     parameters = {name: {"pause": 0.0} for name in OWN}
-    settings = Settings(solvers=solvers, parameters=parameters, migration=Migration(**{"warm_up": 0.0, **rules}))
-    hunt = Hunt(SHOP, settings, FIRST, 0)
-    island = Island(hunt, recruits_for(hunt, OWN, 0, 1), rank, 4, lambda: 0.0)
+    settings = Settings(
+        solvers=solvers, parameters=parameters, migration=MigrationSettings(**{"warm_up": 0.0, **rules})
+    )
+    run_state = RunState(SHOP, settings, FIRST, 0)
+    island = Island(run_state, specs_for(run_state, OWN, 0, 1), rank, 4, lambda: 0.0)
     island.begin(None, [])
     return island
 
@@ -36,12 +38,12 @@ def good():
     return searched(island_of("toy"), 4).pool.best
 
 
-def test_nothing_leaves_or_lands_during_the_warm_up(good):
+def test_nothing_leaves_or_is_admitted_during_the_warm_up(good):
     island = searched(island_of("idler", warm_up=0.12), 2)
     island.immigrate([(3, good)])
-    assert (leaving(island), island.record.best) == ({}, FIRST.value)
+    assert (leaving(island), island.stats.best) == ({}, FIRST.value)
     searched(island, 1).immigrate([])
-    assert (island.record.best, island.record.adopted_from) == (good.value, {3: 1})
+    assert (island.stats.best, island.stats.adopted_from) == (good.value, {3: 1})
 
 
 def test_a_busy_target_gets_the_new_best_later_and_once():
@@ -67,24 +69,24 @@ def test_a_new_best_is_relayed_but_not_back_to_its_source(good, relay, targets):
 def test_a_patient_island_takes_migrants_only_once_it_has_stalled(good):
     island = searched(island_of("idler", patience=0.12), 1)
     island.immigrate([(3, good)])
-    assert island.record.best == FIRST.value
+    assert island.stats.best == FIRST.value
     searched(island, 2).immigrate([])
-    assert island.record.best == good.value
+    assert island.stats.best == good.value
 
 
 @pytest.mark.parametrize(("accept", "offers"), [("better", 0), ("elite", 1), ("always", 2)])
 def test_acceptance_decides_which_migrants_the_solvers_see(accept, offers):
     island, seen = searched(island_of("toy", accept=accept), 4), []
-    island.crew.seats[0].solver.offer = seen.append
+    island.portfolio.slots[0].solver.offer = seen.append
     poor = SHOP.solution(range(29, -1, -1))
     for _ in range(2):
         island.immigrate([(3, poor)])
     assert len(seen) == offers
 
 
-def test_a_crew_shares_its_finds_and_its_memory():
+def test_a_portfolio_shares_its_finds_and_its_memory():
     island = searched(island_of("toy", "idler"), 4)
-    toy, idler = (seat.solver for seat in island.crew.seats)
+    toy, idler = (slot.solver for slot in island.portfolio.slots)
     assert idler.best.value == toy.best.value < FIRST.value
     assert idler.iterations == toy.iterations == 100
     assert idler.memory == toy.memory == 128 * 2**20
@@ -95,6 +97,6 @@ def test_a_stale_explorer_starts_afresh_alone_and_later_comes_back(good):
     for island in stayer, explorer:
         island.immigrate([(0, good)])
         searched(island, 3).immigrate([(0, good)])
-    assert (stayer.crew.best_value, explorer.crew.best_value) == (good.value, FIRST.value)
-    assert searched(explorer, 3).crew.best_value == good.value
-    assert explorer.record.iterations == 300
+    assert (stayer.portfolio.best_value, explorer.portfolio.best_value) == (good.value, FIRST.value)
+    assert searched(explorer, 3).portfolio.best_value == good.value
+    assert explorer.stats.iterations == 300

@@ -2,7 +2,7 @@ import msgspec
 import numpy as np
 import pytest
 
-from coop.islands.lineup import Member, crew_for
+from coop.islands.island.lineup import Member, members_for
 from coop.problems import FlowShop
 from coop.solvers.registry import solver_class
 from tests.plain import random_job_shop, random_shop
@@ -17,16 +17,16 @@ PROBLEMS = [
 
 
 def names(problem, solvers, ranks):
-    return [[member.solver for member in crew_for(problem, solvers, rank, ranks)] for rank in range(ranks)]
+    return [[member.solver for member in members_for(problem, solvers, rank, ranks)] for rank in range(ranks)]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize("ranks", [1, 2, 200])
 def test_auto_gives_every_rank_solvers_that_fit(problem, ranks):
     for rank in range(ranks):
-        crew = crew_for(problem, ["auto"], rank, ranks)
-        assert crew
-        for member in crew:
+        portfolio = members_for(problem, ["auto"], rank, ranks)
+        assert portfolio
+        for member in portfolio:
             kind = solver_class(member.solver)
             assert kind.supports(problem)
             assert member.share > 0
@@ -37,7 +37,7 @@ def test_auto_puts_the_strongest_first_and_lets_the_papers_join():
     assert names(PROBLEMS[1], ["auto"], 2) == [["beam", "ig"], ["window-beam", "ig"]]
     assert names(PROBLEMS[2], ["auto"], 2) == [["ig", "window-beam"]] * 2
     [papers] = names(PROBLEMS[0], ["papers"], 1)
-    assert {name for crew in names(PROBLEMS[0], ["auto"], 24) for name in crew} >= set(papers)
+    assert {name for portfolio in names(PROBLEMS[0], ["auto"], 24) for name in portfolio} >= set(papers)
 
 
 def test_tardiness_with_weights_or_very_many_jobs_is_left_to_the_greedy_search():
@@ -48,7 +48,7 @@ def test_tardiness_with_weights_or_very_many_jobs_is_left_to_the_greedy_search()
 def test_the_greedy_search_gets_more_time_where_jobs_differ_widely_in_length():
     times = np.random.default_rng(1).integers(1, 100, (200, 10))
     shops = FlowShop(times), FlowShop(times * np.arange(1, 201)[:, None])
-    even, uneven = ({member.solver: member.share for member in crew_for(shop, ["auto"], 0, 1)} for shop in shops)
+    even, uneven = ({member.solver: member.share for member in members_for(shop, ["auto"], 0, 1)} for shop in shops)
     assert uneven["ig"] > 4 * even["ig"]
     assert min(uneven.values()) > 0
 
@@ -61,4 +61,4 @@ def test_solvers_are_dealt_round_the_ranks_and_none_is_dropped():
 
 
 def test_solvers_named_one_by_one_run_with_their_own_defaults_and_equal_shares():
-    assert crew_for(PROBLEMS[0], ["hts", "ig-rls"], 0, 1) == [Member("hts"), Member("ig-rls")]
+    assert members_for(PROBLEMS[0], ["hts", "ig-rls"], 0, 1) == [Member("hts"), Member("ig-rls")]

@@ -5,16 +5,17 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from coop.hunt import append_thinning
-from coop.islands import topology
-from coop.islands.pool import Pool
-from coop.islands.turns import Turns
-from coop.settings import Elites
+from coop.islands.island import topology
+from coop.islands.island.elite_pool import ElitePool
+from coop.islands.island.time_sharing import TimeSharing
+from coop.islands.mpi import tree
+from coop.run_state import append_thinning
+from coop.settings import PoolSettings
 from tests.toy import SHOP
 
 
 def test_the_pool_keeps_the_best_and_no_two_elites_close_together():
-    generator, pool, order, values = np.random.default_rng(1), Pool(SHOP, Elites(size=5)), np.arange(30), []
+    generator, pool, order, values = np.random.default_rng(1), ElitePool(SHOP, PoolSettings(size=5)), np.arange(30), []
     for _ in range(300):
         place = generator.integers(27)
         generator.shuffle(order[place : place + 4])
@@ -43,12 +44,12 @@ def test_a_rank_is_a_source_of_its_targets(name):
 
 
 def test_the_tree_holds_every_rank_once():
-    family = [(rank, child) for rank in range(30) for child in topology.children(rank, 30)]
-    assert family == [(topology.parent(child), child) for child in range(1, 30)]
+    family = [(rank, child) for rank in range(30) for child in tree.children(rank, 30)]
+    assert family == [(tree.parent(child), child) for child in range(1, 30)]
 
 
 def test_turns_follow_the_shares():
-    turns, taken = Turns([1, 3]), [0, 0]
+    turns, taken = TimeSharing([1, 3]), [0, 0]
     for _ in range(100):
         member = turns.choose([0, 1])
         turns.record(member, 1000, 0)

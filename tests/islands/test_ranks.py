@@ -104,6 +104,6 @@ def test_states_of_megabytes_reach_the_checkpoint_and_come_back(outcome):
     assert min(sizes) > 5 * 2**20
 
 
-def test_one_poll_takes_in_every_waiting_letter(outcome):
+def test_one_poll_takes_in_every_waiting_message(outcome):
     taken, sent = outcome(5, "drain")
     assert taken == sent

@@ -21,8 +21,8 @@ from coop.report.live import live_view
 from coop.report.page import repeat_command, report_page
 from coop.report.plots import PLOTS, render
 from coop.report.timeline import JOB_COLOURS, LATE_COLOURS, timeline
-from coop.result import Improvement, Island, Progress
-from coop.settings import Migration, Settings
+from coop.result import Improvement, IslandSummary, Progress
+from coop.settings import MigrationSettings, Settings
 from tests.plain import random_job_shop, random_shop
 
 ODD_NAMES = ["</script><b>&", r"$\frac{$ [red]"]
@@ -33,8 +33,8 @@ def result():
     times = [[3, 2.5], [1, 6]]
     shop = coop.FlowShop(times, due_dates=[20, 5], name="a b<i>", job_names=ODD_NAMES, machine_names=ODD_NAMES)
     islands = (
-        Island(0, "ig", 2, convergence=((0.0, 6.5), (0.5, 2)), received_from={1: 3}, adopted_from={1: 2}),
-        Island(1, ODD_NAMES[1], 2, convergence=((0.0, 6.5), (0.4, 2)), received_from={0: 1}),
+        IslandSummary(0, "ig", 2, convergence=((0.0, 6.5), (0.5, 2)), received_from={1: 3}, adopted_from={1: 2}),
+        IslandSummary(1, ODD_NAMES[1], 2, convergence=((0.0, 6.5), (0.4, 2)), received_from={0: 1}),
     )
     history = (Improvement(0.0, 0, "ig", 6.5), Improvement(0.4, 1, ODD_NAMES[1], 2))
     order = np.array([1, 0], np.int32)
@@ -113,7 +113,7 @@ def test_the_page_loads_nothing_and_keeps_names_as_text(result):
 
 
 def test_the_command_to_repeat_a_run_is_one_that_solve_takes(result):
-    settings = Settings(seed=7, time=2, migration=Migration(topology="ring"))
+    settings = Settings(seed=7, time=2, migration=MigrationSettings(topology="ring"))
     *config, command = repeat_command(replace(result, settings=settings)).splitlines()
     given = solve.command.make_context("solve", shlex.split(command)[2:]).params
     assert [given[key] for key in ("instance", "seed", "time", "ranks")] == ["a b<i>", 7, 2, 2]

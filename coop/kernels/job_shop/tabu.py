@@ -25,7 +25,7 @@ class Tenure(NamedTuple):
     longest: int
 
 
-class Run(NamedTuple):
+class TabuRun(NamedTuple):
     status: NDArray[np.void]  # with iterations, best_value, aspiration, failures and patience
     stream: Stream
     current: Numbers  # the graph's order
@@ -38,7 +38,7 @@ def new_table() -> Table:
 
 
 @kernel
-def advance(graph: Graph, run: Run, tenure: Tenure, moves: Moves, work: int, until_iteration: int) -> int:
+def advance(graph: Graph, run: TabuRun, tenure: Tenure, moves: Moves, work: int, until_iteration: int) -> int:
     """Searches on from `run.current`, at most until `failures` reaches `patience`. Returns the work left."""
     status = run.status[0]
     makespan = load(graph)
@@ -63,7 +63,7 @@ def advance(graph: Graph, run: Run, tenure: Tenure, moves: Moves, work: int, unt
 
 
 @inline
-def _choose(graph: Graph, run: Run, moves: Moves, count: int) -> np.uint64:
+def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> np.uint64:
     """The admissible move with the lowest estimate, or a random one if all are tabu."""
     status, estimates = run.status[0], moves.estimate
     never = np.iinfo(estimates.dtype).max

@@ -11,7 +11,7 @@ from coop.kernels.job_shop.graph import can_pass, load, move, new_graph
 from coop.kernels.job_shop.n7 import list_moves, new_moves
 from coop.kernels.rng import new_stream
 from coop.problems import JobShop
-from coop.solvers.job_shop_elites import random_order
+from coop.solvers.job_shop.elites import random_order
 from tests.plain import random_job_shop
 
 

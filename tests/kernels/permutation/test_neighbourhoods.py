@@ -21,7 +21,7 @@ from coop.kernels.permutation.neighbourhoods import (
 from coop.kernels.permutation.reinsertion import best_reinsertions
 from coop.kernels.permutation.scans import scan
 from coop.problems import FlowShop
-from coop.solvers.shop import prepare
+from coop.solvers.permutation.shop_arrays import prepare
 from tests.plain import EVERY_KIND, plain_value, random_shop
 
 

@@ -1,0 +1,1 @@
+"""Named instances, their published values, and generators. The search never imports it."""

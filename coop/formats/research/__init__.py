@@ -1,0 +1,1 @@
+"""Instance files in the layouts of the research literature."""

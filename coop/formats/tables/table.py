@@ -1,0 +1,174 @@
+"""A table of text cells under a header, from CSV or a workbook, and the exact numbers in its columns."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, islice, pairwise
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.formats.numerals import decimal_marks, is_numeric, plain_number
+from coop.formats.tables.headings import role
+from coop.formats.text import LineError, counted, quoted
+from coop.problems.problem import MAX_OPERATIONS
+from coop.problems.ticks import Ticks, to_ticks
+
+Line = tuple[int, Sequence[str]]
+
+MAX_CELLS = 3 * MAX_OPERATIONS
+TOP = 60  # A header is looked for in this many rows.
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00\ud800-\udfff]")  # Colour codes, padding and halves of letters.
+
+
+@dataclass
+class Table:
+    layout: str
+    header: list[str]
+    header_line: int
+    lines: list[int]
+    columns: list[list[str]]
+    unit: str = "line"  # What `lines` count.
+    point_is_usual: bool = True
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, row: int | None, cause: str) -> LineError:
+        """For a row of the table, or for its header."""
+        return LineError(self.header_line if row is None else self.lines[row], cause, self.unit)
+
+    def find_all(self, *roles: str) -> list[int]:
+        return [column for column, heading in enumerate(self.header) if role(heading) in roles]
+
+    def find(self, wanted: str, among: Sequence[int] | None = None) -> int | None:
+        """The one column whose heading has a role."""
+        found = [column for column in self.find_all(wanted) if among is None or column in among]
+        if len(found) > 1:
+            first, second = (quoted(self.header[column]) for column in found[:2])
+            raise self.error(None, f"the columns {first} and {second} both give the {wanted}; keep one")
+        return found[0] if found else None
+
+    def names(self, column: int, what: str) -> list[str]:
+        if "" in self.columns[column]:
+            raise self.error(self.columns[column].index(""), f"the {what} has no name")
+        return self.columns[column]
+
+    def numbers(self, columns: Sequence[int], what: str, signed: bool = False) -> Ticks:
+        """`counts[row][column]`. Each distinct text is parsed once."""
+        texts = list(dict.fromkeys(chain.from_iterable(self.columns[column] for column in columns)))
+        plain = []
+        try:
+            for text in texts:
+                marks = self._decimal_marks or ({"."} if self.point_is_usual and "." in text else set())
+                plain.append(plain_number(text, marks, what, signed))
+        except InputError as error:
+            row, column = min((self.columns[at].index(text), at) for at in columns if text in self.columns[at])
+            raise self.error(row, f"under {quoted(self.header[column])}, {error}") from None
+        counts, decimals = to_ticks(plain, f"{what}s")
+        count_of = dict(zip(texts, counts.tolist(), strict=True)).__getitem__
+        return Ticks(np.array([list(map(count_of, self.columns[column])) for column in columns]).T, decimals)
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        numeric = self.find_all("", "time", "due", "weight", "start", "end")
+        return decimal_marks(set(chain.from_iterable(self.columns[column] for column in numeric)))
+
+
+def tidy(cell: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(_UNSEEN.sub("", cell).split()))
+
+
+def header_index(top: Sequence[Line]) -> int | None:
+    """Which row is the header: as wide as the row below, which holds a number. Titles and remarks may lie above it."""
+    rows = [[tidy(cell) for cell in cells] for _, cells in top]
+    # A corner may be empty, so ",Saw" counts.
+    filled = [index for index, row in enumerate(rows) if sum(map(bool, row)) > 1 or (len(row) == 2 and row[1])]
+    headed = [index for index in filled if any(role(cell) in ("job", "identity") for cell in rows[index])]
+    above_numbers = [
+        index
+        for index, below in pairwise(filled)
+        if any(map(is_numeric, rows[below])) and _width(rows[index]) >= _width(rows[below])
+    ]
+    if above_numbers and above_numbers[0] in headed:
+        return above_numbers[0]
+    # Remarks such as "Jobs, 12" lie above the header, so the last row with a job heading is the likeliest.
+    with_job = [index for index in headed if "job" in map(role, rows[index])]
+    return next(chain(reversed(with_job), headed, above_numbers), None)
+
+
+def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
+    rows = (row for row in rows if "".join(row[1]).strip())
+    top = list(islice(rows, TOP))
+    at = header_index(top)
+    if at is None:
+        raise InputError("found neither rows of numbers nor a table with a header such as job,machine,time")
+    header_line, raw_header = top[at]
+    header = [tidy(cell) for cell in raw_header]
+    width = _width(header)
+    del header[width:]
+
+    lines: list[int] = []
+    body: list[str] = []
+    for line, cells in chain(top[at + 1 :], rows):
+        if cells[0].startswith("#") and not any(is_numeric(cell.strip()) for cell in cells[1:]):
+            continue
+        if len(cells) != width:
+            # An unquoted decimal comma pushes the last time into an empty column of remarks.
+            pushed = len(cells) > len(raw_header) and role(header[-1]) == "remark" and cells[width - 1].isdigit()
+            if pushed or "".join(cells[width:]).strip():
+                raise LineError(line, f"{counted(len(cells), 'cell')}, but the header has {width}", unit)
+            cells = [*cells[:width], *[""] * (width - len(cells))]
+        if cells[-1] == raw_header[width - 1] and list(map(tidy, cells)) == header:
+            continue  # The header again, as on each page of an export.
+        lines.append(line)
+        body += cells
+        if len(body) > MAX_CELLS:
+            raise LineError(line, f"the table is beyond the limit of {MAX_CELLS:,} cells", unit)
+    if not lines:
+        raise LineError(header_line, "there are no rows under the header", unit)
+    tidied = {cell: tidy(cell) for cell in set(body)}.__getitem__
+    columns = [list(map(tidied, body[column::width])) for column in range(width)]
+    return Table(layout, header, header_line, lines, columns, unit)
+
+
+def from_csv(text: str) -> Table:
+    """The separator is the one that gives a header with a job column, or else the widest header."""
+
+    def merit(separator: str) -> tuple[bool, int]:
+        top = [row for row in islice(_csv_rows(text[:200_000], separator), 4 * TOP) if any(row[1])][:TOP]
+        at = header_index(top)
+        if at is None:
+            return False, 0
+        return any(role(tidy(cell)) in ("job", "identity") for cell in top[at][1]), _width(top[at][1])
+
+    merits = {separator: merit(separator) for separator in ";\t|,"}
+    separator = max(merits, key=merits.__getitem__) if any(width for _, width in merits.values()) else " "
+    table = from_rows(_csv_rows(text, separator, check_quotes=True), "CSV")
+    table.point_is_usual = separator != ";"
+    return table
+
+
+def _csv_rows(text: str, separator: str, check_quotes: bool = False) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if check_quotes and reader.line_num > line and _has_swallowed_rows(cells, separator):
+                raise LineError(line, "a quotation mark is not closed")
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise LineError(line, "a cell is too long, or a quotation mark is not closed") from None
+
+
+def _has_swallowed_rows(cells: Sequence[str], separator: str) -> bool:
+    """A quoted cell may span lines, but not lines that look like rows."""
+    inner = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
+    return any(len(row) >= len(cells) - 1 and any(is_numeric(cell.strip()) for cell in row[1:]) for row in inner)
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max((column + 1 for column, cell in enumerate(cells) if cell.strip()), default=0)

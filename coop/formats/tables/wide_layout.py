@@ -1,0 +1,120 @@
+"""A planner's table with a row per job and a column per machine."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from coop.formats.shop_data import ShopData
+from coop.formats.tables.headings import are_numbered, role
+from coop.formats.tables.table import Table
+from coop.formats.text import counts_up, quoted
+from coop.problems.problem import check_size
+from coop.problems.ticks import Integers, Ticks
+
+_SKIPPED = ("", "-")
+_NO_MACHINE = ("identity", "unit", "due", "weight", "step", "start", "total", "release", "remark")
+
+
+def read_wide(table: Table, job_column: int, may_skip: bool, insist: bool) -> tuple[ShopData, list[int]]:
+    """The shop, and the columns of its machines. `insist` takes a table that looks like something else as it stands."""
+    job_names = table.names(job_column, "job")
+    machines = _machine_columns(table, job_column)
+    check_size(len(job_names), len(job_names) * len(machines))
+    machine_names = [table.header[column] for column in machines]
+    if (row := _first_repeat(job_names)) is not None:
+        first = table.lines[job_names.index(job_names[row])]
+        raise table.error(row, f"the job {quoted(job_names[row])} is already on {table.unit} {first}")
+    if (at := _first_repeat(machine_names)) is not None:
+        raise table.error(
+            None, f"the machine {quoted(machine_names[at])} has two columns; for levels, use the long layout"
+        )
+    if not insist:
+        _refuse_other_layouts(table, job_column, machine_names)
+
+    visited = np.ones((len(job_names), len(machines)), bool)
+    if may_skip:
+        visited = np.array([[cell not in _SKIPPED for cell in table.columns[column]] for column in machines]).T
+        if (idle := ~visited.any(axis=1)).any():
+            raise table.error(int(idle.argmax()), "this job has no operations")
+        for column in machines:
+            table.columns[column] = ["0" if cell in _SKIPPED else cell for cell in table.columns[column]]
+    counts, decimals = table.numbers(machines, "time")
+    if not insist:
+        _refuse_sums(table, counts, job_names, machine_names)
+
+    layout = f"{table.layout}, a row per job and a column per machine"
+    shop = ShopData(layout, len(machines), visited.sum(axis=1), visited.nonzero()[1], Ticks(counts[visited], decimals))
+    shop.job_names, shop.machine_names = job_names, machine_names
+    shop.notes.append(f"machines in order: {', '.join(machine_names[:30])}{', ...' if len(machines) > 30 else ''}")
+    return shop, machines
+
+
+def _machine_columns(table: Table, job_column: int) -> list[int]:
+    columns = [at for at in range(len(table.header)) if at != job_column and _holds_times(table, at, job_column)]
+    if not columns:
+        raise table.error(None, "no column holds a machine's times")
+    # "Duration" is the one machine of a shop that has no other, and else a total. "P" may well be a machine.
+    named = [at for at in columns if role(table.header[at]) != "time" or len(table.header[at]) == 1]
+    return named or columns
+
+
+def _holds_times(table: Table, column: int, job_column: int) -> bool:
+    heading, cells = table.header[column], table.columns[column]
+    if not heading:
+        if column > job_column and any(cells):
+            raise table.error(None, f"column {column + 1} has no heading")
+        return False
+    if role(heading) in _NO_MACHINE or (column < job_column and counts_up(cells)):
+        return False
+    if role(heading) == "end" and column - 1 in table.find_all("start"):  # By itself, "Finish" is a machine.
+        return False
+    # A column of words is a remark. One digit makes it times, so that its faults are reported.
+    return len(cells) == 1 or set(cells) <= set(_SKIPPED) or any(re.match(r"\W?\d", cell) for cell in cells)
+
+
+def _refuse_other_layouts(table: Table, job_column: int, machine_names: Sequence[str]) -> None:
+    corner, job_names = table.header[job_column], table.columns[job_column]
+    if (
+        role(corner) == "machine"
+        or re.match(r"(machine|stage)s?\b", corner, re.IGNORECASE)
+        or _is_series("m|machine", job_names)
+        or _is_series("j|job", machine_names)
+        or role(job_names[-1]) in ("due", "weight")
+    ):
+        raise table.error(None, "this table seems to have a row per machine; turn it, or pass --format wide")
+    after = table.header[job_column + 1 :][:4]
+    if len(after) == 4 and are_numbered("m|machine", after[::2]) and are_numbered("t|p|time|duration", after[1::2]):
+        raise table.error(
+            None,
+            "these columns seem to be pairs of a machine and a time; write a row per operation under "
+            "job,machine,time, or pass --format wide if each is a machine",
+        )
+
+
+def _refuse_sums(table: Table, counts: Integers, job_names: Sequence[str], machine_names: Sequence[str]) -> None:
+    """A total under a name that does not say so. In a very small table, it is as likely to be chance."""
+    sums = (2 * counts == counts.sum(axis=1, keepdims=True)).all(axis=0)
+    if sums.any() and len(job_names) > 1 and np.count_nonzero(counts.any(axis=0)) > 2:
+        raise table.error(
+            None,
+            f"{quoted(machine_names[sums.argmax()])} is the sum of the other columns; "
+            "head it 'Total', or pass --format wide if it is a machine",
+        )
+    others = counts[:-1]
+    if (counts[-1] == others.sum(axis=0)).all() and min(others.shape) > 1 and np.count_nonzero(others) > 4:
+        raise table.error(
+            len(others),
+            f"{quoted(job_names[-1])} is the sum of the other rows; "
+            "name it 'Total', or pass --format wide if it is a job",
+        )
+
+
+def _is_series(prefix: str, names: Sequence[str]) -> bool:
+    """Such as M1, M2, M3."""
+    return are_numbered(prefix, names) and counts_up([re.sub(r"\D", "", name) for name in names], least=2)
+
+
+def _first_repeat(names: Sequence[str]) -> int | None:
+    firsts: dict[str, int] = {}
+    return next((at for at, name in enumerate(names) if firsts.setdefault(name, at) != at), None)

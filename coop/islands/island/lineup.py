@@ -1,0 +1,106 @@
+"""Which solvers run on which rank."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coop.problems import FlowShop, JobShop, Problem
+from coop.solvers.registry import solver_class
+
+_GREEDY_SETTINGS: Sequence[dict[str, Any]] = ({}, {"hot": 0.08}, {"hot": 0.3}, {"removed": 4, "growth": 3.0})
+_WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
+    {"centred": 0.7, "least_size": 40, "effort": 0.15, "jitter": 0.3},
+    {},
+    {"polish_size": 18, "effort": 0.25, "jitter": 1.0},
+)
+_TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
+_MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, windows do not reliably repay their time
+
+
+class Member(NamedTuple):
+    """One of the solvers that take turns on an island."""
+
+    solver: str
+    parameters: Mapping[str, Any] = MappingProxyType({})  # in place of the defaults; the user's config wins over them
+    share: float = 1.0  # of the island's work, in proportion to the other members'
+    memory: float = 1.0  # of the island's memory budget, likewise
+    explores: bool = True  # whether its island may start afresh when stale
+    grafts: bool = False  # whether its island joins what it finds with what others have found
+
+
+# `ig-rls` makes the headway, undisturbed. The others polish the best solution, and grafting joins the two lines.
+_PAPERS = (
+    Member("pararach1", share=0.5, grafts=True),
+    Member("pararach2", share=0.5, grafts=True),
+    Member("hts", share=1.5, grafts=True),
+    Member("ig-rls", {"independence": 8.0}, share=3, grafts=True),
+    Member("aco", grafts=True),
+)
+
+
+def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
+    """The strongest solvers for the problem's shape first. From the eighth rank on, every fourth runs a paper's."""
+    papers = [member.solver for member in _papers(problem)]
+    if rank in range(7, 7 + 4 * len(papers), 4):
+        return [Member(papers[(rank - 7) // 4])]
+    if isinstance(problem, JobShop):
+        return [Member("ts-pr")]
+    if isinstance(problem, FlowShop) and solver_class("beam").supports(problem):
+        return _beam_members(problem, rank, ranks)
+    greedy = Member("ig", _GREEDY_SETTINGS[rank % len(_GREEDY_SETTINGS)])
+    if isinstance(problem, FlowShop) and problem.objective == "tardiness" and problem.jobs <= _MOST_TARDY_WINDOW_JOBS:
+        share = float(np.interp(problem.jobs, (50, 150), (0.3, 0.5)))
+        return [greedy._replace(share=1 - share, memory=0), Member("window-beam", _TARDY_WINDOW_SETTINGS, share)]
+    return [greedy]
+
+
+def _beam_members(problem: FlowShop, rank: int, ranks: int) -> list[Member]:
+    beam_share, greedy_share = _shares(problem)
+    greedy = Member("ig", share=greedy_share, memory=0)
+    if ranks == 1:
+        return [
+            Member("beam", share=beam_share, memory=4),
+            Member("window-beam", share=1 - beam_share - greedy_share),
+            greedy,
+        ]
+    if rank % 3 == 0:
+        # Ranks' widths fall between one another's, so that passes end at different times.
+        settings = {"first_width": 4 + rank // 3 * 3 % 4, "jitter": 0.2 if rank == 0 else 0.5, "slack": 0.003}
+        beam = Member("beam", settings, beam_share, memory=2, explores=False)
+        # `ig` keeps count for --iterations, of which a wide pass is only one.
+        counter = greedy._replace(share=0.02)
+        return [beam, counter] if problem.jobs >= 100 else [beam, Member("window-beam", share=1 - beam_share), counter]
+    settings = _WINDOW_SETTINGS[(rank - rank // 3 - 1) % len(_WINDOW_SETTINGS)]
+    return [Member("window-beam", settings, 1 - greedy_share), greedy]
+
+
+def _shares(problem: FlowShop) -> tuple[float, float]:
+    """Those of `beam` and of `ig`. The rest is for `window-beam`."""
+    # The more jobs, the more a wider pass over all of them gains, and the less a change to a few.
+    beam = np.interp(problem.jobs, (50, 100, 400), (0.25, 0.6, 0.8))
+    greedy = np.interp(problem.jobs, (50, 100), (0.25, 0.05))
+    # The path guide takes the open jobs for alike. Where their lengths differ widely, `ig` does as well or better.
+    lengths = problem.times.sum(axis=1)
+    spread = lengths.std() * np.sqrt(problem.machines) / max(lengths.mean(), 1)  # 0.57 for times drawn from 1 to 99
+    uneven = np.interp(spread, (0.7, 1), (0, 1)) * (problem.objective == "makespan")
+    return float(beam * (1 - uneven / 2)), float(greedy + 0.35 * uneven)
+
+
+def members_for(problem: Problem, solvers: Sequence[str], rank: int, ranks: int) -> list[Member]:
+    """Deals the solvers round the ranks until every rank has one and every one has a rank."""
+    members = [member for name in solvers for member in (_papers(problem) if name == "papers" else [Member(name)])]
+    slots = [members[place % len(members)] for place in range(max(ranks, len(members)))]
+    auto = Member("auto")
+    portfolio = []
+    for place in range(rank, len(slots), ranks):
+        if slots[place] == auto:
+            portfolio += auto_members(problem, slots[:place].count(auto), slots.count(auto))
+        else:
+            portfolio.append(slots[place])
+    return portfolio
+
+
+def _papers(problem: Problem) -> Sequence[Member]:
+    return [Member("first-last-ts")] if isinstance(problem, JobShop) else _PAPERS

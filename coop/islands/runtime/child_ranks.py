@@ -1,0 +1,43 @@
+"""Runs a launcher as a child process, for `--ranks`."""
+
+import ctypes
+import math
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+from coop.islands.mpi.launcher import usable_cores
+from coop.islands.runtime.signals import SIGNALS, StopRequest
+
+_PR_SET_PDEATHSIG = 1
+_STARTING_SECONDS = 0.8  # for each rank on a core
+
+
+def run_ranks(command: list[str], ranks: int, environment: dict[str, str], stop: StopRequest) -> int:
+    """Runs a launcher to its end, and returns its exit status.
+
+    Every stop signal is passed on as USR1, the only one that all launchers forward and then wait.
+    """
+    launcher = subprocess.Popen(
+        command,
+        env=os.environ | environment,
+        stdin=subprocess.DEVNULL if os.isatty(0) else None,
+        close_fds=False,  # the instance may be one, as from the shell's <(...)
+        start_new_session=True,
+        preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+    )
+    # A signal would kill ranks that have no handler yet, so `stop` holds it back while they start.
+    with suppress(subprocess.TimeoutExpired):
+        launcher.wait(_STARTING_SECONDS * math.ceil(ranks / usable_cores()))
+    for number in SIGNALS:
+        signal.signal(number, lambda *_: launcher.send_signal(signal.SIGUSR1))
+    if stop.made:
+        launcher.send_signal(signal.SIGUSR1)
+    status = launcher.wait()
+    return status if status in (0, 2, 75) else 1
+
+
+def _end_with_parent() -> None:
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)

@@ -1,0 +1,100 @@
+"""What the two beam solvers share: a best solution, a pass under way, and a search made of such passes."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from coop.kernels.beam.due_model import DueTuning
+from coop.problems import FlowShop, Problem, Solution
+from coop.solvers.beam.beam_pass import BeamPass, Guide
+from coop.solvers.beam.tuning import jittered, tuning_for
+from coop.solvers.compiled import new_status
+from coop.solvers.permutation.sequence_search import neh_priority
+from coop.solvers.solver import Solver, State
+
+_PASS_OVERHEAD = 150_000  # the work of starting a pass from Python
+_PRICE_NOISE = 0.02  # in mean times, at a jitter of 1
+
+
+class BeamSolver(Solver):
+    """An iteration is a pass. Subclasses keep their scalars in `notes` and their solutions in `held`."""
+
+    problem: FlowShop
+    holds: ClassVar[tuple[str, ...]]  # the keys of `held`
+
+    def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
+        super().__init__(problem, parameters, generator, memory)
+        self.search = BeamPass(self.problem, memory)
+        self.tuning = DueTuning() if "due" in self.guides() else tuning_for(self.problem)
+        self.notes = new_status(bound=0, work=0, **self.first_notes())[0]
+        # The due guide is only as good as the order that it starts from.
+        first = problem.solution(neh_priority(self.problem) if "due" in self.guides() else range(problem.size))
+        self.held = dict.fromkeys(self.holds, first)
+
+    @classmethod
+    def supports(cls, problem: Problem) -> bool:
+        return isinstance(problem, FlowShop)
+
+    @abstractmethod
+    def first_notes(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def start_pass(self) -> None: ...
+
+    @abstractmethod
+    def end_pass(self, found: Solution | None) -> None: ...
+
+    @abstractmethod
+    def guides(self) -> tuple[Guide, ...]: ...
+
+    def advance(self, work: int, until_iteration: int) -> None:
+        if work == 0:
+            self.search.compile(self.guides())
+        until = self.notes["work"] + min(work, 2**61)
+        while self.notes["work"] < until and self.iterations < until_iteration and not self.finished:
+            if self.search.done:
+                self.start_pass()
+                self.notes["work"] += _PASS_OVERHEAD
+            self.notes["work"] += self.search.advance(max(1, int(until - self.notes["work"])))
+            if self.search.done:
+                self.notes["iterations"] += 1
+                self.notes["bound"] = max(self.notes["bound"], min(self.search.proven, self.best.value))
+                found = self.search.found
+                if found and found.value < self.best.value:
+                    self.held["best"] = found
+                self.end_pass(found)
+
+    def shake_guide(self, jitter: float, **changes: float) -> None:
+        if isinstance(self.tuning, DueTuning):
+            self.search.tune_due(jittered(self.tuning._replace(**changes), self.generator, jitter))
+            return
+        noise = jitter * _PRICE_NOISE * self.generator.standard_normal(self.problem.jobs)
+        self.search.tune(jittered(self.tuning._replace(**changes), self.generator, jitter), noise)
+
+    @property
+    def best(self) -> Solution:
+        return self.held["best"]
+
+    @property
+    def iterations(self) -> int:
+        return int(self.notes["iterations"])
+
+    @property
+    def lower_bound(self) -> int:
+        return int(self.notes["bound"])
+
+    @property
+    def finished(self) -> bool:
+        return self.best.value <= max(self.lower_bound, self.problem.lower_bound)
+
+    def state(self) -> State:
+        held = {name: solution.order.copy() for name, solution in self.held.items()}
+        return {"notes": np.array([self.notes]), **held, **self.search.state()}
+
+    def restore(self, state: State) -> None:
+        if any(name not in state for name in ("notes", *self.held)) or state["notes"].dtype != self.notes.dtype:
+            raise ValueError(f"the stored notes of {self.name} do not fit")
+        held = {name: self.problem.solution(state[name]) for name in self.held}
+        self.search.restore(state)
+        self.held, self.notes = held, state["notes"].copy()[0]

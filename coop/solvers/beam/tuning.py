@@ -1,0 +1,66 @@
+"""The guides' constants for a shop.
+
+`tuning.csv` holds the path guide's for a grid of sizes. `scripts/fit_guide.py` fits a row, or adds one.
+"""
+
+import csv
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from coop.kernels.beam.due_model import DueTuning
+from coop.kernels.beam.path_model import Tuning
+from coop.problems import FlowShop
+
+FITS_FILE = Path(__file__).with_suffix(".csv")
+
+# The spread of a constant's logarithm at a jitter of 1. The others stay as they are.
+_JITTER = {
+    "temperature": 0.25,
+    "softness": 0.3,
+    "descent": 0.06,
+    "load": 0.15,
+    "focus": 0.2,
+    "bound_weight": 0.5,
+    "gap_weight": 0.4,
+    "price": 0.03,
+    "length_bias": 0.4,
+    "spread_bias": 0.4,
+    "horizon": 0.25,
+    "last_weight": 0.25,
+    "discount": 0.1,
+    "persistence": 0.25,
+    "blur": 0.7,
+}
+
+AnyTuning = TypeVar("AnyTuning", Tuning, DueTuning)
+
+
+def tuning_for(problem: FlowShop) -> Tuning:
+    """Interpolates between the fits, first at equal jobs per machine, which decide how much the bound tells."""
+    fits, ratio = _fits()[problem.objective], problem.jobs / problem.machines
+    by_machines = {machines: _interpolated(by_jobs, ratio * machines) for machines, by_jobs in fits.items()}
+    return _interpolated(by_machines, problem.machines)
+
+
+def jittered(tuning: AnyTuning, generator: np.random.Generator, amount: float) -> AnyTuning:
+    """Another guide that is about as good, for an amount up to 1, so that a pass finds something else."""
+    spreads = np.array([_JITTER.get(name, 0) for name in tuning._fields])
+    return type(tuning)(*(tuning * np.exp(amount * spreads * generator.standard_normal(len(tuning)))))
+
+
+@cache
+def _fits() -> dict[str, dict[int, dict[int, Tuning]]]:
+    """By objective, machines and jobs."""
+    fits: dict[str, dict[int, dict[int, Tuning]]] = {}
+    for row in csv.DictReader(FITS_FILE.read_text().splitlines()):
+        by_jobs = fits.setdefault(row["objective"], {}).setdefault(int(row["machines"]), {})
+        by_jobs[int(row["jobs"])] = Tuning(*(float(row[name]) for name in Tuning._fields))
+    return fits
+
+
+def _interpolated(by_size: dict[int, Tuning], size: float) -> Tuning:
+    sizes, tunings = zip(*sorted(by_size.items()), strict=True)
+    return Tuning(*(float(np.interp(np.log(size), np.log(sizes), values)) for values in zip(*tunings, strict=True)))

@@ -1,0 +1,153 @@
+"""Beam search over windows of a good sequence."""
+
+import math
+from typing import Annotated, Any
+
+from msgspec import Meta
+
+from coop.problems import Solution
+from coop.solvers import solver
+from coop.solvers.beam.base import BeamSolver
+from coop.solvers.beam.beam_pass import Guide
+from coop.solvers.solver import NO_VALUE
+
+_LEAST_WIDTH = 64
+_NO_VISIT, _VISIT_DUE, _VISITING = range(3)  # to polish a promising migrant
+
+Size = Annotated[int, Meta(ge=2, le=10**6)]
+
+
+class Parameters(solver.Parameters, frozen=True, kw_only=True):
+    polish_size: Size = 14  # jobs in a small window, give or take a quarter
+    polish_width: Size = 256
+    polish_rounds: Annotated[float, Meta(ge=0, le=10**6)] = 8.0  # times over the sequence, after the latest gain
+    least_size: Size = 20  # of a large window
+    centred: Annotated[float, Meta(ge=0, le=1)] = 0.0  # the share of large windows that lie where the two sides met
+    effort: Annotated[float, Meta(gt=0, le=1)] = 0.08  # the most that one pass may cost, as a share of the work so far
+    patience: Annotated[float, Meta(gt=0)] = 0.3  # the share of the work so far without a gain that ends a descent
+    promising: Annotated[float, Meta(ge=0, le=1)] = 0.003  # a migrant this near the best, relatively, is polished
+    jitter: Annotated[float, Meta(ge=0, le=3)] = 0.7
+
+
+class WindowBeam(BeamSolver):
+    """Reorders runs of neighbouring jobs, and moves to any other order that is as good.
+
+    Large windows, of random size and with a width that grows with the work done, find new regions. After each change,
+    small ones that are solved almost exactly polish the result. A descent that has stalled gives way
+    to a new one, from a pass over all jobs that ignores the best value or, every other time, from an elite: the
+    latest migrant, or the user's start.
+    """
+
+    name = "window-beam"
+    holds = ("best", "current", "elite")
+    Parameters = Parameters
+
+    def first_notes(self) -> dict[str, Any]:
+        return {
+            "polish_left": 0,
+            "record": NO_VALUE,  # of the present descent
+            "record_work": 0,
+            "descents": 0,
+            "has_elite": 0,
+            "visit": _NO_VISIT,
+        }
+
+    def guides(self) -> tuple[Guide, ...]:
+        return ("due",) if self.problem.objective.endswith("tardiness") else ("path",)
+
+    def start_pass(self) -> None:
+        chosen, notes, jobs = self.parameters, self.notes, self.problem.jobs
+        if notes["visit"] != _NO_VISIT and not notes["polish_left"]:
+            self._come_or_go()
+        current = self.held["current"]
+        [guide] = self.guides()
+        self.shake_guide(chosen.jitter)
+        if notes["polish_left"]:
+            size = round(chosen.polish_size * self.generator.uniform(0.75, 1.25))
+            width = min(chosen.polish_width, self.search.widest(guide))
+            self.search.start(current.order, self._window(size), width, current.value + 1, guide)
+        elif notes["record"] == NO_VALUE:
+            self.search.start(current.order, range(jobs), self._width(jobs), NO_VALUE, guide)
+        else:
+            window = self._window(round(self._between(chosen.least_size, 1.2 * jobs)))
+            if chosen.centred and self.generator.random() < chosen.centred:
+                window = range((jobs - len(window)) // 2, (jobs + len(window)) // 2)
+            self.search.start(current.order, window, self._width(len(window)), current.value + 1, guide)
+
+    def end_pass(self, found: Solution | None) -> None:
+        notes = self.notes
+        was_polish = notes["polish_left"] > 0
+        notes["polish_left"] -= was_polish
+        if found:
+            self._move_to(found)
+            if not was_polish:
+                notes["polish_left"] = max(notes["polish_left"], self._polish_passes // 8)
+        if not notes["polish_left"] and notes["work"] - notes["record_work"] > self.parameters.patience * notes["work"]:
+            self._next_descent()
+
+    def offer(self, migrant: Solution) -> bool:
+        """Drops the pass under way to polish a new best, or a promising migrant. Any other is kept as the elite."""
+        if migrant.value < self.best.value:
+            self._jump(migrant)
+            return True
+        self.held["elite"], self.notes["has_elite"] = migrant, 1
+        if not self.best.value < migrant.value < self.best.value * (1 + self.parameters.promising):
+            return False
+        self.notes["visit"] = _VISIT_DUE
+        if not self.notes["polish_left"]:
+            self.search.abandon()
+        return True
+
+    def restart(self, start: Solution) -> None:
+        self.held["elite"], self.notes["has_elite"] = start, 1
+        self._jump(start)
+
+    def _jump(self, best: Solution) -> None:
+        self.search.abandon()
+        self.held["best"], self.notes["record"] = best, NO_VALUE
+        self._move_to(best)
+
+    def _come_or_go(self) -> None:
+        """Goes to the promising migrant or, once that is polished, back to the best."""
+        notes = self.notes
+        if notes["visit"] == _VISIT_DUE:
+            notes["visit"], notes["record"] = _VISITING, NO_VALUE
+            self._move_to(self.held["elite"])
+        else:
+            notes["visit"], notes["record"], self.held["current"] = _NO_VISIT, self.best.value, self.best
+
+    def _next_descent(self) -> None:
+        notes, held = self.notes, self.held
+        if held["current"].value <= held["elite"].value:
+            held["elite"] = held["current"]
+        notes["record"] = NO_VALUE
+        notes["descents"] += 1
+        if notes["has_elite"] and notes["descents"] % 2:
+            self._move_to(held["elite"])
+
+    def _move_to(self, solution: Solution) -> None:
+        notes = self.notes
+        self.held["current"] = solution
+        if solution.value < notes["record"]:
+            notes["record"], notes["record_work"] = solution.value, notes["work"]
+            notes["polish_left"] = self._polish_passes
+
+    @property
+    def _polish_passes(self) -> int:
+        return math.ceil(self.parameters.polish_rounds * self.problem.jobs / self.parameters.polish_size)
+
+    def _window(self, size: int) -> range:
+        """It may be drawn to overhang an end and is then pushed back in, since the ends matter most."""
+        jobs = self.problem.jobs
+        size = min(size, jobs)
+        start = int(self.generator.integers(-size // 3, jobs - size + size // 3 + 1))
+        start = min(max(start, 0), jobs - size)
+        return range(start, start + size)
+
+    def _width(self, size: int) -> int:
+        work = self.notes["work"] * self.parameters.effort * self._between(1 / 16, 1)
+        return min(max(_LEAST_WIDTH, self.search.width_for(work, size)), self.search.widest(*self.guides()))
+
+    def _between(self, low: float, high: float) -> float:
+        """Uniform in the logarithm."""
+        return float(low * (high / low) ** self.generator.random())

@@ -1,0 +1,172 @@
+"""Tabu search with path relinking for job shops (Peng, Lu and Cheng), in a population that is kept diverse."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from msgspec import Meta
+
+from coop.kernels.job_shop import tabu
+from coop.kernels.job_shop.graph import Numbers, load, new_graph
+from coop.kernels.job_shop.n7 import new_moves
+from coop.kernels.rng import new_stream
+from coop.problems import JobShop, Order, Problem, Solution
+from coop.solvers import solver
+from coop.solvers.compiled import CompiledSolver, new_status
+from coop.solvers.job_shop.elites import Elite, admit, mean_distance, new_elite, random_order, relink
+from coop.solvers.solver import State
+
+_ELITE_BYTES = 24  # for each operation, with its copy in a state
+
+Count = Annotated[int, Meta(ge=1, le=10**9)]
+Size = Annotated[int, Meta(ge=2, le=10_000)]
+Share = Annotated[float, Meta(ge=0, le=1)]
+
+
+class PathRelinking(CompiledSolver):
+    """Short tabu runs, each from a point on the path between two elites, whose results compete to become elites.
+
+    An epoch founds a population from random starts, and ends when it has converged: elites must keep a distance that
+    shrinks to nothing, as in Constantino and Segura's diversity management. Only the best lives on into the next
+    epoch, which is larger in every way. So the search needs no time limit to pace it.
+    """
+
+    name = "ts-pr"
+
+    class Parameters(solver.Parameters, frozen=True):
+        min_tenure: Count = 4
+        max_tenure: Count = 8
+        # These three are the first epoch's, and share `growth` equally.
+        population: Size = 8
+        patience: Count = 400  # iterations without a gain that end a tabu run
+        generations: Count = 20  # runs without a gain, for each elite, that end an epoch
+        growth: Annotated[float, Meta(ge=1, le=100)] = 2.0  # of the effort, from epoch to epoch
+        max_population: Size = 64
+        spacing: Share = 0.3  # the distance to keep at first, as a share of the founders' mean distance
+        migrant_share: Share = 0.25  # of the population, that an epoch takes in besides new bests
+
+        def __post_init__(self) -> None:
+            if self.min_tenure > self.max_tenure:
+                raise ValueError("min_tenure must not be above max_tenure")
+            if self.population > self.max_population:
+                raise ValueError("population must not be above max_population")
+
+    def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
+        super().__init__(problem, parameters, generator, memory)
+        self._graph = new_graph(*problem.operations)
+        self._moves = new_moves(self._graph)
+        self._tenure = tabu.Tenure(parameters.min_tenure, parameters.max_tenure)
+        self._max_population = min(parameters.max_population, max(2, memory // (_ELITE_BYTES * problem.size)))
+        self._elites: list[Elite] = []
+        self.search = tabu.TabuRun(
+            status=new_status(
+                best_value=0,  # of this run
+                aspiration=0,
+                failures=0,
+                patience=0,
+                epoch=0,
+                founders=0,  # this epoch's runs from random starts
+                migrants=0,
+                idle_runs=0,  # this epoch's runs that brought no gain
+                first_spacing=0.0,
+            ),
+            stream=new_stream(generator),
+            current=self._graph.order,
+            best=np.zeros(problem.size, np.uint32),
+            tabu=tabu.new_table(),
+        )
+        order = random_order(problem, generator, stagger=0)
+        self._begin_run(order, problem.evaluate(order))
+
+    @classmethod
+    def supports(cls, problem: Problem) -> bool:
+        return isinstance(problem, JobShop)
+
+    def advance(self, work: int, until_iteration: int) -> None:
+        if work == 0:
+            mean_distance([new_elite(self._graph, self.search.best)] * 2)  # compiles what lies between runs
+        while True:
+            work = tabu.advance(self._graph, self.search, self._tenure, self._moves, work, until_iteration)
+            if self.status["failures"] < self.status["patience"]:
+                return
+            self._end_run()
+            self._begin_run(self._next_start())
+            work -= 80_000 + 100 * self.problem.size  # Python's part, and a sort
+
+    @property
+    def best(self) -> Solution:
+        if self._elites and self._elites[0].value <= self.status["best_value"]:
+            return Solution(self._elites[0].value, self._elites[0].order.astype(np.int32))
+        return super().best
+
+    def offer(self, migrant: Solution) -> bool:
+        """A migrant competes like any result, but few may enter, or all islands would hold the same population."""
+        leads = migrant.value < self.best.value
+        if not leads and self.status["migrants"] >= self.parameters.migrant_share * self._room:
+            return False
+        adopted = admit(self._elites, new_elite(self._graph, migrant.order), self._spacing, self._room)
+        self.status["migrants"] += adopted and not leads
+        return adopted
+
+    def restart(self, start: Solution) -> None:
+        self._elites.clear()
+        self._begin_epoch(0)
+        self._begin_run(start.order, start.value)
+
+    def state(self) -> State:
+        orders = np.array([elite.order for elite in self._elites], np.uint32)
+        return super().state() | {"elites": orders.reshape(-1, self.problem.size)}
+
+    def restore(self, state: State) -> None:
+        if "elites" not in state or state["elites"].shape[1:] != (self.problem.size,):
+            raise ValueError(f"the stored 'elites' of {self.name} do not fit")
+        super().restore(state)
+        self._elites = [new_elite(self._graph, order) for order in state["elites"]]
+
+    def _begin_epoch(self, epoch: int) -> None:
+        del self._elites[1:]
+        status = self.status
+        status["epoch"], status["founders"] = epoch, len(self._elites)
+        status["migrants"] = status["idle_runs"] = status["first_spacing"] = 0
+
+    def _begin_run(self, order: Numbers | Order, value: int | None = None) -> None:
+        search, status = self.search, self.status
+        search.current[:] = search.best[:] = order
+        search.tabu[:] = 0
+        status["best_value"] = status["aspiration"] = load(self._graph) if value is None else value
+        status["failures"], status["patience"] = 0, self._grown(self.parameters.patience)
+
+    def _end_run(self) -> None:
+        elites, status, room = self._elites, self.status, self._room
+        values = [elite.value for elite in elites]
+        admit(elites, new_elite(self._graph, self.search.best), self._spacing, room)
+        if status["founders"] < room:
+            status["founders"] += 1
+            if status["founders"] == room:
+                status["first_spacing"] = self.parameters.spacing * mean_distance(elites)
+        elif values == [elite.value for elite in elites]:
+            status["idle_runs"] += 1
+            if self._progress >= 1:
+                self._begin_epoch(int(status["epoch"]) + 1)
+
+    def _next_start(self) -> Numbers | Order:
+        chance = np.random.default_rng(self.search.stream)  # every iteration moves the stream on
+        if self.status["founders"] < self._room or len(self._elites) < 2:
+            return random_order(self.problem, chance, stagger=chance.random())
+        origin, guide = chance.permutation(len(self._elites))[:2]
+        return relink(self._elites[origin], self._elites[guide], chance.uniform(0.3, 0.7))
+
+    def _grown(self, first: int) -> int:
+        return round(first * self.parameters.growth ** (int(self.status["epoch"]) / 3))
+
+    @property
+    def _room(self) -> int:
+        return min(self._grown(self.parameters.population), self._max_population)
+
+    @property
+    def _progress(self) -> float:
+        """From 0 to 1 in each epoch. It stands still while the population gains, so large shops get longer epochs."""
+        return int(self.status["idle_runs"]) / (self._room * self._grown(self.parameters.generations))
+
+    @property
+    def _spacing(self) -> float:
+        return float(self.status["first_spacing"]) * max(0, 1 - self._progress)

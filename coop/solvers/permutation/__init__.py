@@ -1,0 +1,1 @@
+"""Local searches over job sequences, for flow shops and re-entrant shops."""
