@@ -48,6 +48,7 @@ class Progress:
     lower_bound: Value
     best_known: Value | None
     islands: tuple[IslandSummary, ...]
+    published_bound: Value | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,6 +57,7 @@ class Result:
     order: Order  # of the jobs in a flow shop, of the operations in a job shop
     lower_bound: Value
     best_known: Value | None = None
+    published_bound: Value | None = None
     optimal: bool = False
     elapsed: float = 0.0
     stopped_by: StoppedBy = "time"
@@ -108,6 +110,7 @@ class Result:
                 {key: getattr(island, key) for key in ("rank", "solver", "best", "iterations", "sent", "adopted")}
                 for island in self.islands
             ],
+            "published_bound": self.published_bound,
         }
 
     def summary(self) -> str:
@@ -119,8 +122,10 @@ class Result:
             "lower bound": f"{self.lower_bound}{self._gap(self.lower_bound)}",
         }
         if self.best_known is not None:
-            record = "; THIS RESULT IS BELOW IT" if self.value < self.best_known else ""
-            rows["best known"] = f"{self.best_known}{self._gap(self.best_known)}{record}"
+            rows["best known"] = self._compared(self.best_known)
+        if self.published_bound is not None:  # not a row of its own, whose long label would shift all the others
+            known = rows.get("best known", "none")
+            rows["best known"] = f"{known}, published bound {self._compared(self.published_bound)}"
         ending = "not ended" if self.stopped_by == "running" else f"stopped by: {self.stopped_by}"
         ranks = f"{len(self.islands)} rank{'' if len(self.islands) == 1 else 's'}"
         rows["search"] = f"{self.elapsed:.1f} s on {ranks}, seed {self.seed}, {ending}"
@@ -129,6 +134,9 @@ class Result:
             rows["sequence"] = (", " if problem.job_names else " ").join(names[job] for job in self.sequence)
         width = max(map(len, rows))
         return "\n".join(f"{label:{width}}  {printable(text)}" for label, text in rows.items())
+
+    def _compared(self, reference: Value) -> str:
+        return f"{reference}{self._gap(reference)}{'; THIS RESULT IS BELOW IT' if self.value < reference else ''}"
 
     def _gap(self, reference: Value) -> str:
         return f" (gap {(self.value - reference) / reference:+.2%})" if reference and reference != self.value else ""

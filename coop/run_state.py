@@ -99,14 +99,15 @@ class RunState:
         append_thinning(self.history, entry, HISTORY_LENGTH)
         self.best = solution
 
-    def result(self, known: Value | None) -> Result:
+    def result(self, best_known: Value | None, published_bound: Value | None = None) -> Result:
         problem = self.problem
         all_stats = [snapshot.stats for _, snapshot in sorted(self.snapshots.items())]
         return Result(
             problem=problem,
             order=self.best.order.copy(),
             lower_bound=problem.in_units(self.bound),
-            best_known=known,
+            best_known=best_known,
+            published_bound=published_bound,
             optimal=self.best.value <= self.bound,
             elapsed=self.elapsed,
             stopped_by=self.stopped_by,

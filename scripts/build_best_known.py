@@ -1,4 +1,4 @@
-"""Rebuilds coop/formats/best_known.csv from a folder of public benchmark files and the bounds.csv beside them."""
+"""Rebuilds coop/catalogue/best_known.csv from a folder of public benchmark files and the bounds.csv beside them."""
 
 import csv
 from pathlib import Path
@@ -7,10 +7,15 @@ import click
 
 from coop.catalogue import published
 from coop.formats import read
+from coop.problems import Objective
 
 # Rows for NPFSP, where each machine has its own job order, are left out: no permutation need reach their values.
 PROBLEMS = {"PFSP": "flow", "JSP": "job"}
-OBJECTIVES = {"makespan": "makespan", "total_flowtime": "flowtime", "total_tardiness": "tardiness"}
+OBJECTIVES: dict[str, Objective] = {
+    "makespan": "makespan",
+    "total_flowtime": "flowtime",
+    "total_tardiness": "tardiness",
+}
 # Square instances cannot be recognised before the table exists.
 FORMATS = {"taillard": "machine-rows", "tardiness": "due-job-rows"}
 
@@ -20,21 +25,20 @@ FORMATS = {"taillard": "machine-rows", "tardiness": "due-job-rows"}
 def main(data: Path) -> None:
     with (data / "bounds.csv").open(newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["problem"] in PROBLEMS]
+    # All are read first: reading consults the old table, and a bad file must leave it whole.
+    table = [published.Entry._fields, *(entry(data, row) for row in rows)]
     with published.TABLE.open("w", newline="") as file:
-        table = csv.writer(file, lineterminator="\n")
-        table.writerow(published.Entry._fields)
-        for row in rows:
-            problem = read(
-                data / row["file"],
-                problem=PROBLEMS[row["problem"]],
-                objective=OBJECTIVES[row["objective"]],
-                format=FORMATS.get(row["set"]),
-            )
-            size = problem.jobs, problem.machines
-            if size != (int(row["jobs"]), int(row["machines"])):
-                raise click.ClickException(f"{row['file']} is not of the size that bounds.csv gives")
-            key = published.fingerprint(problem)
-            table.writerow([key, row["set"], row["instance"], *size, problem.objective, row["upper_bound"]])
+        csv.writer(file, lineterminator="\n").writerows(table)
+
+
+def entry(data: Path, row: dict[str, str]) -> published.Entry:
+    kind, objective = PROBLEMS[row["problem"]], OBJECTIVES[row["objective"]]
+    problem = read(data / row["file"], problem=kind, objective=objective, format=FORMATS.get(row["set"]))
+    size = problem.jobs, problem.machines
+    if size != (int(row["jobs"]), int(row["machines"])):
+        raise click.ClickException(f"{row['file']} is not of the size that bounds.csv gives")
+    value, bound = (int(row[column]) if row[column] else None for column in ("upper_bound", "lower_bound"))
+    return published.Entry(published.fingerprint(problem), row["set"], row["instance"], *size, objective, value, bound)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Public benchmark instances and their best-known values, recognised by their numbers and never by a name."""
+"""Public benchmark instances and their published values, recognised by their numbers and never by a name."""
 
 import csv
 import hashlib
@@ -19,7 +19,15 @@ class Entry(NamedTuple):
     jobs: int
     machines: int
     objective: str
-    value: int | None
+    value: int | None  # the best known
+    bound: int | None  # the published lower bound
+
+
+class Published(NamedTuple):
+    """What the literature gives for an instance. It is only ever shown: the search and its proofs never use it."""
+
+    best_known: int | float | None = None
+    bound: int | float | None = None
 
 
 def fingerprint(problem: Problem) -> str:
@@ -36,9 +44,13 @@ def entries() -> dict[str, Entry]:
     with TABLE.open(encoding="utf-8", newline="") as file:
         _, *rows = csv.reader(file)
     return {
-        key: Entry(key, collection, name, int(jobs), int(machines), objective, int(value) if value else None)
-        for key, collection, name, jobs, machines, objective, value in rows
+        key: Entry(key, collection, name, int(jobs), int(machines), objective, _number(value), _number(bound))
+        for key, collection, name, jobs, machines, objective, value, bound in rows
     }
+
+
+def _number(cell: str) -> int | None:
+    return int(cell) if cell else None
 
 
 def identify(problem: Problem) -> Entry | None:
@@ -51,10 +63,11 @@ def best_known(problem: Problem) -> int | None:
     return entry.value if entry else None
 
 
-def best_known_value(problem: Problem) -> int | float | None:
-    """In the user's units."""
-    ticks = best_known(problem)
-    return None if ticks is None else problem.in_units(ticks)
+def values(problem: Problem) -> Published:
+    """The best-known value and the published lower bound, in the user's units."""
+    entry = identify(problem)
+    ticks = (entry.value, entry.bound) if entry else ()
+    return Published(*(None if count is None else problem.in_units(count) for count in ticks))
 
 
 def named(name: str) -> FlowShop | None:

@@ -24,7 +24,7 @@ class _Refused(Exception):
 def load(path: str | os.PathLike[str]) -> Result:
     """The result that a checkpoint holds, also while its run is going on."""
     run_state = read(path)
-    return run_state.result(published.best_known_value(run_state.problem))
+    return run_state.result(*published.values(run_state.problem))
 
 
 def read(path: str | os.PathLike[str], *, with_states: bool = False) -> RunState:

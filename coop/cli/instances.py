@@ -12,7 +12,7 @@ from coop.cli.instance_options import reading_options
 @click.option("--all", "everything", is_flag=True, help="Also list the instances that are recognised in files.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
 def command(sources: tuple[str, ...], everything: bool, as_json: bool, **reading: Any) -> None:
-    """Lists the built-in instances with their best-known values, or says how each INSTANCE is read.
+    """Lists the built-in instances with their published values, or says how each INSTANCE is read.
 
     An INSTANCE is a name, a range such as ta001-ta010, a file, which may hold several, or a folder.
     """
@@ -45,6 +45,7 @@ def _catalogued(everything: bool, objective: str | None) -> list[dict[str, Any]]
             "machines": entry.machines,
             "objective": entry.objective,
             "best_known": entry.value,
+            "published_bound": entry.bound,
         }
         for entry in published.entries().values()
         if (everything or entry.collection == "taillard") and objective in (None, entry.objective)
@@ -60,7 +61,7 @@ def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[dict[s
     rows = []
     for source in expand(sources):
         problem, layout, notes = read_instance(source, **options)
-        known = published.best_known(problem)
+        known = published.values(problem)
         for note in notes:
             click.echo(printable(f"{problem.name}: {note}"), err=True)
         rows.append(
@@ -71,7 +72,8 @@ def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[dict[s
                 "machines": problem.machines,
                 "objective": problem.objective,
                 "lower_bound": problem.in_units(problem.lower_bound),
-                "best_known": None if known is None else problem.in_units(known),
+                "best_known": known.best_known,
+                "published_bound": known.bound,
                 "layout": layout,
             }
         )

@@ -54,9 +54,9 @@ class BatchLog:
 
 def _line(progress: Progress) -> str:
     parts = [f"{progress.problem.objective} {progress.value}", f"bound {progress.lower_bound}"]
-    if progress.best_known is not None:
-        below = " (BELOW IT)" if progress.value < progress.best_known else ""
-        parts.append(f"best known {progress.best_known}{below}")
+    for label, reference in ("best known", progress.best_known), ("published bound", progress.published_bound):
+        if reference is not None:
+            parts.append(f"{label} {reference}{' (BELOW IT)' if progress.value < reference else ''}")
     if progress.time_left is not None:
         parts.append(f"{clock_text(progress.time_left)} left")
     return f"[{clock_text(int(progress.elapsed))}] {', '.join(parts)}"

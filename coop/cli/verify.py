@@ -48,6 +48,6 @@ def command(instance: str, solution: Path, value: Decimal | None, **options: Any
             raise click.ClickException(f"{solution}: {fault}") from None
 
     click.echo(f"feasible: {problem.objective} {checked.value.normalize():f}")
-    if (known := published.best_known(problem)) is not None:
-        record = "; THIS SOLUTION IS BELOW IT" if checked.value < problem.in_units(known) else ""
-        click.echo(f"best known: {problem.in_units(known)}{record}")
+    for label, reference in zip(("best known", "published bound"), published.values(problem), strict=True):
+        if reference is not None:
+            click.echo(f"{label}: {reference}{'; THIS SOLUTION IS BELOW IT' if checked.value < reference else ''}")

@@ -55,11 +55,14 @@ def _standing(progress: Progress) -> Text:
     value, known = progress.value, progress.best_known
     text = Text.assemble(f"{progress.problem.objective} ", (str(value), "bold"))
     text.append(f"   bound {progress.lower_bound}{_gap(value, progress.lower_bound)}")
+    published = []  # on a line of their own, to fit 80 columns
     if known is not None:
-        text.append(f"   best known {known}{_gap(value, known)}")
+        published.append(Text(f"best known {known}{_gap(value, known)}"))
         if value < known:
-            text.append("  BELOW THE BEST KNOWN", "bold green")
-    return text
+            published[0].append("  BELOW THE BEST KNOWN", "bold green")
+    if progress.published_bound is not None:
+        published.append(Text(f"published bound {progress.published_bound}"))
+    return Text.assemble(text, "\n", Text("   ").join(published)) if published else text
 
 
 def _gap(value: Value, reference: Value) -> str:

@@ -61,7 +61,12 @@ def repeat_command(result: Result) -> str:
 
 def _figures(result: Result) -> Iterable[tuple[str, object]]:
     yield result.problem.objective.replace("-", " ") + (", proved optimal" if result.optimal else ""), result.value
-    for term, reference in ("lower bound", result.lower_bound), ("best known", result.best_known):
+    references = {
+        "lower bound": result.lower_bound,
+        "best known": result.best_known,
+        "published bound": result.published_bound,
+    }
+    for term, reference in references.items():
         if reference is not None and result.value < reference:
             yield f"{term}: this result is below it", reference
         elif reference is not None:

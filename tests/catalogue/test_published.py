@@ -30,6 +30,15 @@ def test_every_public_file_is_recognised_with_its_bound(data):
     for row in rows:
         entry = published.identify(read(data / row["file"]))
         assert (entry.name, str(entry.value)) == (row["instance"], row["upper_bound"] or "None")
+        assert entry.bound == int(row["lower_bound"])
+
+
+def test_no_published_bound_is_above_its_best_known_value():
+    entries = [entry for entry in published.entries().values() if entry.value is not None]
+    assert all(entry.bound <= entry.value for entry in entries)
+    taillard = [entry for entry in entries if (entry.collection, entry.objective) == ("taillard", "makespan")]
+    assert sum(entry.bound == entry.value for entry in taillard) == 108
+    assert published.values(read("ta081")) == (6171, 6135)
 
 
 @pytest.mark.parametrize(

@@ -106,9 +106,11 @@ def test_the_page_loads_nothing_and_keeps_names_as_text(result):
         def handle_data(self, data):
             texts.append(data)
 
-    Reader().feed(report_page(result))
+    Reader().feed(report_page(replace(result, published_bound=1.6)))
     assert not {"b", "i"} & set(tags)
-    assert {*ODD_NAMES, "best known: this result is below it", "1 late job"} <= set(texts)
+    assert {*ODD_NAMES, "best known: this result is below it", "published bound, gap 25.00%", "1 late job"} <= set(
+        texts
+    )
     assert json.loads(next(text for text in texts if text.startswith('{"job"')))["jobNames"] == ODD_NAMES
 
 
@@ -138,6 +140,7 @@ def test_in_a_browser_pointing_at_a_bar_names_it(result, tmp_path):
 def test_the_live_view_shows_time_gaps_and_islands(result):
     screen = io.StringIO()
     with live_view(Console(file=screen, force_terminal=True, width=100, _environ={})) as view:
-        view(Progress(result.problem, 5, 65, 2, 1, 3, result.islands * 10))
+        view(Progress(result.problem, 5, 65, 2, 1, 3, result.islands * 10, published_bound=1.5))
     for part in "00:01:05 left", "bound 1 (+100.00%)", "BELOW THE BEST KNOWN", ODD_NAMES[1], "and 8 more":
         assert part in screen.getvalue()
+    assert "published bound 1.5" in screen.getvalue()

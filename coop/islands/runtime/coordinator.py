@@ -32,7 +32,7 @@ class Coordinator:
     def __init__(self, run_state: RunState, sink: CheckpointSink | None, callbacks: Callbacks) -> None:
         self.run_state = run_state
         self.sink = sink
-        self.known = published.best_known_value(run_state.problem)
+        self.published = published.values(run_state.problem)
         self.statuses: dict[int, IslandStats] = {}
         self._callbacks = callbacks
         self._notified_value = run_state.best.value if run_state.resumes else math.inf
@@ -59,7 +59,7 @@ class Coordinator:
         run_state, problem = self.run_state, self.run_state.problem
         if self._callbacks.on_best and run_state.best.value < self._notified_value:
             self._notified_value = run_state.best.value
-            self._callbacks.on_best(run_state.result(self.known))
+            self._callbacks.on_best(run_state.result(*self.published))
         if self._callbacks.on_progress and (last or run_state.elapsed >= self._next_progress):
             self._next_progress = run_state.elapsed + _PROGRESS_SECONDS
             time_left = (
@@ -69,6 +69,7 @@ class Coordinator:
             islands = tuple(
                 stats.shown(problem, len(run_state.snapshots)) for _, stats in sorted(self.statuses.items())
             )
+            best_known, published_bound = self.published
             self._callbacks.on_progress(
-                Progress(problem, run_state.elapsed, time_left, value, bound, self.known, islands)
+                Progress(problem, run_state.elapsed, time_left, value, bound, best_known, islands, published_bound)
             )

@@ -116,8 +116,8 @@ def _search(loop: Loop, outline: RunState) -> Result:
                 coordinator.notify(last=True)
         all_stats = {rank: IslandSnapshot(snapshot.stats, []) for rank, snapshot in run_state.snapshots.items()}
         fields = {name: getattr(run_state, name) for name in ("best", "bound", "history", "elapsed", "stopped_by")}
-        ending = fields | {"snapshots": all_stats}, coordinator.known, loop.global_state.failure or group.failure
-    fields, known, failure = group.broadcast(ending)
+        ending = fields | {"snapshots": all_stats}, coordinator.published, loop.global_state.failure or group.failure
+    fields, published, failure = group.broadcast(ending)
     if failure:
         group.fail(failure)
-    return replace(outline, **fields).result(known)
+    return replace(outline, **fields).result(*published)
