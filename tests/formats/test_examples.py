@@ -28,7 +28,7 @@ def test_coop_instances_says_what_each_example_is(name, expected):
 
 def test_coop_instances_lists_the_built_in_ones():
     lines = CliRunner().invoke(cli, "instances").stdout.splitlines()
-    assert (len(lines), lines[51].split()) == (121, ["ta051", "taillard", "50", "20", "makespan", "3846"])
+    assert (len(lines), lines[51].split()) == (121, ["ta051", "taillard", "50", "20", "makespan", "3846", "3771"])
 
 
 @pytest.mark.parametrize("options", ["--problem job", "--all ta001"])
