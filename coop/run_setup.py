@@ -84,6 +84,7 @@ def resumed_run(
     if run_state.stopped_by in limits and time is None and iterations is None and target is None:
         limits["time"] = limits["time"] or run_state.elapsed + DEFAULT_SECONDS
     run_state.settings = _changed(replace(old, **limits), **changes)
+    run_state.bound = max(run_state.bound, run_state.problem.lower_bound)  # an older version may have stored less
     run_state.stopped_by, run_state.resumes = "running", run_state.resumes + 1
     return run_state
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from coop.kernels.job_shop.distance import Places, distance, write_queue_places
 from coop.kernels.job_shop.graph import Graph, Numbers, Times, load
-from coop.problems import Order, Problem
+from coop.problems import Order, Problem, bounds
 
 
 class Elite(NamedTuple):
@@ -29,7 +29,7 @@ def new_elite(graph: Graph, order: Numbers | Order) -> Elite:
 
 
 def random_order(problem: Problem, chance: np.random.Generator, stagger: float) -> Order:
-    """Each job runs its route at a random pace, from a random start within `stagger` of the lower bound.
+    """Each job runs its route at a random pace, from a random start within `stagger` of the workload bound.
 
     Shops with mixed routes want all jobs to start at once; those that resemble a flow shop want them staggered.
     """
@@ -37,7 +37,8 @@ def random_order(problem: Problem, chance: np.random.Generator, stagger: float) 
     strides = (time + time.mean() + 1) * chance.uniform(0.8, 1.2, problem.size) / 2
     elapsed = np.cumsum(strides)
     firsts = np.flatnonzero(np.diff(job, prepend=-1))
-    offsets = stagger * problem.lower_bound * chance.random(problem.jobs) - (elapsed - strides)[firsts]
+    workload = bounds.job_workload(*problem.operations)
+    offsets = stagger * workload * chance.random(problem.jobs) - (elapsed - strides)[firsts]
     return np.argsort(elapsed + offsets[job], kind="stable").astype(np.int32)
 
 
