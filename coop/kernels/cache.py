@@ -15,12 +15,18 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import IO
 
 import numba
 from numba.core import compiler, event, serialize, sigutils
+from numba.core.base import BaseContext
 from numba.core.runtime import rtsys
+
+from coop.kernels.pipeline import Callee
+
+Signature = tuple[numba.types.Type, ...]
 
 _PACKAGE = Path(__file__).parent.parent
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -29,6 +35,10 @@ _DAY, _MONTH, _MANY = 86400, 30 * 86400, 8
 
 # A numba event: a kernel is missing, and this process is about to compile it or to wait for one that does.
 MISSING = "coop:missing"
+# A numba event, repeated while another process compiles the kernel. A listener may raise an error to end the wait.
+WAITING = "coop:waiting"
+_POLL_SECONDS = 0.05
+_LONGEST_WAIT_SECONDS = 120  # the other process may be suspended
 
 
 @cache
@@ -72,27 +82,45 @@ def _roots() -> Iterator[Path]:
         yield Path(tempfile.gettempdir()) / f"coop-{os.getuid()}"
 
 
+def _lock(file: IO[str]) -> None:
+    """Polls, because Python resumes a blocking call after a signal. Goes on without the lock after a long wait."""
+    give_up = time.monotonic() + _LONGEST_WAIT_SECONDS
+    while time.monotonic() < give_up:
+        with suppress(BlockingIOError):
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return
+        with event.trigger_event(WAITING):
+            time.sleep(_POLL_SECONDS)
+
+
+def _load(callee: Callee) -> bool:
+    """Whether its code is now in memory, under the symbol that its caller was compiled with."""
+    kernel = getattr(import_module(callee.module), callee.name)
+    kernel.compile(callee.arguments)
+    return kernel.overloads[callee.arguments].fndesc.mangled_name == callee.symbol
+
+
 class KernelCache:
     """Stands in for a numba dispatcher's cache."""
 
     cache_path = None
 
-    def __init__(self, name: str, target_context: Any) -> None:
+    def __init__(self, name: str, target_context: BaseContext) -> None:
         self._name = name
         self._target_context = target_context
 
     @contextmanager
-    def compiling(self, signature: Any) -> Iterator[None]:
+    def compiling(self, signature: Signature) -> Iterator[None]:
         """Lets one process compile a missing entry while the others wait to load it."""
         entry = self._entry(signature)
         with ExitStack() as stack:
             if entry and not entry.exists():
                 stack.enter_context(event.trigger_event(MISSING))
                 with suppress(OSError):  # without locks, each process compiles its own
-                    fcntl.flock(stack.enter_context(entry.with_suffix(".lock").open("w")), fcntl.LOCK_EX)
+                    _lock(stack.enter_context(entry.with_suffix(".lock").open("w")))
             yield
 
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
+    def load_overload(self, signature: Signature, target_context: BaseContext) -> compiler.CompileResult | None:
         # All that loading needs. numba's own cache refreshes the whole context, which takes half a second.
         rtsys.initialize(target_context)
         entry = self._entry(signature)
@@ -100,20 +128,22 @@ class KernelCache:
             stored = entry.read_bytes() if entry else b""
             checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
             if checksum == hashlib.sha256(payload).digest():
-                return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+                callees, parts = pickle.loads(payload)
+                if all(map(_load, callees)):
+                    return compiler.CompileResult._rebuild(target_context, *parts)
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, signature: Signature, compiled: compiler.CompileResult) -> None:
         entry = self._entry(signature)
         if entry is None or compiled.library.has_dynamic_globals:
             return
-        payload = serialize.dumps(compiled._reduce())
+        payload = serialize.dumps((list(compiled.library.callees.values()), compiled._reduce()))
         with suppress(OSError):
             with tempfile.NamedTemporaryFile(dir=entry.parent, prefix="coop.", delete=False) as file:
                 file.write(hashlib.sha256(payload).digest() + payload)
             Path(file.name).replace(entry)
 
-    def _entry(self, signature: Any) -> Path | None:
+    def _entry(self, signature: Signature) -> Path | None:
         folder = cache_folder()
         arguments, _ = sigutils.normalize_signature(signature)
         key = f"{[str(argument) for argument in arguments]} {self._target_context.codegen().magic_tuple()}"

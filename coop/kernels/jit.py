@@ -6,10 +6,12 @@ from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 from numba import types
-from numba.core import codegen, compiler, event, registry
+from numba.core import compiler, event, registry
 from numba.extending import register_jitable
 
-from coop.kernels.cache import MISSING, KernelCache
+from coop.kernels.cache import MISSING, KernelCache, Signature
+from coop.kernels.pipeline import Callee, InlineCompiler, KernelCompiler
+from coop.kernels.structs import is_struct, struct_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,17 +21,32 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 class _Kernel(registry.CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, targetoptions={"nopython": True, **_OPTIONS})
+        options = {"nopython": True, "forceinline": False, **_OPTIONS}
+        super().__init__(function, targetoptions=options, pipeline_class=KernelCompiler)
         # Only the package's sources are hashed, so only their code can be known to be current.
         self._cached = function.__module__.startswith(("coop.kernels.", "coop.solvers."))
         if self._cached:
             self._cache = KernelCache(f"{function.__module__}.{function.__qualname__}", self.targetctx)
 
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+    def typeof_pyval(self, value: object) -> types.Type:
+        if not is_struct(value):
+            return super().typeof_pyval(value)
+        struct = struct_type(value)
+        self._types_active_call.add(struct)  # numba holds its types only weakly
+        return struct
+
+    def add_overload(self, compiled: compiler.CompileResult) -> None:
+        super().add_overload(compiled)
+        function, arguments = self.py_func, compiled.signature.args
+        compiled.library.as_callee = Callee(
+            function.__module__, function.__qualname__, arguments, compiled.fndesc.mangled_name
+        )
+
+    def get_call_template(self, arguments: Signature, keywords: dict[str, types.Type]) -> Any:
         # Otherwise numba compiles a copy for each constant that a caller passes.
         return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
 
-    def compile(self, signature: Any) -> Any:
+    def compile(self, signature: Signature) -> Callable[..., Any]:
         if not self._cached:
             return super().compile(signature)
         with self._cache.compiling(signature), _without_garbage_collection():
@@ -48,31 +65,7 @@ def _without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-class _LinkOnlyLibrary(codegen.JITCodeLibrary):
-    """numba would optimise each helper and make machine code of it, though only its callers' copies ever run."""
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-        self._get_module_for_linking()  # takes the copy for callers
-        for function in self._final_module.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"
-        super()._finalize_final_module()
-
-
-class _InlineCompiler(compiler.Compiler):
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
-
-
-INLINE_OPTIONS = {**_OPTIONS, "forceinline": True, "pipeline_class": _InlineCompiler}
+INLINE_OPTIONS = {**_OPTIONS, "forceinline": True, "pipeline_class": InlineCompiler}
 
 
 def kernel(function: Function) -> Function:
@@ -92,12 +85,12 @@ def on_compile(announce: Callable[[], None]) -> Iterator[None]:
     class Listener(event.Listener):
         announced = False
 
-        def on_start(self, started: Any) -> None:
+        def on_start(self, started: event.Event) -> None:
             if not self.announced and (started.kind == MISSING or isinstance(started.data["dispatcher"], _Kernel)):
                 self.announced = True
                 announce()
 
-        def on_end(self, ended: Any) -> None:
+        def on_end(self, ended: event.Event) -> None:
             pass
 
     listener = Listener()

@@ -1,13 +1,20 @@
 """The kernel cache, across real processes, on a copy of the package that has two tiny kernels in two files."""
 
+import fcntl
 import os
 import shutil
+import signal
 import time
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 
+from coop.islands.runtime.compiling import compiling_until
+from coop.islands.runtime.signals import stop_requests
 from coop.kernels import cache
+from coop.kernels.jit import kernel, on_compile
+from coop.kernels.job_shop.distance import distance
 from tests.processes import PYTHON, ROOT, ended, started
 
 KERNEL = "from coop.kernels.jit import kernel\n{imports}\n@kernel\ndef {name}(x):\n    return {body}\n"
@@ -23,7 +30,7 @@ with on_compile(lambda: print("announced")):
 def package(tmp_path):
     kernels = tmp_path / "coop" / "kernels"
     kernels.mkdir(parents=True)
-    for name in "cache.py", "jit.py":
+    for name in "cache.py", "jit.py", "pipeline.py", "structs.py":
         shutil.copy(ROOT / "coop" / "kernels" / name, kernels)
     (tmp_path / "coop" / "__init__.py").touch()
     imports = "from coop.kernels.callee import callee"
@@ -50,9 +57,35 @@ def test_it_compiles_once_for_many_and_again_after_damage_or_a_change_to_a_calle
     for entry in package.glob("cache/*/*.kernel"):
         entry.write_bytes(entry.read_bytes()[:100])
     assert outputs(package) == [["announced", "2", "compiled"]]
-    assert outputs(package) == [["2", "loaded"]]
+    next(package.glob("cache/*/*.callee.*.kernel")).unlink()
+    assert outputs(package) == [["announced", "2", "loaded"]]
     write_callee(package, "x + 100")
     assert outputs(package) == [["announced", "101", "compiled"]]
+
+
+@pytest.fixture
+def locked_kernel(tmp_path, monkeypatch):
+    """A kernel that is not in the cache, and whose lock is held as if another process were compiling it."""
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    fresh, places = kernel(distance.py_func), np.arange(3, dtype=np.int32)
+    entry = fresh._cache._entry((fresh.typeof_pyval(places),) * 2)
+    with entry.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield lambda: fresh(places, places * 2)
+
+
+def test_a_stop_signal_ends_the_wait_for_another_process_s_compilation(locked_kernel, monkeypatch):
+    monkeypatch.setattr(cache.time, "sleep", lambda _: pytest.fail("it went on waiting"))
+    results = []
+    with stop_requests() as stop, compiling_until(stop), on_compile(lambda: signal.raise_signal(signal.SIGUSR1)):
+        results.append(locked_kernel())
+    assert stop.made
+    assert not results
+
+
+def test_a_lock_that_is_never_released_is_passed_over(locked_kernel, monkeypatch):
+    monkeypatch.setattr(cache, "_LONGEST_WAIT_SECONDS", 0.1)
+    assert locked_kernel() == 3
 
 
 def test_places_that_cannot_be_written_are_passed_over(tmp_path, monkeypatch):

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from typing import Any
 
 from numba.core import event
 
 from coop.islands.mpi.collectives import RankGroup
 from coop.islands.mpi.transport import Channel
 from coop.islands.runtime.signals import StopRequest
+from coop.kernels.cache import WAITING
 from coop.kernels.jit import on_compile
 from coop.log import announce
 
@@ -36,18 +36,23 @@ def announcing_compilation(group: RankGroup) -> Iterator[None]:
 
 @contextmanager
 def compiling_until(stop: StopRequest) -> Iterator[None]:
-    """Once a stop is requested, leaves the block before the compiler's next pass.
+    """Once a stop is requested, leaves the block before the compiler's next pass, or while it waits for a lock.
 
     An error raised by the signal handler itself could land in a finaliser and be lost, or break an import in two.
     """
 
     class Listener(event.Listener):
-        def on_start(self, started: Any) -> None:
+        def on_start(self, started: event.Event) -> None:
             if stop.made:
                 raise _Interrupted
 
-        def on_end(self, ended: Any) -> None:
+        def on_end(self, ended: event.Event) -> None:
             pass
 
-    with suppress(_Interrupted), event.install_listener("numba:run_pass", Listener()):
+    listener = Listener()
+    with (
+        suppress(_Interrupted),
+        event.install_listener("numba:run_pass", listener),
+        event.install_listener(WAITING, listener),
+    ):
         yield
