@@ -30,6 +30,11 @@ def seconds(duration: float | str) -> float:
     return total
 
 
+def is_bare_number(duration: str) -> bool:
+    """Whether a duration has no unit. Only then does sbatch read it otherwise than `seconds` does: as minutes."""
+    return re.fullmatch(_NUMBER, duration.strip().lower()) is not None
+
+
 def byte_count(amount: int | str) -> int:
     """Takes a number of bytes, or 512K, 256M, 2G in powers of 1024."""
     match = re.fullmatch(_NUMBER + r"\s*(?:([kmgt])i?)?b?", str(amount).strip().lower())

@@ -1,10 +1,13 @@
+"""`coop slurm`, which checks a search's options and fills in the settings of a batch script."""
+
+import math
 import os
 import re
 import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -12,23 +15,55 @@ from coop.cli.instance_options import reading_options
 from coop.cli.search_options import COUNT, DURATION, search_options
 from coop.errors import InputError
 from coop.log import warn
-from coop.units import clock_text
+from coop.units import clock_text, is_bare_number
 
 _PACKAGE = Path(__file__).parent.parent
 _SETTINGS = re.compile(r"(?<=# >>> settings\n).*(?=# <<< settings\n)", re.DOTALL)
 _LONGEST_WARNING, _SHORTEST_WARNING = 120, 30
+_MOST_TASKS = 1000  # Slurm's default MaxArraySize is 1001, and a task's number must be below it
+
+
+def _duration(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    duration = cast(float, DURATION.convert(text, option, context))
+    if is_bare_number(text):
+        name, number = option.opts[0], text.strip()
+        warn(
+            f"{name} {number} is taken as seconds, where sbatch would take minutes. "
+            f"Write {name} {number}s for seconds, or {name} {number}m for minutes."
+        )
+    return duration
 
 
 @click.command("slurm")
 @click.argument("instances", nargs=-1, required=True)
 @reading_options
-@click.option("--time", type=DURATION, help="Search time in all, over every requeue; for an array, an instance.")
+@click.option(
+    "--time",
+    callback=_duration,
+    metavar="DURATION",
+    help="Search time in all, over every requeue; for an array, the time for each instance.",
+)
 @search_options
 @click.option("--seed", type=COUNT, metavar="N")
 @click.option("--start", metavar="FILE", help="Begin from a permutation, a result or a checkpoint.")
 @click.option("--checkpoint", metavar="FILE.h5", help="For a hunt. Default: the job's name, with .h5.")
 @click.option("--results", metavar="FOLDER", help="For an array, which this asks for even with one instance.")
-@click.option("--time-limit", type=DURATION, default="12h", show_default=True, help="Of one job in the queue.")
+@click.option(
+    "--max-tasks",
+    type=click.IntRange(1),
+    metavar="N",
+    help=f"The most tasks in an array; with more instances, a task takes several in turn. Default: {_MOST_TASKS}.",
+)
+@click.option(
+    "--time-limit",
+    callback=_duration,
+    metavar="DURATION",
+    default="12h",
+    show_default=True,
+    help="Of one job in the queue. Give a unit: a bare number is seconds.",
+)
 @click.option("--nodes", type=click.IntRange(1), default=1, show_default=True)
 @click.option("--ranks-per-node", type=click.IntRange(1), default=8, show_default=True)
 @click.option("--job-name", metavar="NAME", help="Default: the instance's.")
@@ -47,11 +82,14 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
     job = {name: options.pop(name) for name in ("job_name", "partition", "account", "nodes", "ranks_per_node")}
     checkpoint, results, time_limit = options.pop("checkpoint"), options.pop("results"), options.pop("time_limit")
     mpi, extras = options.pop("mpi") or slurm_plugin(library()[0]), options.pop("extras")
+    max_tasks = options.pop("max_tasks")
     is_array = len(instances) > 1 or results is not None
     if options["time"] is None and options["target"] is None:
         raise InputError("say when to stop, with --time or --target")
     if is_array and checkpoint is not None:
         raise InputError("an array keeps a checkpoint an instance in --results, so --checkpoint does not fit")
+    if not is_array and max_tasks is not None:
+        raise InputError("--max-tasks is for an array: give several instances, or --results")
     first_name, *_ = [_checked_name(instance, options) for instance in instances]
     job["job_name"] = job["job_name"] or ("benchmark" if is_array else re.sub(r"[^\w.-]", "_", first_name))
 
@@ -59,8 +97,10 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
     words = [_option(name, value) for name, value in options.items() if value is not None]
     variables: dict[str, str | Sequence[str]] = {"coop": [sys.executable, "-m", "coop"], "mpi": mpi, "options": words}
     if is_array:
-        directives.append(f"--array=1-{len(instances)}")
-        variables |= {"instances": instances, "results": results or "results"}
+        stride = max_tasks or _MOST_TASKS
+        _warn_of_shared_tasks(len(instances), stride, options["time"], time_limit)
+        directives.append(f"--array=1-{min(len(instances), stride)}")
+        variables |= {"instances": instances, "results": results or "results", "stride": str(stride)}
     else:
         checkpoint = checkpoint or f"{job['job_name']}.h5"
         _check_checkpoint(checkpoint)
@@ -92,11 +132,25 @@ def _check_checkpoint(path: str) -> None:
         warn(f"{path} exists, so the job will resume it, with the instance and the options that it holds")
 
 
+def _warn_of_shared_tasks(instances: int, tasks: int, time: float | None, time_limit: float) -> None:
+    if instances <= tasks:
+        return
+    each = math.ceil(instances / tasks)
+    text = f"{instances} instances share {tasks} tasks (--max-tasks), so a task takes up to {each} in turn."
+    if time is not None and each * time > time_limit - _warning_seconds(time_limit):
+        text += f" That takes {clock_text(each * time)}: raise --time-limit, or submit the script again to finish."
+    warn(text)
+
+
+def _warning_seconds(time_limit: float) -> int:
+    return int(min(max(time_limit / 8, _SHORTEST_WARNING), _LONGEST_WARNING))
+
+
 def _directives(job: dict[str, Any], time_limit: float) -> list[str]:
     # Slurm counts in whole minutes, and may send the warning up to a minute early.
     if time_limit < 120:
         raise InputError("--time-limit must be at least 2m, to leave time between the start and the warning")
-    warning = int(min(max(time_limit / 8, _SHORTEST_WARNING), _LONGEST_WARNING))
+    warning = _warning_seconds(time_limit)
     given = {name.replace("ranks", "ntasks").replace("_", "-"): value for name, value in job.items() if value}
     fixed = [f"--time={clock_text(time_limit)}", f"--signal=USR1@{warning}", "--requeue", "--open-mode=append"]
     return [*(f"--{name}={value}" for name, value in given.items()), *fixed]

@@ -1,94 +1,59 @@
-"""The scripts' own logic, with stand-ins for Slurm and coop. scripts/proofs/slurm.py runs them on a real Slurm."""
+"""What `coop slurm` writes, warns of and refuses. test_batch_scripts.py has what the scripts then do."""
 
 import json
-import os
 import re
+import shlex
 
 import pytest
 from click.testing import CliRunner
 
 from coop.cli import cli
-from tests.processes import run
-
-STAND_INS = {
-    "srun": """
-        [[ $* == *" true" ]] && exit
-        printf '%s\\0' "$@" >arguments
-        [[ -n $OUTCOME ]] && echo "$OUTCOME" >"$CHECKPOINT"
-        exit "$STATUS"
-    """,
-    "coop": 'cat -- "$4"',
-    "squeue": 'echo "$STATE"',
-    "scontrol": 'echo "$@" >>requeued',
-}
+from tests.cli.stand_in_slurm import install, written
+from tests.processes import COOP, ROOT, run
 
 
-def written(*arguments):
-    return CliRunner().invoke(cli, ["slurm", "--mpi=pmi2", "--solvers=ts", *arguments])
-
-
-@pytest.fixture
-def job(tmp_path, monkeypatch):
-    """Runs a script in which srun leaves a checkpoint with the given ending. Returns whether it requeued itself."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "bin").mkdir()
-    for name, body in STAND_INS.items():
-        (tmp_path / "bin" / name).write_text(f"#!/usr/bin/env bash\n{body}\n")
-        (tmp_path / "bin" / name).chmod(0o755)
-
-    def play(script, stopped_by, elapsed=1.0, status=0, state="RUNNING", checkpoint="ta001.h5"):
-        (tmp_path / "requeued").unlink(missing_ok=True)
-        (tmp_path / "job").write_text(re.sub(r"(?m)^coop=.*", "coop=(coop)", script))
-        outcome = json.dumps({"elapsed": elapsed, "stopped_by": stopped_by}) if stopped_by else ""
-        slurm = {"SLURM_JOB_ID": "7", "SLURM_ARRAY_TASK_ID": "2", "PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
-        run("bash", "job", OUTCOME=outcome, STATUS=str(status), STATE=state, CHECKPOINT=checkpoint, **slurm)
-        return (tmp_path / "requeued").exists()
-
-    return play
-
-
-def arguments(folder):
-    return (folder / "arguments").read_text().split("\0")
-
-
-def test_a_hunt_requeues_and_resumes_until_its_budget_is_spent(job, tmp_path):
-    script = written("ta001", "--time=14d").stdout
-    assert job(script, "signal", 1.0, status=75)
-    assert "--time=1209600" in arguments(tmp_path)
-    assert job(script, "running", 2.0, status=137)
-    assert "resume" in arguments(tmp_path)
-    assert not job(script, "time", 3.0)
-    (tmp_path / "arguments").unlink()
-    assert not job(script, "signal")
-    assert not (tmp_path / "arguments").exists()
-
-
-def test_a_hunt_is_not_requeued_after_bad_input_scancel_or_five_failures(job):
-    script = written("ta001", "--time=1h").stdout
-    assert not job(script, None, status=2)
-    assert not job(script, "signal", status=75, state="COMPLETING")
-    assert [job(script, None, status=1) for _ in range(5)] == [True] * 4 + [False]
-
-
-def test_an_array_task_leaves_a_result_only_when_it_has_ended(job, tmp_path):
-    script = written("ta001", "ta002", "--time=1m").stdout
-    assert "#SBATCH --array=1-2\n" in script
-    job(script, "signal", status=75, checkpoint="results/2-ta002.h5")
-    assert not list(tmp_path.glob("results/*.json"))
-    job(script, "time", checkpoint="results/2-ta002.h5")
-    assert "resume" in arguments(tmp_path)
-    assert json.loads((tmp_path / "results/2-ta002.json").read_text())["stopped_by"] == "time"
-
-
-def test_awkward_names_stay_text(job, tmp_path):
-    name = "it's $(touch ran) `touch ran`;\n*.txt"
-    (tmp_path / name).write_text("3 2\n1 2\n3 4\n5 6\n")
-    script = written(name, "--time=1h", "--job-name=my $job", "--sbatch=--mem=4G").stdout
-    job(script, None)
-    assert name in arguments(tmp_path)
-    assert not (tmp_path / "ran").exists()
+def test_sbatch_options_are_quoted_by_its_own_rules():
+    script = written("ta001", "--time=1h", "--job-name=my $job", "--sbatch=--mem=4G").stdout
     assert '#SBATCH --job-name="my $job"\n' in script
     assert "#SBATCH --mem=4G\n" in script
+
+
+@pytest.mark.parametrize("number", ["720", "720.0", "7.2e2"])
+def test_a_bare_time_limit_is_seconds_and_is_warned_of(number, caplog):
+    assert "#SBATCH --time=00:12:00\n" in written("ta001", "--time=1h", f"--time-limit={number}").stdout
+    assert f"--time-limit {number}s for seconds, or --time-limit {number}m for minutes" in caplog.text
+
+
+def test_a_bare_number_is_warned_of_when_it_is_too_short_and_in_the_search_time(caplog):
+    assert written("ta001", "--time=600", "--time-limit=60").exit_code == 2
+    assert "--time-limit 60m for minutes" in caplog.text
+    assert "--time 600m for minutes" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ("720m", "12:00:00"),
+        ("720s", "00:12:00"),
+        ("12:30", "00:12:30"),
+        ("12:30:00", "12:30:00"),
+        ("2-12", "2-12:00:00"),
+        ("2-12:30", "2-12:30:00"),
+        ("2-12:30:15", "2-12:30:15"),
+    ],
+)
+def test_other_time_limits_mean_what_they_do_to_sbatch(given, meant, caplog):
+    assert f"#SBATCH --time={meant}\n" in written("ta001", "--time=1h", f"--time-limit={given}").stdout
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(("count", "tasks"), [(2, 2), (1000, 1000), (1001, 1000)])
+def test_an_array_stays_within_slurms_default_size(count, tasks, caplog, monkeypatch):
+    monkeypatch.setattr("coop.cli.slurm._checked_name", lambda instance, _: instance)  # reading them takes seconds
+    script = written(*["ta001"] * count, "--time=10m", "--time-limit=20m").stdout
+    assert f"#SBATCH --array=1-{tasks}\n" in script
+    assert "\nstride=1000\n" in script
+    assert ("up to 2 in turn. That takes 00:20:00: raise --time-limit" in caplog.text) == (count > tasks)
 
 
 def test_a_checkpoint_that_the_job_would_resume_is_warned_of(tmp_path, caplog):
@@ -98,8 +63,55 @@ def test_a_checkpoint_that_the_job_would_resume_is_warned_of(tmp_path, caplog):
 
 
 @pytest.mark.parametrize(
-    "mistake", [None, "--partition=a\ntouch ran", "--solvers=nope", "absent", "--checkpoint=absent/run.h5"]
+    "mistake",
+    [
+        None,
+        "--partition=a\ntouch ran",
+        "--solvers=nope",
+        "absent",
+        "--checkpoint=absent/run.h5",
+        "--time-limit=UNLIMITED",
+        "--max-tasks=5",
+    ],
 )
 def test_mistakes_are_found_before_the_job_is_queued(mistake):
     outcome = written("ta001", *(["--time=1h", mistake] if mistake else []))
     assert (outcome.exit_code, outcome.stdout) == (2, "")
+
+
+@pytest.fixture
+def submit(tmp_path, monkeypatch):
+    """Runs a script with the real coop, on one rank. Any call of squeue, scontrol or sleep fails the test."""
+    monkeypatch.chdir(tmp_path)
+    commands = dict.fromkeys(("squeue", "scontrol", "sleep"), "touch faulted")
+    commands |= {"coop": f'exec {shlex.join(COOP)} "$@"', "srun": 'while [[ $1 == -* ]]; do shift; done; exec "$@"'}
+    path = install(tmp_path, commands)
+
+    def sbatch(script):
+        done = run("bash", script, PATH=path, SLURM_JOB_ID="1", SLURM_ARRAY_TASK_ID="1")
+        assert (done.returncode, (tmp_path / "faulted").exists()) == (0, False), done.stderr
+        return done.stdout
+
+    return sbatch
+
+
+def test_the_hunt_script_of_the_first_release_still_works(submit):
+    script = ROOT / "tests/cli/released/hunt.sbatch"
+    assert "has ended" not in submit(script)
+    assert "has ended" in submit(script)
+
+
+def test_the_array_script_of_the_first_release_still_works(submit, tmp_path):
+    submit(ROOT / "tests/cli/released/array.sbatch")
+    assert json.loads((tmp_path / "results/1-ta001.json").read_text())["instance"] == "ta001"
+
+
+def test_the_examples_in_the_manual_run(submit, tmp_path):
+    examples = "".join(re.findall(r"(?ms)^```sh\n(.*?)^```", (ROOT / "docs/slurm.md").read_text()))
+    for line in re.sub(r"--time \w+", "--time 0.1s --solvers ig", examples).splitlines():
+        program, *words = run("bash", "-c", f"printf '%s\\n' {line}").stdout.splitlines()
+        if program == "sbatch":
+            submit(*words)
+        else:
+            assert (program, CliRunner().invoke(cli, words).exit_code) == ("coop", 0), line
+    assert json.loads((tmp_path / "results/1-ta051.json").read_text())["stopped_by"] == "time"

@@ -1,0 +1,196 @@
+"""The scripts' own logic, with stand-ins for Slurm and coop. scripts/proofs/slurm.py runs them on a real Slurm."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.cli.stand_in_slurm import Cluster, written
+
+WARNED = "stop signal 1.0 75"
+ENDED = "stop time 9.0"
+REFUSED = "exit 2"  # bad input, but also a held lock or a full disk
+FAILED = "exit 1"
+
+
+@pytest.fixture
+def cluster(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Cluster(tmp_path)
+
+
+@pytest.fixture
+def hunt(cluster):
+    script = written("ta001", "--time=14d").stdout
+    return lambda **plans: cluster.run(script, **plans)
+
+
+@pytest.fixture
+def task(cluster):
+    script = written("ta001", "ta002", "--time=1m").stdout
+    return lambda **plans: cluster.run(script, **plans)
+
+
+def results():
+    return {file.name: json.loads(file.read_text())["stopped_by"] for file in Path().glob("results/*.json")}
+
+
+@pytest.mark.parametrize("reason", ["time", "target", "optimal", "cutoff"])
+def test_a_hunt_requeues_and_resumes_until_it_has_ended(hunt, reason):
+    first = hunt(srun=WARNED)
+    assert first.calls["scontrol"] == [["requeue", "7"]]
+    assert "--time=1209600" in first.calls["srun"][0]
+    assert hunt(srun="stop signal 2.0 137").requeued
+    last = hunt(srun=f"stop {reason} 3.0")
+    assert (last.searches, last.requeued, last.status) == (["resume"], False, 0)
+    again = hunt()
+    assert (again.searches, again.requeued, again.status) == ([], False, 0)
+
+
+@pytest.mark.parametrize("fault", [REFUSED, FAILED, "stop running 2.0 137", "stop signal 2.0 2"])
+def test_a_hunt_tries_again_within_its_job(hunt, fault):
+    hunt(srun=WARNED)
+    job = hunt(srun=[fault, fault, ENDED])
+    assert (job.searches, job.calls["sleep"]) == (["resume"] * 3, [["5"], ["20"]])
+    assert (job.requeued, job.status) == (False, 0)
+
+
+@pytest.mark.parametrize("fault", [REFUSED, FAILED])
+def test_a_hunt_waits_ever_longer_and_gives_up_with_the_reason_after_five_failed_jobs(hunt, fault):
+    hunt(srun=WARNED)
+    *requeued, last = [hunt(srun=fault) for _ in range(5)]
+    assert [job.calls["scontrol"][1][-1] for job in requeued] == [
+        f"StartTime=now+{n}minutes" for n in (2, 15, 120, 720)
+    ]
+    assert (last.requeued, last.status) == (False, 1)
+    assert f"Giving up: 5 jobs in a row have failed, the last because srun ended with status {fault[-1]}" in last.log
+
+
+@pytest.mark.parametrize("progress", ["stop signal 2.0 75", "stop running 700.0 137"])
+def test_progress_starts_the_count_of_failed_jobs_again(hunt, cluster, progress):
+    hunt(srun=WARNED)
+    cluster.restarts = 5
+    assert hunt(srun=[progress, FAILED]).calls["scontrol"] == [["requeue", "7"]]
+    assert "(1 in a row)" in hunt(srun=FAILED).log
+
+
+def test_a_disk_that_stays_full_ends_the_hunt_after_five_jobs(hunt):
+    Path("ta001.h5.progress").mkdir()  # so that no write to it succeeds
+    assert [hunt(srun=REFUSED).requeued for _ in range(5)] == [True] * 4 + [False]
+
+
+def test_the_reason_goes_to_the_jobs_comment_if_the_log_is_full(cluster):
+    script = written("ta001", "--time=1h").stdout.replace("set -u\n", "set -u\nexec 2>/dev/full\n")
+    [(*_, comment)] = cluster.run(script, srun=REFUSED).calls["scontrol"]
+    assert comment.startswith("Comment=Giving up: coop refuses")
+
+
+def test_a_warning_counts_when_a_full_disk_keeps_it_out_of_the_checkpoint(hunt):
+    job = hunt(srun="stop running 5.0 75")
+    assert (job.searches, job.calls["scontrol"]) == (["solve"], [["requeue", "7"]])
+
+
+def test_a_hunt_that_cannot_begin_for_bad_input_is_not_requeued(hunt):
+    job = hunt(srun=REFUSED)
+    assert (job.requeued, job.status) == (False, 2)
+    assert "Giving up: coop refuses the settings" in job.log
+
+
+def test_a_hunt_whose_first_srun_fails_is_requeued(hunt):
+    assert hunt(srun=FAILED).requeued
+
+
+def test_a_hunt_waits_for_a_checkpoint_that_cannot_be_read(hunt):
+    assert hunt(srun=WARNED, coop=REFUSED).requeued
+    assert hunt(srun="stop signal 2.0 75", coop=[REFUSED, "show"]).searches == ["resume"]
+    stuck = hunt(coop=REFUSED)
+    assert (stuck.searches, stuck.requeued) == ([], True)
+    assert "ta001.h5 cannot be read" in stuck.log
+    # To resume a run that has ended would take it further than was asked.
+    ended = hunt(srun=ENDED, coop=["show", REFUSED, REFUSED, "show"])
+    assert (ended.searches, ended.requeued, ended.status) == (["resume"], False, 0)
+
+
+def test_a_checkpoint_that_is_missing_for_a_moment_does_not_start_the_hunt_afresh(hunt):
+    hunt(srun=WARNED)
+    Path("ta001.h5").rename("away")
+    assert hunt(srun=ENDED, sleep="mv away ta001.h5").searches == ["resume"]
+
+
+def test_a_hunt_asks_slurm_again(hunt):
+    job = hunt(srun=WARNED, squeue=[FAILED, "true", "echo RUNNING None"], scontrol=[FAILED, "true"])
+    assert (job.calls["scontrol"], job.status) == ([["requeue", "7"]] * 2, 0)
+
+
+def test_a_hunt_requeues_without_squeue_once_scancel_is_ruled_out(hunt):
+    job = hunt(srun=WARNED, squeue=FAILED)
+    assert job.requeued
+    assert sum(int(pause) for (pause,) in job.calls["sleep"]) >= 60
+
+
+def test_a_hunt_says_so_when_slurm_never_answers(hunt):
+    job = hunt(srun=WARNED, scontrol=FAILED)
+    assert job.status == 1
+    assert "Giving up: squeue or scontrol requeue kept failing" in job.log
+
+
+@pytest.mark.parametrize(
+    "plans",
+    [
+        {"srun": WARNED, "squeue": "echo COMPLETING None"},
+        {"srun": f"terminate; {WARNED}", "squeue": FAILED},
+        {"srun": "stop running 1.0 137", "sleep": "terminate", "squeue": "echo COMPLETING None"},
+    ],
+)
+def test_a_cancelled_hunt_stays_cancelled(hunt, plans):
+    job = hunt(**plans)
+    assert (job.searches, job.requeued) == (["solve"], False)
+
+
+def test_a_hunt_that_missed_the_warning_is_requeued_at_its_time_limit(hunt):
+    assert hunt(srun=f"terminate; {WARNED}", squeue="echo COMPLETING TimeLimit").requeued
+
+
+def test_an_array_task_leaves_a_result_only_when_it_has_ended(task):
+    job = task(srun=WARNED)
+    assert (job.searches, job.status, results()) == (["solve"], 75, {})
+    assert task(srun=ENDED).searches == ["resume"]
+    assert results() == {"2-ta002.json": "time"}
+    assert task().searches == []
+
+
+@pytest.mark.parametrize("fault", [REFUSED, FAILED, "stop running 2.0 137"])
+def test_an_array_task_tries_again(task, fault):
+    job = task(srun=[fault, fault, ENDED])
+    assert (len(job.searches), job.status, results()) == (3, 0, {"2-ta002.json": "time"})
+
+
+def test_an_array_task_does_not_resume_an_ended_run_that_it_could_not_read(task):
+    job = task(srun=ENDED, coop=[REFUSED, REFUSED, "show"])
+    assert (job.searches, results()) == (["solve"], {"2-ta002.json": "time"})
+
+
+def test_an_array_task_waits_for_room_for_its_result(task):
+    Path("results/2-ta002.part").mkdir(parents=True)
+    job = task(srun=ENDED, sleep="rmdir results/2-ta002.part")
+    assert (job.searches, results()) == (["solve"], {"2-ta002.json": "time"})
+
+
+def test_tasks_share_the_instances_and_go_on_after_giving_one_up(cluster):
+    script = written(*(f"ta00{number}" for number in range(1, 6)), "--time=1m", "--max-tasks=2").stdout
+    assert "#SBATCH --array=1-2\n" in script
+    assert cluster.run(script, task=3).searches == []
+    job = cluster.run(script, task=1, srun=[REFUSED] * 5 + [ENDED])
+    assert job.status == 2
+    assert "Giving up on ta001: srun ended with status 2" in job.log
+    assert cluster.run(script, task=2, srun=ENDED).status == 0
+    assert sorted(results()) == [f"{number}-ta00{number}.json" for number in range(2, 6)]
+
+
+def test_awkward_names_stay_text(cluster):
+    name = "it's $(touch ran) `touch ran`;\n*.txt"
+    Path(name).write_text("3 2\n1 2\n3 4\n5 6\n")
+    for kind in "--checkpoint=a $b.h5", "--results=a $b":
+        job = cluster.run(written(name, "--time=1h", kind).stdout, task=1, srun=[FAILED, ENDED])
+        assert (job.calls["srun"][0][-1], job.status) == (name, 0)
+    assert not Path("ran").exists()
