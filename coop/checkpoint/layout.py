@@ -136,7 +136,7 @@ def _read_problem(group: h5py.Group) -> Problem:
         return Ticks(group[name][()].astype(np.int64), decimals) if name in group else None
 
     return {"flow": FlowShop, "reentrant": ReentrantShop}[about.kind](
-        ticks("times", about.decimals),
+        Ticks(group["times"][()].astype(np.int64), about.decimals),
         due_dates=ticks("due_dates", about.decimals),
         weights=ticks("weights", about.weight_decimals),
         objective=about.objective,
