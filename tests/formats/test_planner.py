@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import zipfile
 from decimal import Decimal
 
 import openpyxl
@@ -196,6 +197,71 @@ def test_hidden_sheets_are_passed_over_and_hidden_rows_are_pointed_out(file):
     reading = read_instance(path)
     assert reading.problem.job_names == ("A", "B")
     assert "hidden or filtered out" in reading.describe()
+
+
+def respelt(old, new, number_format="General"):
+    """A small workbook whose last time is 777, with part of its sheet's XML replaced."""
+    book = openpyxl.Workbook()
+    for row in ["job", "M", "N"], ["A", 1, 2], ["B", 3, 777]:
+        book.active.append(row)
+    book.active["C3"].number_format = number_format
+    book.save(saved := io.BytesIO())
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(changed := io.BytesIO(), "w") as target:
+        for name in source.namelist():
+            text = source.read(name).decode()
+            if "worksheets/" in name:
+                assert old in text
+                text = text.replace(old, new)
+            target.writestr(name, text)
+    return changed.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "note"),
+    [
+        ('<row r="3"', '<row hidden="true" r="3"', "hidden"),
+        ('<row r="3"', "<row\nhidden = '1' r='3'", "hidden"),
+        ("<sheetData>", '<cols><col min="2" max="2" hidden="true"/></cols><sheetData>', "hidden"),
+        ('<row r="3"', '<row hidden="false" r="3"', None),
+        ("</sheetData>", "<row r='4'><c r='A4' t='e'><v>#N/A</v></c></row></sheetData>", "#N/A"),
+    ],
+)
+def test_notes_on_a_workbook_do_not_depend_on_how_its_xml_is_spelt(file, old, new, note):
+    said = read_instance(file(respelt(old, new))).describe()
+    assert [word for word in ("hidden", "#N/A") if word in said] == ([note] if note else [])
+
+
+@pytest.mark.parametrize("reference", ["r='ZZ99999'", 'r = "zz99999"'])
+def test_a_far_cell_is_refused_however_it_is_spelt_and_wherever_it_stands(file, reference):
+    with pytest.raises(InputError, match="reaches to ZZ99999"):
+        read(file(respelt('r="B2"', reference)))
+
+
+@pytest.mark.parametrize(
+    ("number_format", "value", "message"),
+    [
+        ("[h]:mm", "1e300", "duration is out of range"),
+        ("[h]:mm", "2e9", "duration is out of range"),
+        ("[h]:mm", "-9.9e10", "duration is out of range"),
+        ("[h]:mm", "-1e300", "C3 holds -1e.300"),
+        ("yyyy-mm-dd", "-107000000000", "C3 holds"),
+        ("yyyy-mm-dd", "-9.9e10", "row 3"),
+        ("h:mm", "-inf", "C3 holds"),
+    ],
+)
+def test_a_date_or_duration_out_of_range_is_refused_without_a_panic(file, capfd, number_format, value, message):
+    with pytest.raises(InputError, match=message):
+        read(file(respelt("777", value, number_format)))
+    assert not capfd.readouterr().err
+
+
+def test_read_logs_the_notes_that_the_command_line_prints(file, caplog):
+    path = file(SAME_SHOP["totals and notes"])
+    notes = read_instance(path).notes
+    assert len(notes) > 1
+    assert not caplog.messages
+    name = read(path).name
+    assert caplog.messages == [f"{name}: {note}" for note in notes]
 
 
 def test_due_dates_that_cannot_be_missed_are_pointed_out(file):

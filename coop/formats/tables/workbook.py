@@ -4,8 +4,8 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice
-from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
@@ -16,11 +16,15 @@ from coop.formats.text import MAX_BYTES, quoted
 
 ZIP_MARK = b"PK\x03\x04"
 
-_FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,7})"[^<>/]*>')
+# Programs differ in how they write XML: either quotation mark, spaces round "=", "true" for "1", a prefix on tags.
+_FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,3})(\d{1,7})["'][^<>/]*>""")
+_NEGATIVE_VALUE = re.compile(rb"v>\s*(-[^<>]+)<")
 _NOTES = {
-    b' t="e"': "cells with errors such as #N/A are read as empty",
-    b' hidden="1"': "rows and columns that are hidden or filtered out are read too",
+    re.compile(rb"""t(?<=\st)\s*=\s*["']e["']"""): "cells with errors such as #N/A are read as empty",
+    re.compile(rb"""hidden\s*=\s*["'](1|true)["']"""): "rows and columns that are hidden or filtered out are read too",
 }
+# In a cell that is formatted as a date or a duration, fewer days than this make the parser panic, which it prints.
+_LOWEST_VALUE = -1e11
 
 
 def from_workbook(content: bytes, choice: str) -> Table:
@@ -38,14 +42,21 @@ def sheets_with_tables(content: bytes) -> list[str]:
 
 def _open(content: bytes) -> tuple[list[CalamineSheet], list[str]]:
     """The sheets that are not hidden, and notes for the user."""
-    try:
+    with _parsing():
         notes = _survey(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         return list(map(book.get_sheet_by_name, shown)), notes
-    except InputError:
+
+
+@contextmanager
+def _parsing() -> Iterator[None]:
+    """A damaged workbook fails in the zip, XML or cell parser, each in its own way."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # A damaged workbook fails in the zip, XML or cell parser, each in its own way.
+    except BaseException as error:  # A Rust panic is no Exception, and its class cannot be imported.
         raise InputError(f"this is not a readable .xlsx workbook ({error})") from None
 
 
@@ -58,12 +69,27 @@ def _survey(content: bytes) -> list[str]:
     if not sheets:
         raise InputError("this is an archive, but not an .xlsx workbook")
     for cells in filter(None, map(_FILLED_CELL.findall, sheets)):
-        letters = max({column for column, _ in cells}, key=lambda column: (len(column), column)).decode()
+        letters = max(
+            {column.upper() for column in {column for column, _ in cells}}, key=lambda column: (len(column), column)
+        ).decode()
         width = sum((ord(letter) - ord("@")) * 26**place for place, letter in enumerate(reversed(letters)))
-        height = int(cells[-1][1])
+        height = max(map(int, {row for _, row in cells}))
         if width * height > MAX_CELLS:
             raise InputError(f"a sheet reaches to {letters}{height}, beyond the limit of {MAX_CELLS:,} cells")
-    return [note for sign, note in _NOTES.items() if any(sign in sheet for sheet in sheets)]
+    for sheet in sheets:
+        _check_negative_values(sheet)
+    return [note for sign, note in _NOTES.items() if any(map(sign.search, sheets))]
+
+
+def _check_negative_values(sheet: bytes) -> None:
+    for found in _NEGATIVE_VALUE.finditer(sheet):
+        value = 0.0
+        with suppress(ValueError):  # A formula may give text.
+            value = float(found[1])
+        if value < _LOWEST_VALUE:
+            before = _FILLED_CELL.findall(sheet, 0, found.start())
+            cell = f"the cell {b''.join(before[-1]).decode()}" if before else "a cell"
+            raise InputError(f"{cell} holds {value:g}, which is out of range")
 
 
 def _choose(sheets: list[CalamineSheet], choice: str) -> CalamineSheet:
@@ -84,12 +110,17 @@ def _has_table(sheet: CalamineSheet) -> bool:
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[Line]:
-    for number, values in enumerate(sheet.to_python(skip_empty_area=False), 1):
+    with _parsing():
+        try:
+            rows = sheet.to_python(skip_empty_area=False)
+        except OverflowError:
+            raise InputError(f"on sheet {quoted(sheet.name)}, a cell formatted as a duration is out of range") from None
+    for number, values in enumerate(rows, 1):
         if values.count("") < len(values):
             yield number, list(map(_text, values))
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if not isinstance(value, float):
         return str(value)
     # A spreadsheet shows 15 digits; beyond them lies binary noise, as in 0.1 + 0.2.
