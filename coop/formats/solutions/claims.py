@@ -87,7 +87,7 @@ def read_claim(path: Path) -> Claim:
 def check_claim(claim: Claim, problem: Problem) -> Checked:
     """Raises Refuted for a schedule that is not feasible, and InputError for one that is not well formed."""
     if isinstance(claim, Table):
-        return Checked(*check_schedule(problem, _bars(claim, problem), None))
+        return Checked(*check_schedule(problem, _scheduled_operations(claim, problem), None))
     if isinstance(claim, str):
         return _evaluated(_order(_words(claim, problem), problem, by_name=True), problem)
 
@@ -179,7 +179,7 @@ def _order(words: Sequence[tuple[int, str]], problem: Problem, by_name: bool) ->
     return order
 
 
-def _bars(table: Table, problem: Problem) -> list[ScheduledOperation]:
+def _scheduled_operations(table: Table, problem: Problem) -> list[ScheduledOperation]:
     parts: list[list[Any]] = []
     for what, names in zip(("job", "machine"), labels(problem), strict=True):
         numbers = {tidy(spell(name)): at for spell in (str, spreadsheet_safe) for at, name in enumerate(names, 1)}

@@ -30,63 +30,65 @@ def check_schedule(
     problem: Problem, given: Sequence[ScheduledOperation], sequence: list[int] | None
 ) -> tuple[Solution, Decimal]:
     """The solution that has the schedule's machine orders, and the value of the schedule as it stands."""
-    bars = _matched(problem, given)
-    for before, after in pairwise(bars):
+    schedule = _matched(problem, given)
+    for before, after in pairwise(schedule):
         if before.job == after.job and after.start < before.end:
             raise Refuted(f"{_name(problem, after)} starts before the job's previous operation ends at {before.end}")
 
-    order = sorted(range(len(bars)), key=lambda at: (bars[at].start, bars[at].end))
-    if clash := _clash(bars, order):
+    order = sorted(range(len(schedule)), key=lambda at: (schedule[at].start, schedule[at].end))
+    if clash := _clash(schedule, order):
         raise Refuted(f"{_name(problem, clash[1])} overlaps {_name(problem, clash[0])}")
     if isinstance(problem, PermutationShop):
-        order = _common_order(problem, bars, sequence)
-    return problem.solution(order), _value(problem, bars)
+        order = _common_order(problem, schedule, sequence)
+    return problem.solution(order), _value(problem, schedule)
 
 
 def _matched(problem: Problem, given: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
-    """The bar of each of the problem's operations. A job's visits to one machine are matched in order of time."""
+    """The entry for each of the problem's operations. A job's visits to one machine are matched in order of time."""
     visits = defaultdict(list)
-    for bar in given:
-        if not (1 <= bar.job <= problem.jobs and 1 <= bar.machine <= problem.machines):
-            raise InputError(f"the instance has no job {bar.job} on machine {bar.machine}; both count from 1")
-        if not all(time.is_finite() and time.adjusted() < 20 for time in (bar.start, bar.end)):
-            raise InputError(f"{_name(problem, bar)} has a time that is out of range")
-        visits[bar.job, bar.machine].append(bar)
+    for entry in given:
+        if not (1 <= entry.job <= problem.jobs and 1 <= entry.machine <= problem.machines):
+            raise InputError(f"the instance has no job {entry.job} on machine {entry.machine}; both count from 1")
+        if not all(time.is_finite() and time.adjusted() < 20 for time in (entry.start, entry.end)):
+            raise InputError(f"{_name(problem, entry)} has a time that is out of range")
+        visits[entry.job, entry.machine].append(entry)
     for same in visits.values():
-        same.sort(key=lambda bar: (bar.start, bar.end), reverse=True)
+        same.sort(key=lambda entry: (entry.start, entry.end), reverse=True)
 
-    bars = []
+    schedule = []
     for job, machine, ticks in zip(*(column.tolist() for column in problem.operations), strict=True):
         if not visits[job + 1, machine + 1]:
             raise Refuted(f"the schedule lacks an operation of {_place(problem, job, machine)}")
-        bar, time = visits[job + 1, machine + 1].pop(), Decimal(ticks).scaleb(-problem.decimals)
-        if bar.start < 0:
-            raise Refuted(f"{_name(problem, bar)} starts before time 0")
-        if bar.end - bar.start != time:
-            raise Refuted(f"{_name(problem, bar)} should take {time}")
-        bars.append(bar)
+        entry, time = visits[job + 1, machine + 1].pop(), Decimal(ticks).scaleb(-problem.decimals)
+        if entry.start < 0:
+            raise Refuted(f"{_name(problem, entry)} starts before time 0")
+        if entry.end - entry.start != time:
+            raise Refuted(f"{_name(problem, entry)} should take {time}")
+        schedule.append(entry)
     if spare := next(filter(None, visits.values()), None):
         raise Refuted(f"{_name(problem, spare[0])} is an operation too many")
-    return bars
+    return schedule
 
 
 def _clash(
-    bars: Sequence[ScheduledOperation], order: Sequence[int]
+    schedule: Sequence[ScheduledOperation], order: Sequence[int]
 ) -> tuple[ScheduledOperation, ScheduledOperation] | None:
     """Two operations on one machine, of which the later in the order starts before the earlier ends."""
     latest: dict[int, ScheduledOperation] = {}
-    for bar in (bars[at] for at in order):
-        if bar.machine in latest and bar.start < latest[bar.machine].end:
-            return latest[bar.machine], bar
-        latest[bar.machine] = bar
+    for entry in (schedule[at] for at in order):
+        if entry.machine in latest and entry.start < latest[entry.machine].end:
+            return latest[entry.machine], entry
+        latest[entry.machine] = entry
     return None
 
 
-def _common_order(shop: PermutationShop, bars: Sequence[ScheduledOperation], stated: list[int] | None) -> list[int]:
+def _common_order(shop: PermutationShop, schedule: Sequence[ScheduledOperation], stated: list[int] | None) -> list[int]:
     """The sequence that every machine follows, level after level."""
     steps, machines = shop.levels * shop.machines, shop.machines
     # A job that is ahead of another everywhere has the smaller sum of times, even if some operations take none.
-    sums = [sum(bar.start + bar.end for bar in bars[job * steps : (job + 1) * steps]) for job in range(shop.jobs)]
+    sums = [
+        sum(entry.start + entry.end for entry in schedule[job * steps : (job + 1) * steps]) for job in range(shop.jobs)
+    ]
     sequence = stated or sorted(range(shop.jobs), key=sums.__getitem__)
     order = [
         job * steps + level * machines + machine
@@ -94,7 +96,7 @@ def _common_order(shop: PermutationShop, bars: Sequence[ScheduledOperation], sta
         for job in sequence
         for machine in range(machines)
     ]
-    if clash := _clash(bars, order):
+    if clash := _clash(schedule, order):
         rule = "the stated sequence" if stated else "one order of jobs"
         raise Refuted(
             f"every machine must follow {rule}{', level by level' if shop.levels > 1 else ''}, "
@@ -103,8 +105,8 @@ def _common_order(shop: PermutationShop, bars: Sequence[ScheduledOperation], sta
     return sequence
 
 
-def _value(problem: Problem, bars: Sequence[ScheduledOperation]) -> Decimal:
-    completions = list({bar.job: bar.end for bar in bars}.values())
+def _value(problem: Problem, schedule: Sequence[ScheduledOperation]) -> Decimal:
+    completions = list({entry.job: entry.end for entry in schedule}.values())
     if not isinstance(problem, PermutationShop) or problem.objective == "makespan":
         return max(completions)
     due_dates, weights = (terms.tolist() for terms in problem.cost_terms)
@@ -120,5 +122,5 @@ def _place(problem: Problem, job: int, machine: int) -> str:
     return printable(f"job {jobs[job]} on machine {machines[machine]}")
 
 
-def _name(problem: Problem, bar: ScheduledOperation) -> str:
-    return f"{_place(problem, bar.job - 1, bar.machine - 1)} ({bar.start} to {bar.end})"
+def _name(problem: Problem, entry: ScheduledOperation) -> str:
+    return f"{_place(problem, entry.job - 1, entry.machine - 1)} ({entry.start} to {entry.end})"
