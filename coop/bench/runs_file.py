@@ -49,7 +49,7 @@ class BenchRun(msgspec.Struct, kw_only=True):
             seed=result.seed,
             value=result.value,
             best_known=known,
-            deviation=0.0 if result.value == known else round(100 * (result.value / known - 1), 6) if known else None,
+            deviation=_deviation(result.value, known),
             lower_bound=result.lower_bound,
             elapsed=round(result.elapsed, 3),
             found_after=round(result.history[-1].time, 3),
@@ -63,6 +63,10 @@ class BenchRun(msgspec.Struct, kw_only=True):
 _HEADER = ",".join(BenchRun.__struct_fields__).encode()
 
 
+def _deviation(value: Value, known: Value | None) -> float | None:
+    return 0.0 if value == known else round(100 * (value / known - 1), 6) if known else None
+
+
 def is_runs_file(path: Path) -> bool:
     with suppress(OSError), path.open("rb") as file:
         return _HEADER in file.readline(2 * len(_HEADER))
@@ -70,8 +74,13 @@ def is_runs_file(path: Path) -> bool:
 
 
 def read_runs(path: Path) -> list[BenchRun]:
+    """Deviations are from today's best-known values, which may differ from those that the file was written with."""
     with naming(path):
-        return _parsed(path.read_bytes())
+        runs = _parsed(path.read_bytes())
+    for run in runs:
+        if entry := published.entries().get(run.fingerprint):
+            run.best_known, run.deviation = entry.value, _deviation(run.value, entry.value)
+    return runs
 
 
 def open_runs_file(path: Path, settings: str) -> list[BenchRun]:

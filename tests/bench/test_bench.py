@@ -9,6 +9,7 @@ import pytest
 import coop
 from coop.bench.runs_file import BenchRun, add_run, open_runs_file, read_runs
 from coop.bench.summary import summary
+from coop.catalogue import published
 
 RUN = BenchRun(
     instance="a,b",
@@ -52,6 +53,13 @@ def test_other_settings_and_other_files_are_refused_and_left_alone(tmp_path):
         with pytest.raises(coop.InputError, match=cause):
             open_runs_file(path, "time=2")
         assert path.read_bytes() == before
+
+
+def test_an_older_file_is_measured_against_todays_best_known(tmp_path):
+    key = published.fingerprint(coop.read("ta081"))
+    old = msgspec.structs.replace(RUN, fingerprint=key, value=6171, best_known=6134, deviation=0.603)
+    add_run(path := tmp_path / "runs.csv", old)
+    assert [(run.best_known, run.deviation) for run in read_runs(path)] == [(6171, 0)]
 
 
 def test_the_table_weighs_instances_equally():
