@@ -12,7 +12,7 @@ from coop.api import execute
 from coop.bench.runs_file import BenchRun, add_run, is_runs_file, open_runs_file
 from coop.catalogue import published
 from coop.errors import InputError
-from coop.formats import read
+from coop.formats import read_instance
 from coop.formats.instances import expand
 from coop.formats.text import naming
 from coop.islands.island.solver_specs import specs_for
@@ -30,8 +30,8 @@ class Campaign:
     seeds: Sequence[int]
     share: tuple[int, int]  # Which of how many, from 1.
     time_factor: float | None  # Milliseconds an operation.
-    reading: dict[str, Any]  # For `read`.
-    search: dict[str, Any]  # For `new_hunt`.
+    reading: dict[str, Any]  # For `read_instance`.
+    search: dict[str, Any]  # For `new_run`.
     runs_file: Path
 
     def carry_out(self) -> bool:
@@ -74,13 +74,15 @@ class Campaign:
 
     def _checked_fingerprint(self, source: str) -> str:
         """A bad file, or a solver that does not suit it, is met now and not hours into the benchmark."""
-        run_state = self._read_and_plan(source, 0)
+        reading = read_instance(source, **self.reading)
+        reading.log_notes()
+        run_state = self._plan(reading.problem, 0)
         with naming(source):
             specs_for(run_state, {}, rank=0, ranks=1)
         return published.fingerprint(run_state.problem)
 
     def _read_and_plan(self, source: str, seed: int) -> RunState:
-        return self._plan(read(source, **self.reading), seed)
+        return self._plan(read_instance(source, **self.reading).problem, seed)
 
     def _plan(self, problem: Problem, seed: int) -> RunState:
         options = dict(self.search)

@@ -5,6 +5,8 @@ import click
 
 from coop.cli.instance_options import reading_options
 
+Row = dict[str, str | int | float | None]
+
 
 @click.command("instances")
 @click.argument("sources", metavar="[INSTANCE]...", nargs=-1)
@@ -33,7 +35,7 @@ def command(sources: tuple[str, ...], everything: bool, as_json: bool, **reading
     click.echo("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in table))
 
 
-def _catalogued(everything: bool, objective: str | None) -> list[dict[str, Any]]:
+def _catalogued(everything: bool, objective: str | None) -> list[Row]:
     from coop.catalogue import published
 
     objective = objective or (None if everything else "makespan")
@@ -52,13 +54,13 @@ def _catalogued(everything: bool, objective: str | None) -> list[dict[str, Any]]
     ]
 
 
-def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[dict[str, Any]]:
+def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[Row]:
     from coop.catalogue import published
     from coop.formats import read_instance
     from coop.formats.instances import expand
     from coop.result import printable
 
-    rows = []
+    rows: list[Row] = []
     for source in expand(sources):
         problem, layout, notes = read_instance(source, **options)
         known = published.values(problem)

@@ -1,4 +1,4 @@
-"""Files in and out: instances, solutions and results, and the catalogue of known instances."""
+"""Files in and out: instances, solutions and results."""
 
 from coop.formats.instances import FORMATS, read, read_instance
 from coop.formats.shop_data import Reading

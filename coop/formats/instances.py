@@ -31,17 +31,33 @@ Source = str | os.PathLike[str]
 def read(
     source: Source, *, problem: str | None = None, objective: Objective | None = None, format: str | None = None
 ) -> Problem:
-    """Reads an instance: a path, PATH:NAME or PATH:NUMBER in a file that holds several, or a name such as ta051.
+    """Reads an instance from a CSV, Excel, JSON or research file, or makes one of Taillard's flow shops.
 
-    `problem` is flow, reentrant or job; by default the routes decide. `format` settles a layout that is ambiguous.
+    Notes on the reading, such as columns that were left out, are logged as warnings to the logger "coop".
+
+    Args:
+        source: A path; PATH:NAME or PATH:NUMBER in a file that holds several; or a name from "ta001" to "ta120".
+        problem: "flow", "reentrant" or "job". By default the routes decide.
+        objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime". The default is makespan; tardiness
+            if there are due dates; and weighted tardiness if there are weights too.
+        format: The layout, such as "job-rows" or "wide". It is needed only for a file that fits several, and the
+            error then names them.
+
+    Returns:
+        A `FlowShop`, `ReentrantShop` or `JobShop`.
+
+    Raises:
+        InputError: The file is missing, malformed or ambiguous, or does not suit `problem` or `objective`.
     """
-    return read_instance(source, problem=problem, objective=objective, format=format).problem
+    reading = read_instance(source, problem=problem, objective=objective, format=format)
+    reading.log_notes()
+    return reading.problem
 
 
 def read_instance(
     source: Source, *, problem: str | None = None, objective: Objective | None = None, format: str | None = None
 ) -> Reading:
-    """As `read`, and says what was understood."""
+    """As `read`, but returns the layout and the notes too, and logs nothing."""
     for option, value, choices in ("problem", problem, KINDS), ("format", format, FORMATS):
         if value is not None and value not in choices:
             raise InputError(f"unknown {option} {value!r}; choose from {', '.join(choices)}")

@@ -10,7 +10,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -132,7 +131,7 @@ def _exact(counts: Integers, decimals: int) -> list[str]:
     return [f"{Decimal(count).scaleb(-decimals):f}" if decimals else str(count) for count in counts.tolist()]
 
 
-def _plain(number: Any) -> str:
+def _plain(number: int | float) -> str:
     return str(number) if isinstance(number, int) else f"{Decimal(repr(number)):f}"
 
 

@@ -8,7 +8,9 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.formats.text import counted
+from coop.log import announce
 from coop.problems import KINDS, FlowShop, JobShop, Objective, Problem, ReentrantShop
+from coop.problems.flow_shop import unused_data
 from coop.problems.ticks import Integers, Ticks
 from coop.result import printable
 
@@ -27,6 +29,10 @@ class Reading(NamedTuple):
             sizes.append(counted(problem.levels, "level"))
         summary = f"{problem.name}: {KINDS[problem.kind]}, {', '.join(sizes)}, {problem.objective} ({self.layout})"
         return "\n".join(map(printable, [summary, *(f"note: {note}" for note in self.notes)]))
+
+    def log_notes(self) -> None:
+        for note in self.notes:
+            announce(printable(f"{self.problem.name}: {note}"))
 
 
 @dataclass
@@ -75,17 +81,20 @@ class ShopData:
                 notes.append("due dates and weights are not used: a job shop is solved for makespan")
             return Reading(JobShop(self._routes(), machines=self.machines, **names), self.layout, tuple(notes))
 
-        if self.weights and not self.due_dates:
-            notes.append("weights are not used, since there are no due dates")
         shape = (-1, self.machines) if kind == "flow" else (-1, levels, self.machines)
         times = Ticks(self.time.counts.reshape(shape), self.time.decimals)
         build = FlowShop if kind == "flow" else ReentrantShop
         problem = build(times, due_dates=self.due_dates, weights=self.weights, objective=objective, **names)
-        if problem.due_dates is not None and problem.due_dates.min() > problem.times.sum():
+        notes += unused_data(problem)
+        if (
+            problem.objective.endswith("tardiness")
+            and problem.due_dates is not None
+            and problem.due_dates.min() > problem.times.sum()
+        ):
             notes.append("no job can be late; due dates must be in the unit of the times, counted from the start")
         return Reading(problem, self.layout, tuple(notes))
 
-    def _routes(self) -> list[list[tuple[int, Any]]]:
+    def _routes(self) -> list[list[tuple[int, int | str]]]:
         times = self.time.counts.tolist()
         if self.time.decimals:
             times = [f"{count}e-{self.time.decimals}" for count in times]

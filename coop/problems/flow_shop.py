@@ -1,15 +1,17 @@
 """Permutation flow shops: every machine takes the jobs in one and the same order."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from coop.errors import InputError
+from coop.log import warn
 from coop.problems import bounds
 from coop.problems.problem import OBJECTIVES, Objective, Operations, Order, Problem, check_size
-from coop.problems.ticks import MAX_TICKS, Integers, Ticks, to_ticks
+from coop.problems.ticks import MAX_TICKS, Integers, Numbers, Ticks, read_only, to_ticks
 
 
 class PermutationShop(Problem):
@@ -19,10 +21,10 @@ class PermutationShop(Problem):
 
     def __init__(
         self,
-        times: Any,
+        times: Numbers,
         *,
-        due_dates: Any = None,
-        weights: Any = None,
+        due_dates: Numbers | None = None,
+        weights: Numbers | None = None,
         objective: Objective | None = None,
         name: str = "",
         job_names: Sequence[str] | None = None,
@@ -43,9 +45,26 @@ class PermutationShop(Problem):
         if due:
             self.due_dates = due.at(self.decimals)
         if weighting := self._per_job(weights, "weights"):
-            self.weights, self.weight_decimals = weighting
+            self.weights, self.weight_decimals = weighting.counts.copy(), weighting.decimals
         self.objective = objective or ("makespan" if not due else "weighted-tardiness" if weighting else "tardiness")
         self._check()
+        self._freeze()
+        if not isinstance(times, Ticks):  # ticks come from a reader, which gives these among its own notes
+            for note in unused_data(self):
+                warn(note)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # The objective may still be chosen until the first search, which caches the bound.
+        if name == "objective" and self._frozen and "lower_bound" not in vars(self):
+            changed = copy(self)
+            vars(changed).update(objective=value)
+            vars(changed).pop("cost_terms", None)
+            changed._check()
+            vars(self).update(vars(changed))
+            for note in unused_data(self):
+                warn(note)
+        else:
+            super().__setattr__(name, value)
 
     @property
     def size(self) -> int:
@@ -53,7 +72,7 @@ class PermutationShop(Problem):
 
     @cached_property
     def operations(self) -> Operations:
-        job, _, machine = np.indices(self.level_times.shape).reshape(3, -1)
+        job, _, machine = read_only(np.indices(self.level_times.shape)).reshape(3, -1)
         return Operations(job, machine, self.times.ravel())
 
     @cached_property
@@ -62,8 +81,8 @@ class PermutationShop(Problem):
         due = self.due_dates if self.objective.endswith("tardiness") else None
         weights = self.weights if self.objective == "weighted-tardiness" else None
         return (
-            np.zeros(self.jobs, np.int64) if due is None else due,
-            np.ones(self.jobs, np.int64) if weights is None else weights,
+            read_only(np.zeros(self.jobs, np.int64)) if due is None else due,
+            read_only(np.ones(self.jobs, np.int64)) if weights is None else weights,
         )
 
     @cached_property
@@ -95,7 +114,7 @@ class PermutationShop(Problem):
     def distance(self, first: Order, second: Order) -> int:
         return int(np.abs(np.argsort(first) - np.argsort(second)).sum())
 
-    def _per_job(self, numbers: Any, what: str) -> Ticks | None:
+    def _per_job(self, numbers: Numbers | None, what: str) -> Ticks | None:
         if numbers is None:
             return None
         exact = to_ticks(numbers, what)
@@ -120,10 +139,36 @@ class PermutationShop(Problem):
             raise InputError("the times are too large: the objective might not fit in 61 bits")
 
 
-class FlowShop(PermutationShop):
-    """A permutation flow shop: `times[job][machine]`.
+def unused_data(shop: PermutationShop) -> list[str]:
+    """Notes on the due dates and weights that have no bearing on the objective."""
+    notes = []
+    if shop.due_dates is not None and not shop.objective.endswith("tardiness"):
+        notes.append(f"due dates are not used by the objective {shop.objective}")
+    if shop.weights is not None and shop.objective != "weighted-tardiness":
+        lacking = ", which needs due dates" if shop.due_dates is None else ""
+        notes.append(f"weights are not used by the objective {shop.objective}, only by weighted-tardiness{lacking}")
+    return notes
 
-    The objective defaults to makespan, to tardiness given due dates, and to weighted tardiness given weights too.
+
+class FlowShop(PermutationShop):
+    """A permutation flow shop: every job visits the machines in order, and all machines take the jobs in one order.
+
+    Args:
+        times: The processing times as `times[job][machine]`: ints, floats or Decimals, in lists or an array.
+        due_dates: When each job is due, in the unit of the times.
+        weights: What each unit of a job's tardiness costs. Only "weighted-tardiness" uses them.
+        objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime". The default is makespan; tardiness
+            if there are due dates; and weighted tardiness if there are weights too. A warning is logged if the
+            objective leaves due dates or weights unused.
+        name: A label for results and reports.
+        job_names, machine_names: Distinct names, for results and reports.
+
+    Attributes:
+        times: The processing times in ticks, as a read-only array. `Problem` lists the other attributes.
+
+    Raises:
+        InputError: The shapes do not match, a time or weight is negative, a number is too large or has more than
+            nine decimals, or the objective lacks its due dates or weights.
     """
 
     kind = "flow"
@@ -131,7 +176,28 @@ class FlowShop(PermutationShop):
 
 
 class ReentrantShop(PermutationShop):
-    """The re-entrant permutation flow shop of Chen, Pan and Wu: `times[job][level][machine]`."""
+    """The re-entrant permutation flow shop of Chen, Pan and Wu.
+
+    Every job passes down the line of machines several times, and each pass is a level. A machine takes the jobs in the
+    same order on every level, and finishes one level before it starts the next.
+
+    Args:
+        times: The processing times as `times[job][level][machine]`: ints, floats or Decimals, in lists or an array.
+        due_dates: When each job is due, in the unit of the times.
+        weights: What each unit of a job's tardiness costs. Only "weighted-tardiness" uses them.
+        objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime". The default is makespan; tardiness
+            if there are due dates; and weighted tardiness if there are weights too. A warning is logged if the
+            objective leaves due dates or weights unused.
+        name: A label for results and reports.
+        job_names, machine_names: Distinct names, for results and reports.
+
+    Attributes:
+        times: The processing times in ticks, as a read-only array. `Problem` lists the other attributes.
+
+    Raises:
+        InputError: The shapes do not match, a time or weight is negative, a number is too large or has more than
+            nine decimals, or the objective lacks its due dates or weights.
+    """
 
     kind = "reentrant"
     axes = ("jobs", "levels", "machines")

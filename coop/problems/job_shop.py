@@ -1,8 +1,8 @@
 """Job shops: every job has its own route, and every machine its own order."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -13,10 +13,20 @@ from coop.problems.ticks import MAX_TICKS, Integers, to_ticks
 
 
 class JobShop(Problem):
-    """A job shop to minimise makespan: `routes[job]` lists (machine, time) pairs, with machines from 0.
+    """A job shop to minimise makespan: every job has its own route, and every machine its own order of jobs.
 
     Routes may differ in length, and skip or repeat machines. An operation of no time still waits for its machine.
     An order lists the operations, numbered job by job, so that each comes after the one before it in its route.
+
+    Args:
+        routes: For each job, its (machine, time) pairs in the order of processing. Machines count from 0.
+        machines: How many machines there are. It is needed only if the last ones are on no route.
+        name: A label for results and reports.
+        job_names, machine_names: Distinct names, for results and reports.
+
+    Raises:
+        InputError: A route is empty or malformed, a machine is out of range, or a time is negative, too large or
+            has more than nine decimals.
     """
 
     kind = "job"
@@ -24,7 +34,7 @@ class JobShop(Problem):
 
     def __init__(
         self,
-        routes: Sequence[Sequence[tuple[int, Any]]],
+        routes: Sequence[Sequence[tuple[int, float | Decimal | str]]],
         *,
         machines: int | None = None,
         name: str = "",
@@ -52,6 +62,7 @@ class JobShop(Problem):
             raise InputError("the times are too large: the makespan might not fit in 61 bits")
         super().__init__(len(lengths), machines, name, job_names, machine_names)
         self._operations = Operations(np.repeat(np.arange(self.jobs), lengths), machine.astype(np.int64), time)
+        self._freeze()
 
     @property
     def size(self) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.errors import InputError
-from coop.problems.ticks import Integers, from_ticks
+from coop.problems.ticks import Integers, from_ticks, read_only
 
 Objective = Literal["makespan", "tardiness", "weighted-tardiness", "flowtime"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
@@ -22,15 +22,27 @@ MAX_OPERATIONS = 10_000_000
 Order = NDArray[np.int32]
 
 
+# What a value or a bound rests on. If any of it changed, a cached bound could "prove" a poor schedule optimal.
+_FIXED = frozenset(
+    {"kind", "objective", "jobs", "machines", "levels", "decimals", "weight_decimals", "lower_bound"}
+    | {"times", "level_times", "due_dates", "weights", "cost_terms", "operations", "_operations"}
+)
+
+
 class Solution(NamedTuple):
-    """An order and its objective value in ticks. Nobody changes the array once it is in a Solution."""
+    """An order and its objective value, as `Problem.solution` makes it.
+
+    Attributes:
+        value: The objective value, in ticks.
+        order: A permutation of the jobs or, in a job shop, of the operations. Do not change it.
+    """
 
     value: int
     order: Order
 
 
 class Operation(NamedTuple):
-    """One bar of a Gantt chart, in the user's units. Jobs and machines count from 0."""
+    """A scheduled operation, in the user's units. Jobs and machines count from 0."""
 
     job: int
     machine: int
@@ -47,7 +59,20 @@ class Operations(NamedTuple):
 
 
 class Problem(ABC):
-    """A shop and an objective to minimise. Times are held as integer ticks of 10 ** -decimals."""
+    """A shop and an objective to minimise: the base of `FlowShop`, `ReentrantShop` and `JobShop`.
+
+    Times are held exactly, as whole ticks of 10 ** -decimals of the user's unit. A problem keeps read-only copies of
+    its numbers, and assigning to them raises AttributeError. To change them, make a new problem.
+
+    Attributes:
+        name: A label for results and reports. The search does not use it.
+        kind: "flow", "reentrant" or "job".
+        objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime".
+        jobs, machines: How many there are.
+        job_names, machine_names: Tuples of names, or None.
+        due_dates, weights: An array with an entry for each job, or None. Weights are in ticks of their own.
+        decimals, weight_decimals: The decimal places of a tick of time, and of a tick of weight.
+    """
 
     kind: ClassVar[Literal["flow", "reentrant", "job"]]
     objective: Objective
@@ -55,6 +80,7 @@ class Problem(ABC):
     weight_decimals: int = 0
     due_dates: Integers | None = None
     weights: Integers | None = None
+    _frozen = False
 
     def __init__(
         self,
@@ -73,31 +99,63 @@ class Problem(ABC):
     @property
     @abstractmethod
     def size(self) -> int:
-        """The length of an order."""
+        """The length of an order: the number of jobs or, in a job shop, of operations."""
 
     @property
     @abstractmethod
-    def operations(self) -> Operations: ...
+    def operations(self) -> Operations:
+        """The arrays `job`, `machine` and `time` (in ticks) of all operations: job by job, in route order."""
 
     @property
     @abstractmethod
     def lower_bound(self) -> int:
-        """In ticks."""
+        """A value, in ticks, that no schedule is below. It is computed from the problem's own numbers."""
 
     @abstractmethod
     def ends(self, order: Order) -> Integers:
-        """When each of `operations` ends, in ticks, if all start as early as the order allows."""
+        """Schedules every operation as early as an order allows.
+
+        Args:
+            order: A feasible order, such as `Solution.order`.
+
+        Returns:
+            When each of `operations` ends, in ticks.
+        """
 
     @abstractmethod
     def evaluate(self, order: Order) -> int:
-        """The objective value of an order, in ticks."""
+        """Evaluates an order without checking that it is a permutation. `solution` does both.
+
+        Args:
+            order: A feasible order, such as `Solution.order`.
+
+        Returns:
+            The objective value, in ticks.
+        """
 
     @abstractmethod
     def distance(self, first: Order, second: Order) -> int:
-        """How far apart two orders' schedules are: 0 for the same one, 2 for one exchange of neighbours."""
+        """Measures how far apart two schedules are.
+
+        Args:
+            first, second: Feasible orders.
+
+        Returns:
+            0 for the same schedule, 2 for one exchange of neighbours, and more for greater differences.
+        """
 
     def solution(self, order: Sequence[int] | Order) -> Solution:
-        """Checks that an order is feasible, and evaluates it."""
+        """Checks that an order is feasible, and evaluates it.
+
+        Args:
+            order: Each of 0 to `size` - 1 once. In a job shop, each job's operations must be in route order.
+
+        Returns:
+            A copy of the order, with its value in ticks.
+
+        Raises:
+            InputError: The order is not feasible.
+        """
         array = np.asarray(order)
         if array.shape != (self.size,) or not np.array_equal(np.sort(array), np.arange(self.size)):
             raise InputError(f"an order must hold each of 0 to {self.size - 1} once")
@@ -105,6 +163,14 @@ class Problem(ABC):
         return Solution(self.evaluate(array), array)
 
     def schedule(self, order: Order) -> list[Operation]:
+        """Gives the start and end of every operation, each as early as an order allows.
+
+        Args:
+            order: A feasible order, such as `Solution.order`.
+
+        Returns:
+            A named tuple (job, machine, start, end) for each of `operations`, in the user's units.
+        """
         job, machine, time = self.operations
         ends = self.ends(order)
         start, end = (ends - time).tolist(), ends.tolist()
@@ -114,11 +180,37 @@ class Problem(ABC):
 
     @property
     def value_decimals(self) -> int:
+        """The decimal places of a tick of the objective value."""
         return self.decimals + (self.weight_decimals if self.objective == "weighted-tardiness" else 0)
 
     def in_units(self, value: int) -> int | float:
-        """An objective value in the user's units."""
+        """Converts an objective value to the user's units.
+
+        Args:
+            value: A value in ticks, such as `Solution.value` or `lower_bound`.
+
+        Returns:
+            An int if the value is whole, and otherwise a float.
+        """
         return from_ticks(value, self.value_decimals)
+
+    def _freeze(self) -> None:
+        for name in _FIXED & vars(self).keys():
+            held = vars(self)[name]
+            for part in held if isinstance(held, tuple) else (held,):
+                if isinstance(part, np.ndarray):
+                    read_only(part)
+        self._frozen = True
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if self._frozen and name in _FIXED:
+            raise AttributeError(f"this problem's {name} cannot be changed; make a new {type(self).__name__}")
+        super().__setattr__(name, value)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # Unpickled and deep-copied arrays are writable again.
+        vars(self).update(state)
+        self._freeze()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}: {self.jobs} jobs, {self.machines} machines, {self.objective}>"

@@ -1,10 +1,11 @@
 """Decimal numbers as exact integers: with two decimals, 2.5 is 250 ticks."""
 
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from coop.errors import InputError
 
@@ -26,7 +27,16 @@ class Ticks(NamedTuple):
         return self.counts * factor
 
 
-def to_ticks(numbers: Any, what: str) -> Ticks:
+# Numbers in the user's units, nested to any depth, or ticks from a reader.
+Numbers = ArrayLike | Sequence[object] | Ticks
+
+
+def read_only(array: Integers) -> Integers:
+    array.flags.writeable = False
+    return array
+
+
+def to_ticks(numbers: Numbers, what: str) -> Ticks:
     """Converts an array-like of ints, floats or Decimals, with as few decimals as hold it exactly."""
     if isinstance(numbers, Ticks):
         return numbers
