@@ -1,11 +1,13 @@
 """Published values are shown to the user, and never reach the search or its proofs."""
 
+import copy
 import json
 
+import pytest
 from click.testing import CliRunner
 
 import coop
-from coop.catalogue import published
+from coop.catalogue import generate, published
 from coop.cli import cli
 from coop.cli.progress import BatchLog
 from coop.result import Progress
@@ -37,3 +39,27 @@ def test_a_result_that_meets_the_published_bound_is_not_called_optimal(monkeypat
     result = coop.solve(shop, iterations=0, solvers=Toy)
     assert result.value == result.published_bound == value
     assert (result.optimal, result.lower_bound, result.stopped_by) == (False, shop.lower_bound, "iterations")
+
+
+@pytest.mark.parametrize(
+    "shop",
+    [coop.read("ta051"), generate.job_shop(15, 15, 840612802, route_seed=398197754)],
+    ids=["flow", "job"],
+)
+def test_the_search_takes_one_course_whatever_the_catalogue_and_the_name_say(shop, monkeypatch):
+    def course(name, entry):
+        monkeypatch.setattr(published, "entries", lambda: {entry.fingerprint: entry} if entry else {})
+        renamed = copy.copy(shop)
+        renamed.name = name
+        result = coop.solve(renamed, iterations=12, seed=1, deterministic=True)
+        assert (result.best_known, result.published_bound) == ((entry.value, entry.bound) if entry else (None, None))
+        found = [(each.solver, each.value) for each in result.history]
+        return result.order.tolist(), found, result.lower_bound, result.optimal, result.stopped_by
+
+    true = published.identify(shop)
+    expected = course(true.name, true)
+    assert len(expected[1]) > 1
+    assert course("my shop", None) == expected
+    # As a cutoff, a target or a bound, one of these would end or starve the search.
+    assert course("ta001", true._replace(value=10**6, bound=10**6)) == expected
+    assert course("", true._replace(value=1, bound=1)) == expected
