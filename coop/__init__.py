@@ -1,5 +1,8 @@
 """A cooperative solver for flow shops and job shops.
 
+Make a problem with `read`, `FlowShop`, `ReentrantShop` or `JobShop`, and pass it to `solve`, which returns a `Result`.
+`resume` continues a checkpoint, and `load` reads one. Subclass `Solver` to add a search of your own.
+
 Each name is imported when it is first used, so importing `coop` starts no MPI and compiles nothing.
 """
 
@@ -15,6 +18,8 @@ if TYPE_CHECKING:
     from coop.report.plots import plot_convergence, plot_gantt, plot_migration
     from coop.result import Result
     from coop.solvers.solver import Parameters, Solver
+
+__version__ = "0.1.0"
 
 __all__ = [
     "FlowShop",
@@ -55,4 +60,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -37,10 +37,39 @@ def solve(
     on_best: Callable[[Result], object] | None = None,
     comm: Any = None,
 ) -> Result:
-    """Searches until the first limit is met, or for 10 s if none is given. docs/python.md explains each argument.
+    """Searches until the first limit is met, or for 10 s if none is given.
+
+    The search also ends when it proves its best optimal, and on Ctrl-C, TERM or USR1. `Result.stopped_by` says why.
 
     Under mpirun, every rank (of `comm`, if that is given) must call this, and every rank gets the result. The
     arguments of rank 0 count, and `on_best` is called there alone.
+
+    Args:
+        problem: What to solve, from `read`, `FlowShop`, `ReentrantShop` or `JobShop`.
+        time: The search time, in seconds or as text such as "2h". Compiling does not count.
+        iterations: Stop when every rank has done this many passes of its solvers' main loops.
+        target: Stop on this value or a lower one, in the problem's units.
+        seed: The seed of all random streams. The default is a random one, or 1 if `deterministic`.
+        solvers: "auto", "papers", names such as "ig,aco", or a list of names and `Solver` subclasses.
+        migration: Whether the ranks send each other solutions.
+        deterministic: Run the ranks in lockstep, so that a run limited by `iterations` can be repeated.
+        memory: What a rank's solvers may use, in bytes or as text such as "1G". The default is 256M.
+        start: A solution to begin from: an order, a `Solution`, a `Result`, or the path of a solution or checkpoint.
+        checkpoint: An HDF5 file to keep the run in, for `resume` and `load`.
+        checkpoint_every: The time between whole checkpoints, given like `time`. The default is 60 s.
+        overwrite: Whether `checkpoint` may replace an existing file.
+        config: Solver and migration parameters: the path of a TOML file, or a dict such as {"pool": {"size": 16}}.
+        on_best: Called with a `Result` for each new best. The search of rank 0 waits for it.
+        comm: An mpi4py communicator. The default is all the ranks that the launcher started.
+
+    Returns:
+        The best schedule found, with its bound and the history of the search.
+
+    Raises:
+        InputError: An argument is invalid, a solver does not suit the problem, or the checkpoint exists, is in use
+            or cannot be written.
+        RuntimeError: A solver of your own reported a wrong value or bound. Errors that it or `on_best` raises are
+            passed on too, after a last checkpoint.
     """
 
     def plan() -> RunState:
@@ -75,9 +104,26 @@ def resume(
     on_best: Callable[[Result], object] | None = None,
     comm: Any = None,
 ) -> Result:
-    """Goes on with a checkpoint, on any number of ranks. `time` and `iterations` are further ones.
+    """Continues the run in a checkpoint, on any number of ranks, and keeps that file up to date.
 
-    What is not given stays as it was, but a solver of your own must be given again.
+    Whatever is not given stays as it was. A limit that the run has already met is dropped; if no limit is given then,
+    the search takes what is left of its time, or else 10 s. Under mpirun, call this as you would `solve`.
+
+    Args:
+        checkpoint: The file that `solve` or an earlier `resume` wrote.
+        time: How much longer to search, in seconds or as text such as "2h".
+        iterations: How many more iterations every rank does.
+        target: Stop on this value or a lower one, in the problem's units.
+        solvers: As for `solve`. A checkpoint holds no code, so a solver of your own must be given again.
+        memory, checkpoint_every, on_best, comm: As for `solve`.
+        config: As for `solve`. Its options replace or add to the stored ones.
+
+    Returns:
+        The result of the whole run, earlier parts included.
+
+    Raises:
+        InputError: An argument is invalid, or the checkpoint is missing, damaged or in use by another run.
+        RuntimeError: As for `solve`.
     """
 
     def plan() -> RunState:

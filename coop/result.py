@@ -53,6 +53,24 @@ class Progress:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
+    """What `solve`, `resume` and `load` return. Values are in the user's units; jobs, machines and ranks count from 0.
+
+    Attributes:
+        problem: What was solved.
+        order: The best order, as `Problem.solution` takes it. `value`, `sequence` and `schedule` derive from it.
+        lower_bound: The highest bound that this run has proved.
+        optimal: Whether `value` has reached `lower_bound`.
+        best_known: The best published value, or None. Public instances are recognised by their numbers.
+        published_bound: The published lower bound, or None. Like `best_known`, it is for display only, and has no
+            effect on the search, `lower_bound` or `optimal`.
+        elapsed: Seconds of search, over all resumes.
+        stopped_by: "time", "iterations", "target", "optimal", "finished" (a solver's own rule) or "signal". It is
+            "running" for a run that is going on or was killed.
+        islands: For each rank, its solver, best value, and counts of iterations and migrants.
+        history: A named tuple (time, rank, solver, value) for each new best. Past 500, older ones are thinned.
+        overhead: The largest share of a rank's CPU time that went on "migration" and on "checkpoint".
+    """
+
     problem: Problem
     order: Order  # of the jobs in a flow shop, of the operations in a job shop
     lower_bound: Value
@@ -68,6 +86,7 @@ class Result:
 
     @cached_property
     def value(self) -> Value:
+        """The objective value of the best schedule, recomputed from `order`."""
         return self.problem.in_units(self.problem.evaluate(self.order))
 
     @property
@@ -77,14 +96,16 @@ class Result:
 
     @cached_property
     def schedule(self) -> list[Operation]:
+        """A named tuple (job, machine, start, end) for each operation: job by job, in route order."""
         return self.problem.schedule(self.order)
 
     @property
     def seed(self) -> int:
+        """The seed of the run, also if it was chosen at random."""
         return self.settings.seed
 
     def as_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints. Here jobs and machines count from 1."""
+        """Returns the object that `--json` prints, ready for `json.dumps`. Here jobs and machines count from 1."""
         problem, sequence = self.problem, self.sequence
         names = {"job_names": problem.job_names, "machine_names": problem.machine_names}
         return {
@@ -114,7 +135,7 @@ class Result:
         }
 
     def summary(self) -> str:
-        """A few lines for a person to read. Jobs go by their names, or count from 1."""
+        """Returns the lines that `coop solve` prints. Jobs go by their names, or count from 1."""
         problem = self.problem
         rows = {
             "instance": f"{problem.name or 'unnamed'} ({problem.jobs} jobs, {problem.machines} machines)",

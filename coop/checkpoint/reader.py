@@ -22,7 +22,20 @@ class _Refused(Exception):
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """The result that a checkpoint holds, also while its run is going on."""
+    """Reads the result in a checkpoint, also while its run is going on. The file is not changed.
+
+    If the file is damaged, the previous checkpoint beside it is read instead, with a warning.
+
+    Args:
+        path: The file that `solve` or `resume` wrote.
+
+    Returns:
+        The best schedule so far. `stopped_by` is "running" if the run is going on or was killed.
+
+    Raises:
+        InputError: The file is missing, damaged, not a checkpoint or of a newer format, or its best schedule does
+            not have the stored value.
+    """
     run_state = read(path)
     return run_state.result(*published.values(run_state.problem))
 

@@ -26,7 +26,15 @@ _MANY_BARS = 1000
 
 
 def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
-    """The schedule, a row per machine, with its critical path marked and late jobs in red."""
+    """Draws the schedule as a Gantt chart: a row per machine, the critical path outlined, and late jobs in red.
+
+    Args:
+        result: From `solve`, `resume` or `load`.
+        ax: The matplotlib axes to draw on. The default is those of a new figure.
+
+    Returns:
+        The axes. `ax.figure.savefig(path)` saves the plot.
+    """
     ax = ax or _new_axes("gantt", result)
     problem, line = result.problem, timeline(result.problem, result.order)
     job_names, machine_names = labels(problem)
@@ -67,7 +75,15 @@ def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """Each island's best value over time, and the moments at which the run's best improved."""
+    """Draws each island's best value over time, and the moments at which the run's best improved.
+
+    Args:
+        result: From `solve`, `resume` or `load`.
+        ax: The matplotlib axes to draw on. The default is those of a new figure.
+
+    Returns:
+        The axes. `ax.figure.savefig(path)` saves the plot.
+    """
     ax = ax or _new_axes("convergence", result)
     islands = [island for island in result.islands if island.convergence]
     # Beyond the colours that the eye can tell apart, islands share their solver's.
@@ -113,7 +129,15 @@ def _convergence_window(result: Result, finish: float) -> tuple[float, float, fl
 
 
 def plot_migration(result: Result, ax: Axes | None = None) -> Axes:
-    """Who passed what to whom: for each pair of islands, the migrants that were adopted out of those that arrived."""
+    """Draws, for each pair of islands, how many migrants arrived and how many of them were adopted.
+
+    Args:
+        result: From `solve`, `resume` or `load`.
+        ax: The matplotlib axes to draw on. The default is those of a new figure.
+
+    Returns:
+        The axes. `ax.figure.savefig(path)` saves the plot.
+    """
     ax = ax or _new_axes("migration", result)
     ranks = 1 + max((rank for island in result.islands for rank in (island.rank, *island.received_from)), default=0)
     received, adopted = np.zeros((2, ranks, ranks), int)
