@@ -2,10 +2,12 @@
 
 import json
 import os
+import random
 import signal
 import sys
 import threading
 from pathlib import Path
+from unittest import mock
 
 from mpi4py import MPI
 
@@ -133,6 +135,30 @@ def large_states():
     result = coop.resume("large.h5", iterations=10, solvers=Toy)
     sizes = [len(snapshot.state) for snapshot in checkpoint.read("large.h5", with_states=True).snapshots.values()]
     return outline(result), sizes
+
+
+def parts():
+    """With a small limit on a part: messages shorter than it, as long as one or two, and far longer."""
+    sizes = [*range(1000 - 30, 1000), *range(2000 - 30, 2000), 100_000]  # pickle adds some bytes
+    messages = [random.Random(size).randbytes(size) for size in sizes]
+    counts = []
+
+    class Counting(MPI.Intracomm):
+        def Issend(self, part, *address):
+            counts.append(len(part))
+            return super().Issend(part, *address)
+
+    with mock.patch("coop.islands.mpi.transport._PART_BYTES", 1000):
+        transport = Transport(COMM)
+        transport._comm = Counting(transport._comm)
+        for message in messages:
+            for channel in Channel.UP, Channel.DOWN:
+                transport.send(1 - COMM.rank, channel, message)
+        received = [
+            [transport.receive(1 - COMM.rank, channel) for _ in sizes] for channel in (Channel.UP, Channel.DOWN)
+        ]
+        transport.close()
+    return received == [messages] * 2, min(counts), max(counts)
 
 
 def drain():

@@ -8,7 +8,7 @@ from tests.processes import PYTHON, mpirun, run
 
 SCENARIOS = {
     1: ["spread", "deterministic"],
-    2: ["spread", "large_states", "target", "proof"],
+    2: ["spread", "large_states", "parts", "target", "proof"],
     5: ["spread", "ring", "apart", "same_everywhere", "halves", "deterministic", "failure", "paused", "drain"],
 }
 
@@ -102,6 +102,12 @@ def test_states_of_megabytes_reach_the_checkpoint_and_come_back(outcome):
     result, sizes = outcome(2, "large_states")
     assert [island["iterations"] for island in result["islands"]] == [20, 20]
     assert min(sizes) > 5 * 2**20
+
+
+def test_a_message_longer_than_mpi_can_count_travels_in_parts(outcome):
+    intact, shortest, longest = outcome(2, "parts")
+    assert intact
+    assert (shortest, longest) == (0, 1000)
 
 
 def test_one_poll_takes_in_every_waiting_message(outcome):

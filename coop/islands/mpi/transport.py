@@ -5,13 +5,18 @@ import time
 from collections import defaultdict, deque
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from coop.run_state import Traffic
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm, Request
 
 # A probe that finds nothing may just have made MPI take in one packet, so one miss does not mean an empty queue.
 _MISSES = 8
 _BULK_BYTES = 2**16
+# Before MPI 4, a count must be under 2^31. So a message travels in parts, of which only the last is shorter than this.
+_PART_BYTES = 2**30
 _SHORTEST_SLEEP, _LONGEST_SLEEP_IN_BULK, _LONGEST_SLEEP = 1e-4, 1e-3, 0.02
 
 
@@ -36,17 +41,18 @@ Link = tuple[int, Channel]
 class Transport:
     """A link carries one message at a time, until it is taken up: a paused rank makes no queue grow anywhere."""
 
-    def __init__(self, comm: Any) -> None:
+    def __init__(self, comm: "Intracomm | None") -> None:
         """`comm` is an mpi4py communicator, or None for a lone process. All its ranks must call this, and `close`."""
         self.rank: int = 0 if comm is None else comm.rank
         self.size: int = 1 if comm is None else comm.size
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.handlers: dict[Channel, Callable[[], None]] = {}  # called in place of delivering a message
-        self._sending: dict[Link, tuple[Any, bytes]] = {}
-        self._receiving: dict[Link, deque[tuple[Any, bytearray]]] = {}
+        self._sending: dict[Link, tuple[list[Request], bytes]] = {}
+        self._receiving: dict[Link, deque[tuple[Request, bytearray]]] = {}
+        self._first_parts: dict[Link, bytearray] = {}
         self._inboxes: dict[Channel, list[tuple[int, Any]]] = {channel: [] for channel in Channel}
-        self._comm = None
-        if self.size > 1:
+        self._comm: Intracomm | None = None
+        if comm is not None and self.size > 1:
             from mpi4py import MPI
 
             self._status = MPI.Status()
@@ -62,7 +68,8 @@ class Transport:
         assert self._comm is not None
         self.wait(lambda: self.is_free(peer, channel))
         packed = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-        self._sending[peer, channel] = self._comm.Issend(packed, peer, channel), packed
+        parts = (memoryview(packed)[start : start + _PART_BYTES] for start in range(0, len(packed) + 1, _PART_BYTES))
+        self._sending[peer, channel] = [self._comm.Issend(part, peer, channel) for part in parts], packed
         traffic = self.traffic[channel.label]
         traffic.messages_sent += 1
         traffic.bytes_sent += len(packed)
@@ -96,10 +103,12 @@ class Transport:
                 misses += 1
         for link, queue in list(self._receiving.items()):
             while queue and queue[0][0].Test():
-                self._deliver(*link, queue.popleft()[1])
+                self._add_part(link, queue.popleft()[1])
             if not queue:
                 del self._receiving[link]
-        self._sending = {link: sending for link, sending in self._sending.items() if not sending[0].Test()}
+        for link, (requests, _) in list(self._sending.items()):
+            if all(request.Test() for request in requests):
+                del self._sending[link]
 
     @property
     def in_bulk(self) -> bool:
@@ -135,6 +144,16 @@ class Transport:
         """Ends every rank at once, if there are others."""
         if self._comm is not None:
             self._comm.Abort(1)
+
+    def _add_part(self, link: Link, part: bytearray) -> None:
+        """MPI keeps the messages of one sender and tag in order."""
+        is_last = len(part) < _PART_BYTES
+        if link in self._first_parts:
+            self._first_parts[link] += part
+        else:
+            self._first_parts[link] = part
+        if is_last:
+            self._deliver(*link, self._first_parts.pop(link))
 
     def _deliver(self, peer: int, channel: Channel, packed: bytearray) -> None:
         if channel in self.handlers:
