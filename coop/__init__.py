@@ -9,6 +9,8 @@ Each name is imported when it is first used, so importing `coop` starts no MPI a
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from coop.islands.mpi.blas_threads import share_cores_among_ranks as _share_cores_among_ranks
+
 if TYPE_CHECKING:
     from coop.api import resume, solve
     from coop.checkpoint import load
@@ -50,6 +52,8 @@ _HOMES = {
     "result": ("Result",),
     "solvers.solver": ("Parameters", "Solver"),
 }
+
+_share_cores_among_ranks()  # before numpy is imported
 
 
 def __getattr__(name: str) -> Any:

@@ -12,6 +12,9 @@ import click
 
 from coop.cli.streams import safeguard_streams
 from coop.errors import InputError
+from coop.islands.mpi.blas_threads import import_numpy, limit_blas_threads
+from coop.islands.mpi.detection import current_launch
+from coop.islands.mpi.library import LauncherMismatch
 from coop.islands.runtime.signals import ignore_stop_signals
 
 # The summaries stand here so that `coop --help` imports none of the commands.
@@ -35,7 +38,14 @@ class LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"coop.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        try:
+            import_numpy()
+        except InputError as error:  # perhaps on this rank alone, so it is not left to rank 0
+            BadInput(str(error)).show()
+            ctx.exit(BadInput.exit_code)
+        return import_module(f"coop.cli.{cmd_name}").command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -56,16 +66,16 @@ def _reporting_once(ctx: click.Context) -> Iterator[None]:
         yield
     except (InputError, click.ClickException) as error:
         # All ranks meet the same error. If any but rank 0 gave a status, the launcher might cut its message off.
-        if ctx.invoked_subcommand in (None, "solve", "resume", "doctor", "bench") and _is_later_rank():
+        if ctx.invoked_subcommand in (None, "solve", "resume", "doctor", "bench") and _left_to_rank_0(error):
             ctx.exit(0)
         raise BadInput(str(error)) if isinstance(error, InputError) else error from None
 
 
-def _is_later_rank() -> bool:
-    from coop.islands.mpi.launcher import current_launch
-
+def _left_to_rank_0(error: Exception) -> bool:
     launch = current_launch()
-    return launch is not None and launch.rank > 0
+    if launch is None or launch.rank == 0:
+        return False
+    return launch.size_is_exact or not isinstance(error, LauncherMismatch)  # rank 0 may not know that there are others
 
 
 class BadInput(click.ClickException):
@@ -80,6 +90,7 @@ def cli() -> None:
 
 def main() -> NoReturn:
     safeguard_streams()
+    limit_blas_threads(1)  # no command does linear algebra that threads would help
     # numba's imports make a great many objects. Sweeping them, on the way in and out, takes a third of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -8,7 +8,7 @@ import click
 from coop.cli.instance_options import reading_options
 from coop.cli.running import STOPPED_WITH_WORK_LEFT, start_ranks
 from coop.cli.search_options import COUNT, DURATION, ranks_option, solver_options
-from coop.islands.mpi.launcher import current_launch
+from coop.islands.mpi.detection import current_launch
 from coop.islands.runtime.signals import StopRequest
 
 

@@ -9,6 +9,9 @@ import click
 
 from coop.errors import InputError
 from coop.islands.mpi import launcher
+from coop.islands.mpi.detection import current_launch
+from coop.islands.mpi.library import library, srun_advice
+from coop.islands.runtime.cgroups import memory_limits, usable_cores
 
 _EXCHANGE_SECONDS = 60
 
@@ -25,8 +28,8 @@ def command() -> None:
 
     Under mpirun or srun, it checks instead that the ranks so started can talk to each other.
     """
-    launch = launcher.current_launch()
-    if launch and launch.size > 1:
+    launch = current_launch()
+    if launch and not launch.is_alone:
         _roll_call()
         return
     healthy = True
@@ -50,7 +53,10 @@ def _machine() -> Iterator[Finding]:
     features = (binding.get_host_cpu_features().flatten() if chosen is None else chosen).split(",")
     widths = {"+avx512bw": "512 bits (AVX-512)", "+avx2": "256 bits (AVX2)"}
     width = next((text for feature, text in widths.items() if feature in features), "128 bits")
-    yield Finding("vector width", f"{width} on {binding.get_host_cpu_name()}, usable cores: {launcher.usable_cores()}")
+    yield Finding("vector width", f"{width} on {binding.get_host_cpu_name()}")
+    memory = min((limit.bytes for limit in memory_limits()), default=None)
+    allowed = "no cgroup limit" if memory is None else f"the cgroup allows {memory >> 20}M"
+    yield Finding("resources", f"usable cores: {usable_cores()}; memory: {allowed}")
     if folder := cache_folder():
         yield Finding("kernel cache", f"{len(list(folder.glob('*.kernel')))} kernels in {folder}")
     else:
@@ -60,16 +66,19 @@ def _machine() -> Iterator[Finding]:
 
 def _mpi() -> Iterator[Finding]:
     try:
-        vendor, version = launcher.library()
+        vendor, version = library()
     except InputError as error:
         cause, _, remedy = str(error).partition(": ")
         yield Finding("MPI library", f"{cause}, so coop runs on one core only", f"{remedy}.")
         return
-    yield Finding("MPI library", f"{vendor} {version}; with Slurm, use srun --mpi={launcher.slurm_plugin(vendor)}")
+    yield Finding("MPI library", f"{vendor} {version}; with Slurm, use {srun_advice(vendor)}")
     try:
         command = launcher.launch_command(2)
     except InputError as error:
-        yield Finding("launcher", "none that fits the library", f"{error}.")
+        if vendor == "Cray MPICH" and (srun := shutil.which("srun")):  # under Slurm, it comes with no mpiexec
+            yield Finding("launcher", f"{srun}; run `srun coop doctor` in a job to check the exchange")
+        else:
+            yield Finding("launcher", "none that fits the library", f"{error}.")
         return
     yield Finding("launcher", command[0])
     if (first := shutil.which("mpirun")) and not launcher.launcher_fits(first, vendor):
@@ -83,7 +92,12 @@ def _exchange(command: list[str]) -> Finding:
         f"run `{' '.join(command)}` to see all that it says; check the MPI module, and that this host's name resolves."
     )
     with subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        command,
+        env=launcher.launch_environment(),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
     ) as ranks:
         try:
             said = ranks.communicate(timeout=_EXCHANGE_SECONDS)[0].strip()

@@ -8,9 +8,12 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
+from coop.cli.piped_input import copied_input, reopen_input
 from coop.cli.streams import print_result
 from coop.errors import InputError
-from coop.islands.mpi import launcher
+from coop.islands.mpi.detection import current_launch
+from coop.islands.mpi.launcher import launch_command
+from coop.islands.runtime.cgroups import usable_cores
 from coop.islands.runtime.child_ranks import run_ranks
 from coop.islands.runtime.signals import StopRequest, stop_requests
 from coop.log import warn
@@ -27,7 +30,7 @@ TERMINAL_COLUMNS = "COOP_TERMINAL_COLUMNS"
 def run_search(
     plan: Callable[[], "RunState"], ranks: int | str | None, output: str | None, as_json: bool, **checkpointing: Any
 ) -> None:
-    """`plan` is called on rank 0 alone. `checkpointing` is as `conduct` takes it."""
+    """`plan` is called on rank 0 alone. `checkpointing` is as `execute` takes it."""
     StopRequest().install()  # for good, so that no signal cuts the imports short, or the printing
     start_ranks(ranks)
 
@@ -77,23 +80,30 @@ def give_out(result: "Result", output: str | None, as_json: bool) -> None:
 
 def start_ranks(ranks: int | str | None) -> None:
     """Runs this very command again under a launcher, and exits; unless this process is to be a rank itself."""
-    launch = launcher.current_launch()
-    if ranks is None or TERMINAL_COLUMNS in os.environ:
-        return
-    if launch and launch.size > 1:
-        if ranks not in ("auto", launch.size):
+    launch = current_launch()
+    if TERMINAL_COLUMNS in os.environ:
+        if launch and launch.rank == 0:
+            reopen_input()
+    elif launch and not launch.is_alone:
+        if isinstance(ranks, int) and (ranks != launch.size if launch.size_is_exact else ranks < launch.size):
             raise InputError(f"--ranks {ranks} was given, but {launch.size} were started by {launch.by}; use only one")
-        return
-    count = ranks if isinstance(ranks, int) else launcher.usable_cores()
+    elif ranks is not None:
+        _run_under_launcher(ranks)
+
+
+def _run_under_launcher(ranks: int | str) -> None:
+    """Returns only if there is to be a single rank."""
+    count = ranks if isinstance(ranks, int) else usable_cores()
     if count == 1:
         return
     with stop_requests() as stop:
         try:
-            command = [*launcher.launch_command(count), sys.executable, *sys.orig_argv[1:]]
+            command = [*launch_command(count), sys.executable, *sys.orig_argv[1:]]
         except InputError as error:
             if ranks != "auto":
                 raise
             warn(f"{error}. Running on one core.")
             return
         columns = shutil.get_terminal_size().columns if sys.stderr.isatty() else 0
-        sys.exit(run_ranks(command, count, {TERMINAL_COLUMNS: str(columns)}, stop))
+        with copied_input(sys.argv[1:]) as variables:
+            sys.exit(run_ranks(command, count, variables | {TERMINAL_COLUMNS: str(columns)}, stop))

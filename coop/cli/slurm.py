@@ -77,7 +77,7 @@ def _duration(context: click.Context, option: click.Parameter, text: str | None)
 def command(instances: tuple[str, ...], output: str | None, **options: Any) -> None:
     """Writes a Slurm script: for one instance, a hunt that requeues itself; for several, a job array."""
     from coop.formats.output import write_file
-    from coop.islands.mpi.launcher import library, slurm_plugin
+    from coop.islands.mpi.library import library, slurm_plugin
 
     job = {name: options.pop(name) for name in ("job_name", "partition", "account", "nodes", "ranks_per_node")}
     checkpoint, results, time_limit = options.pop("checkpoint"), options.pop("results"), options.pop("time_limit")

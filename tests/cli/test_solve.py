@@ -65,14 +65,13 @@ def test_a_hunt_survives_signals_and_a_kill_on_any_number_of_ranks(tmp_path):
 def test_a_signal_that_comes_while_ranks_are_starting_is_passed_on():
     code = """if True:
         import signal, sys
-        from coop.islands.mpi import launcher
-        from coop.islands.runtime import signals
+        from coop.islands.runtime import child_ranks, signals
 
         with signals.stop_requests() as stop:
             signal.raise_signal(signal.SIGINT)
             signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])  # so that it waits for the stand-in
             stand_in = "import signal; signal.sigwait([signal.SIGUSR1]); exit(75)"
-            sys.exit(launcher.run_ranks([sys.executable, "-c", stand_in], 1, {}, stop))
+            sys.exit(child_ranks.run_ranks([sys.executable, "-c", stand_in], 1, {}, stop))
     """
     assert run(*PYTHON, "-c", code).returncode == 75
 

@@ -4,12 +4,15 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from coop.islands.mpi import tree
 from coop.islands.mpi.failure import Failure, earliest
-from coop.islands.mpi.launcher import world_communicator
+from coop.islands.mpi.library import world_communicator
 from coop.islands.mpi.transport import Channel, Transport
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
 
 Item = TypeVar("Item")
 
@@ -79,7 +82,7 @@ class RankGroup:
 
 
 @contextmanager
-def joined(comm: Any = None) -> Iterator[RankGroup]:
+def joined(comm: "Intracomm | None" = None) -> Iterator[RankGroup]:
     """The ranks of an mpi4py communicator: by default, all that the launcher started."""
     group = RankGroup(Transport(world_communicator() if comm is None else comm))
     try:

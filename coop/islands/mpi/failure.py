@@ -2,7 +2,8 @@
 
 import sys
 import traceback
-from typing import Any, NamedTuple, NoReturn
+from types import TracebackType
+from typing import NamedTuple, NoReturn
 
 from coop.errors import InputError
 
@@ -40,7 +41,7 @@ def earliest(first: Failure | None, second: Failure | None) -> Failure | None:
 def _keep_quiet_about(error: BaseException) -> None:
     usual = sys.excepthook
 
-    def hook(kind: Any, uncaught: BaseException, trace: Any) -> None:
+    def hook(kind: type[BaseException], uncaught: BaseException, trace: TracebackType | None) -> None:
         if uncaught is not error:
             usual(kind, uncaught, trace)
 

@@ -2,13 +2,13 @@
 
 import ctypes
 import math
-import os
 import signal
 import subprocess
 import sys
 from contextlib import suppress
 
-from coop.islands.mpi.launcher import usable_cores
+from coop.islands.mpi.launcher import launch_environment
+from coop.islands.runtime.cgroups import usable_cores
 from coop.islands.runtime.signals import SIGNALS, StopRequest
 
 _PR_SET_PDEATHSIG = 1
@@ -22,9 +22,9 @@ def run_ranks(command: list[str], ranks: int, environment: dict[str, str], stop:
     """
     launcher = subprocess.Popen(
         command,
-        env=os.environ | environment,
-        stdin=subprocess.DEVNULL if os.isatty(0) else None,
-        close_fds=False,  # the instance may be one, as from the shell's <(...)
+        env=launch_environment() | environment,
+        stdin=subprocess.DEVNULL,  # a launcher would read all of it, whether or not a rank wants it
+        close_fds=False,  # so that MPICH's launcher gives no rank a socket under the number of a piped input
         start_new_session=True,
         preexec_fn=_end_with_parent if sys.platform == "linux" else None,
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from coop.islands.island.island import Island
 from coop.islands.island.solver_specs import specs_for
 from coop.islands.mpi.collectives import RankGroup
+from coop.islands.runtime.cgroups import check_memory
 from coop.islands.runtime.compiling import announcing_compilation, compiling_until
 from coop.islands.runtime.coordinator import Callbacks, CheckpointSink, Coordinator
 from coop.islands.runtime.free_running import FreeRunning
@@ -48,6 +49,7 @@ def run(
     outline, elites, checkpoints = group.broadcast(plan)
     snapshot = group.scatter(run_state.snapshots if run_state else {})
     settings = outline.settings
+    check_memory(group, settings.memory)
     if snapshot and group.size > 1 and not settings.migrate:  # an island that has run before stays apart
         elites = []
 
