@@ -28,7 +28,7 @@ def check(holds: object, claim: str) -> None:
 def output_of(*words: object, **options: Any) -> str:
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, stdin=subprocess.DEVNULL, **options)
     if done.returncode:
-        sys.exit(f"{' '.join(done.args)} failed with status {done.returncode}:\n{done.stderr}")
+        sys.exit(f"{' '.join(done.args)} failed with status {done.returncode}:\n{done.stdout}{done.stderr}")
     return done.stdout
 
 
