@@ -14,7 +14,7 @@ import click
 import cma
 import numpy as np
 
-from coop.kernels.beam.path_model import Tuning
+from coop.kernels.beam.path_model import PathTuning
 from coop.problems import FlowShop
 from coop.solvers.beam.beam_pass import BeamPass
 from coop.solvers.beam.tuning import FITS_FILE, tuning_for
@@ -68,7 +68,7 @@ def generated(jobs: int, machines: int, objective: str, seed: int) -> Iterator[F
         yield FlowShop(generator.integers(1, 100, (jobs, machines)), objective=objective)
 
 
-def fit(start: Tuning, shops: Iterator[FlowShop], steps: dict[str, float], work: float, seed: int) -> Tuning:
+def fit(start: PathTuning, shops: Iterator[FlowShop], steps: dict[str, float], work: float, seed: int) -> PathTuning:
     options = {"popsize": POPULATION, "seed": seed, "verbose": -9, "verb_log": 0, "maxstd": 1.5}
     search, means = cma.CMAEvolutionStrategy(np.zeros(len(steps)), 1, options), []
     for shop in shops:
@@ -78,14 +78,14 @@ def fit(start: Tuning, shops: Iterator[FlowShop], steps: dict[str, float], work:
     return moved(start, steps, np.mean(means[-len(means) // 3 :], axis=0))  # the values are noisy
 
 
-def moved(start: Tuning, steps: dict[str, float], point: np.ndarray) -> Tuning:
+def moved(start: PathTuning, steps: dict[str, float], point: np.ndarray) -> PathTuning:
     change = {name: step * float(along) for (name, step), along in zip(steps.items(), point, strict=True)}
     old = start._asdict()
     new = {name: old[name] * math.exp(by) if name in POSITIVE else old[name] + by for name, by in change.items()}
     return start._replace(**new)
 
 
-def values(shop: FlowShop, tunings: list[Tuning], work: float) -> list[int]:
+def values(shop: FlowShop, tunings: list[PathTuning], work: float) -> list[int]:
     search, found = BeamPass(shop, 2**30), []
     for tuning in tunings:
         search.tune(tuning, np.zeros(shop.jobs))
@@ -95,7 +95,7 @@ def values(shop: FlowShop, tunings: list[Tuning], work: float) -> list[int]:
     return found
 
 
-def write_fit(objective: str, jobs: int, machines: int, tuning: Tuning) -> None:
+def write_fit(objective: str, jobs: int, machines: int, tuning: PathTuning) -> None:
     header, *rows = csv.reader(FITS_FILE.read_text().splitlines())
     size = [objective, str(jobs), str(machines)]
     rows = [row for row in rows if row[:3] != size] + [size + [f"{value:.3g}" for value in tuning]]

@@ -2,7 +2,7 @@
 
 numba's own cache keeps stale code when a callee in another file changes, raises where nothing is writable, and is
 broken for good by a truncated index. This one has no index: a file per function, argument types and CPU, in a folder
-named for the hash of all compiled sources.
+named for the hash of all sources in `coop.kernels`.
 """
 
 import fcntl
@@ -28,7 +28,7 @@ from coop.kernels.pipeline import Callee
 
 Signature = tuple[numba.types.Type, ...]
 
-_PACKAGE = Path(__file__).parent.parent
+_KERNELS = Path(__file__).parent
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 # Other versions' folders go when they have lain unused for a month, or for a day if there are many.
 _DAY, _MONTH, _MANY = 86400, 30 * 86400, 8
@@ -45,7 +45,7 @@ _LONGEST_WAIT_SECONDS = 120  # the other process may be suspended
 def cache_folder() -> Path | None:
     """The first usable place, or None if kernels must be compiled on every run."""
     version = hashlib.sha256(f"{sys.version_info[:2]} {numba.__version__}".encode())
-    for source in sorted([*_PACKAGE.glob("kernels/**/*.py"), *_PACKAGE.glob("solvers/**/*.py")]):
+    for source in sorted(_KERNELS.rglob("*.py")):
         version.update(source.read_bytes())
     for root in _roots():
         with suppress(OSError):

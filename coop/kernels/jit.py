@@ -23,8 +23,8 @@ class _Kernel(registry.CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
         options = {"nopython": True, "forceinline": False, **_OPTIONS}
         super().__init__(function, targetoptions=options, pipeline_class=KernelCompiler)
-        # Only the package's sources are hashed, so only their code can be known to be current.
-        self._cached = function.__module__.startswith(("coop.kernels.", "coop.solvers."))
+        # Only this folder's sources are hashed, so only their code can be known to be current.
+        self._cached = function.__module__.startswith("coop.kernels.")
         if self._cached:
             self._cache = KernelCache(f"{function.__module__}.{function.__qualname__}", self.targetctx)
 

@@ -37,54 +37,54 @@ def vectors(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     return aligned((*shape, lane_count(dtype)), dtype)
 
 
-def _filling(dtype: Any) -> Lanes:
+def _filling(dtype: types.Type) -> Lanes:
     return Lanes(dtype, VECTOR_BYTES * 8 // dtype.bitwidth)
 
 
 @operation(lambda array, index: _filling(array.dtype))
-def load(emit: Emitter, array: Typed, index: Typed) -> Any:
+def load(emit: Emitter, array: Typed, index: Typed) -> ir.Value:
     """The vector that starts at an index, or at a tuple of indices."""
     return emit.load(array, index)
 
 
 @operation(lambda like, array, index: Lanes(array.dtype, like.count))
-def load_like(emit: Emitter, like: Typed, array: Typed, index: Typed) -> Any:
+def load_like(emit: Emitter, like: Typed, array: Typed, index: Typed) -> ir.Value:
     """As `load`, with as many lanes as `like` has."""
     return emit.load(array, index)
 
 
 @operation(lambda array, index, vector: types.void)
-def store(emit: Emitter, array: Typed, index: Typed, vector: Typed) -> Any:
+def store(emit: Emitter, array: Typed, index: Typed, vector: Typed) -> ir.Value:
     value = emit.vector(vector, Lanes(array[0].dtype, vector[0].count))
     emit.builder.store(value, emit.builder.bitcast(emit.address(array, index), value.type.as_pointer()), align=1)
     return emit.context.get_dummy_value()
 
 
 @operation(lambda array, index: array.dtype)
-def peek(emit: Emitter, array: Typed, index: Typed) -> Any:
+def peek(emit: Emitter, array: Typed, index: Typed) -> ir.Value:
     """One element, without numba's test for a negative index."""
     return emit.builder.load(emit.address(array, index))
 
 
 @operation(lambda like, value: like if isinstance(like, Lanes) else _filling(like.dtype))
-def splat(emit: Emitter, like: Typed, value: Typed) -> Any:
+def splat(emit: Emitter, like: Typed, value: Typed) -> ir.Value:
     """A value in every lane of a vector like that one, or like those of that array."""
     return emit.vector(value, emit.result)
 
 
 @operation(lambda like: like)
-def lane_numbers(emit: Emitter, like: Typed) -> Any:
+def lane_numbers(emit: Emitter, like: Typed) -> ir.Value:
     """0, 1, 2 and so on."""
     return ir.Constant(like[1].type, list(range(emit.result.count)))
 
 
 @operation(lambda vector, index: vector.dtype)
-def lane(emit: Emitter, vector: Typed, index: Typed) -> Any:
+def lane(emit: Emitter, vector: Typed, index: Typed) -> ir.Value:
     return emit.builder.extract_element(vector[1], emit.scalar(index, types.int32))
 
 
 @operation(lambda vector, like: Lanes(like.dtype, vector.count))
-def convert(emit: Emitter, vector: Typed, like: Typed) -> Any:
+def convert(emit: Emitter, vector: Typed, like: Typed) -> ir.Value:
     """The same lanes in the element type of `like`: an array, a vector, or a type such as np.float32."""
     (source, value), target = vector, emit.result
     if source == target:
@@ -101,55 +101,55 @@ def convert(emit: Emitter, vector: Typed, like: Typed) -> Any:
 
 
 @operation(lambda mask, yes, no: next((x for x in (yes, no) if isinstance(x, Lanes)), None) or Lanes(yes, mask.count))
-def where(emit: Emitter, mask: Typed, yes: Typed, no: Typed) -> Any:
+def where(emit: Emitter, mask: Typed, yes: Typed, no: Typed) -> ir.Value:
     return emit.builder.select(mask[1], emit.vector(yes, emit.result), emit.vector(no, emit.result))
 
 
 @operation(lambda left, right: left)
-def maximum(emit: Emitter, left: Typed, right: Typed) -> Any:
+def maximum(emit: Emitter, left: Typed, right: Typed) -> ir.Value:
     return emit.extreme(">", emit.result, left[1], emit.vector(right, emit.result))
 
 
 @operation(lambda left, right: left)
-def minimum(emit: Emitter, left: Typed, right: Typed) -> Any:
+def minimum(emit: Emitter, left: Typed, right: Typed) -> ir.Value:
     return emit.extreme("<", emit.result, left[1], emit.vector(right, emit.result))
 
 
 @operation(lambda vector: vector.dtype)
-def least(emit: Emitter, vector: Typed) -> Any:
+def least(emit: Emitter, vector: Typed) -> ir.Value:
     return emit.fold(vector, lambda low, high: emit.extreme("<", vector[0], low, high))
 
 
 @operation(lambda vector: vector.dtype)
-def greatest(emit: Emitter, vector: Typed) -> Any:
+def greatest(emit: Emitter, vector: Typed) -> ir.Value:
     return emit.fold(vector, lambda low, high: emit.extreme(">", vector[0], low, high))
 
 
 @operation(lambda vector: vector.dtype)
-def total(emit: Emitter, vector: Typed) -> Any:
+def total(emit: Emitter, vector: Typed) -> ir.Value:
     """The sum of the lanes, in their own type."""
     return emit.fold(vector, emit.builder.fadd if vector[0].is_float else emit.builder.add)
 
 
 @operation(lambda mask: types.int64)
-def bits(emit: Emitter, mask: Typed) -> Any:
+def bits(emit: Emitter, mask: Typed) -> ir.Value:
     """A mask as an integer, with lane 0 in the lowest bit."""
     return emit.builder.zext(emit.builder.bitcast(mask[1], ir.IntType(mask[0].count)), ir.IntType(64))
 
 
 @operation(lambda word: types.int64)
-def lowest_bit(emit: Emitter, word: Typed) -> Any:
+def lowest_bit(emit: Emitter, word: Typed) -> ir.Value:
     """The position of the lowest set bit, or 64 if there is none."""
     return emit.builder.cttz(emit.scalar(word, types.int64), ir.IntType(1)(0))
 
 
 @operation(lambda word: types.int64)
-def bit_count(emit: Emitter, word: Typed) -> Any:
+def bit_count(emit: Emitter, word: Typed) -> ir.Value:
     return emit.builder.ctpop(emit.scalar(word, types.int64))
 
 
 @operation(lambda like, array, index: like)
-def spread(emit: Emitter, like: Typed, array: Typed, index: Typed) -> Any:
+def spread(emit: Emitter, like: Typed, array: Typed, index: Typed) -> ir.Value:
     """An element of a `spreadable` array in every lane of a vector like that one."""
     element = (array[0].dtype, emit.builder.load(emit.address(array, index)))
     return emit.builder.bitcast(emit.vector(element, _filling(array[0].dtype)), like[1].type)
@@ -161,21 +161,21 @@ def spreadable(numbers: NDArray[Any]) -> NDArray[Any]:
 
 
 @operation(lambda array, index, value: types.void)
-def poke(emit: Emitter, array: Typed, index: Typed, value: Typed) -> Any:
+def poke(emit: Emitter, array: Typed, index: Typed, value: Typed) -> ir.Value:
     """Sets one element, without numba's test for a negative index."""
     emit.builder.store(emit.scalar(value, array[0].dtype), emit.address(array, index))
     return emit.context.get_dummy_value()
 
 
 @operation(lambda like, word: Lanes(types.boolean, like.count))
-def mask_of(emit: Emitter, like: Typed, word: Typed) -> Any:
+def mask_of(emit: Emitter, like: Typed, word: Typed) -> ir.Value:
     """The reverse of `bits`: a mask for the lanes of `like` from the low bits of an integer."""
     low = emit.builder.trunc(emit.scalar(word, types.int64), ir.IntType(emit.result.count))
     return emit.builder.bitcast(low, emit.context.get_value_type(emit.result))
 
 
 @operation(lambda left, right: left)
-def high_product(emit: Emitter, left: Typed, right: Typed) -> Any:
+def high_product(emit: Emitter, left: Typed, right: Typed) -> ir.Value:
     """The upper half of the product of unsigned lanes: multiplication by a fixed-point fraction."""
     width, count = emit.result.dtype.bitwidth, emit.result.count
     double = ir.VectorType(ir.IntType(2 * width), count)

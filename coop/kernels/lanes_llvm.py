@@ -7,15 +7,20 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
+from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 _I32 = ir.IntType(32)
+
+Values = tuple[ir.Value, ...]
 
 
 class Lanes(types.Type):
     """numba's type for a vector. Comparing two gives a mask, whose lanes are boolean."""
 
-    def __init__(self, dtype: Any, count: int) -> None:
+    def __init__(self, dtype: types.Type, count: int) -> None:
         self.dtype, self.count = dtype, count
         super().__init__(name=f"Lanes({count} x {dtype})")
 
@@ -30,7 +35,7 @@ class Lanes(types.Type):
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
+    def __init__(self, manager: DataModelManager, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
         super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
 
@@ -39,11 +44,11 @@ def operation(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Call
     """Defines a vector operation: `result` maps argument types to its type, and the decorated function emits it."""
 
     def define(emit: Callable[..., Any]) -> Callable[..., Any]:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
             return emit(Emitter(context, builder, signature.return_type), *zip(signature.args, values, strict=True))
 
-        def typer(_: Any, *arguments: Any) -> Any:
-            def unpack(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def typer(_: object, *arguments: types.Type) -> tuple[Signature, Callable[..., ir.Value]]:
+            def unpack(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
                 spread = cgutils.unpack_tuple(builder, values[0])
                 return generate(context, builder, signature.return_type(*signature.args[0]), spread)
 
@@ -55,16 +60,16 @@ def operation(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Call
     return define
 
 
-Typed = tuple[Any, Any]  # a numba type and the LLVM value that has it
+Typed = tuple[types.Type, ir.Value]  # a numba type and the LLVM value that has it
 
 
 class Emitter:
     """Writes the LLVM instructions of one operation."""
 
-    def __init__(self, context: Any, builder: Any, result: Any) -> None:
+    def __init__(self, context: BaseContext, builder: ir.IRBuilder, result: types.Type) -> None:
         self.context, self.builder, self.result = context, builder, result
 
-    def vector(self, argument: Typed, lanes: Lanes) -> Any:
+    def vector(self, argument: Typed, lanes: Lanes) -> ir.Value:
         """A vector as it is, or a scalar in every lane."""
         kind, value = argument
         if isinstance(kind, Lanes):
@@ -75,13 +80,13 @@ class Emitter:
         first = self.builder.insert_element(undefined, self.scalar(argument, lanes.dtype), _I32(0))
         return self.shuffle(first, first, [0] * lanes.count)
 
-    def scalar(self, argument: Typed, kind: Any) -> Any:
+    def scalar(self, argument: Typed, kind: types.Type) -> ir.Value:
         return self.context.cast(self.builder, argument[1], argument[0], kind)
 
-    def shuffle(self, first: Any, second: Any, picks: list[int]) -> Any:
+    def shuffle(self, first: ir.Value, second: ir.Value, picks: list[int]) -> ir.Value:
         return self.builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_I32, len(picks)), picks))
 
-    def address(self, array: Typed, index: Typed) -> Any:
+    def address(self, array: Typed, index: Typed) -> ir.Value:
         """Of an element, with no check and no wrap-around. Indices left off the end are 0."""
         parts = [index]
         if isinstance(index[0], types.BaseTuple):
@@ -91,26 +96,26 @@ class Emitter:
         view = self.context.make_array(array[0])(self.context, self.builder, array[1])
         return cgutils.get_item_pointer(self.context, self.builder, array[0], view, indices)
 
-    def load(self, array: Typed, index: Typed) -> Any:
+    def load(self, array: Typed, index: Typed) -> ir.Value:
         pointer_type = self.context.get_value_type(self.result).as_pointer()
         return self.builder.load(self.builder.bitcast(self.address(array, index), pointer_type), align=1)
 
-    def call(self, name: str, lanes: Lanes, returns: Any, *values: Any) -> Any:
+    def call(self, name: str, lanes: Lanes, returns: ir.Type, *values: ir.Value) -> ir.Value:
         """Calls the LLVM intrinsic of that name for that vector type."""
         suffix = f"v{lanes.count}{'f' if lanes.is_float else 'i'}{lanes.dtype.bitwidth}"
         function_type = ir.FunctionType(returns, [value.type for value in values])
         function = cgutils.get_or_insert_function(self.builder.module, function_type, f"llvm.{name}.{suffix}")
         return self.builder.call(function, values)
 
-    def compare(self, symbol: str, lanes: Lanes, left: Any, right: Any) -> Any:
+    def compare(self, symbol: str, lanes: Lanes, left: ir.Value, right: ir.Value) -> ir.Value:
         if lanes.is_float:
             return self.builder.fcmp_ordered(symbol, left, right)
         return (self.builder.icmp_signed if lanes.is_signed else self.builder.icmp_unsigned)(symbol, left, right)
 
-    def extreme(self, symbol: str, lanes: Lanes, left: Any, right: Any) -> Any:
+    def extreme(self, symbol: str, lanes: Lanes, left: ir.Value, right: ir.Value) -> ir.Value:
         return self.builder.select(self.compare(symbol, lanes, left, right), left, right)
 
-    def fold(self, vector: Typed, combine: Callable[[Any, Any], Any]) -> Any:
+    def fold(self, vector: Typed, combine: Callable[[ir.Value, ir.Value], ir.Value]) -> ir.Value:
         """Combines halves until one lane is left."""
         lanes, value = vector
         half = lanes.count // 2
@@ -120,13 +125,13 @@ class Emitter:
         return self.builder.extract_element(value, _I32(0))
 
 
-def _define_operator(function: Any, instruction: str) -> None:
+def _define_operator(function: Callable[..., object], instruction: str) -> None:
     """`instruction` is a comparison's symbol, or the name of LLVM's integer instruction."""
     compares = not instruction[0].isalpha()
 
     @type_callable(function)
-    def infer(_: Any) -> Any:
-        def typer(left: Any, right: Any) -> Any:
+    def infer(_: object) -> Callable[..., Lanes | None]:
+        def typer(left: types.Type, right: types.Type) -> Lanes | None:
             if isinstance(left, Lanes) and (right == left or isinstance(right, types.Number)):
                 return Lanes(types.boolean, left.count) if compares else left
             return None
@@ -135,7 +140,7 @@ def _define_operator(function: Any, instruction: str) -> None:
 
     @lower_builtin(function, Lanes, Lanes)
     @lower_builtin(function, Lanes, types.Number)
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         emit, lanes = Emitter(context, builder, signature.return_type), signature.args[0]
         left, right = values[0], emit.vector((signature.args[1], values[1]), lanes)
         if compares:

@@ -16,6 +16,8 @@ from numba.core.datamodel import DataModelManager
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
 
+Status = Any  # one element of a structured array: a kernel reads and writes its fields as attributes
+
 _I32 = ir.IntType(32)
 
 

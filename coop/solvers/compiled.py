@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from coop.kernels.structs import Status
 from coop.problems import Solution
 from coop.solvers.solver import Solver, State
-
-Status = Any  # one element of a structured array: a kernel reads and writes its fields as attributes
 
 
 def new_status(**fields: int | float) -> NDArray[np.void]:

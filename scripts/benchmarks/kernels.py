@@ -24,7 +24,7 @@ from coop.kernels.permutation.reinsertion import best_reinsertions
 from coop.kernels.permutation.schedules import job_cost
 from coop.kernels.permutation.shops import Integers
 from coop.problems import FlowShop, Order, Problem
-from coop.solvers.permutation.iterated_greedy import IteratedGreedy, Parameters
+from coop.solvers.permutation.iterated_greedy import GreedyParameters, IteratedGreedy
 from coop.solvers.permutation.shop_arrays import prepare
 
 FOR_EVER = 2**62
@@ -96,7 +96,7 @@ def run_baseline(baseline: Path, problem: FlowShop, seconds: float) -> dict[str,
 
 
 def run_ig(problem: Problem, seconds: float) -> tuple[IteratedGreedy, float]:
-    solver = IteratedGreedy(problem, Parameters(), np.random.default_rng(1), 0)
+    solver = IteratedGreedy(problem, GreedyParameters(), np.random.default_rng(1), 0)
     solver.advance(0, FOR_EVER)
     start = time.process_time()
     while (spent := time.process_time() - start) < seconds:

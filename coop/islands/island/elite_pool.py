@@ -4,6 +4,7 @@ import numpy as np
 
 from coop.problems import Problem, Solution
 from coop.settings import PoolSettings
+from coop.solvers.admission import admit
 
 
 class ElitePool:
@@ -21,16 +22,13 @@ class ElitePool:
 
     def admit(self, candidate: Solution) -> bool:
         """A candidate must beat every elite near it, and takes their place."""
-        if len(self.elites) == self._size and candidate.value >= self.elites[-1].value:
-            return False
-        kept = [candidate]
-        for elite in self.elites:
-            if self._distance(elite.order, candidate.order) >= self._least_distance:
-                kept.insert(-1, elite)
-            elif elite.value <= candidate.value:
-                return False
-        self.elites = sorted(kept, key=lambda elite: elite.value)[: self._size]
-        return True
+
+        def distance_to(elite: Solution) -> int:
+            return self._distance(elite.order, candidate.order)
+
+        admitted = admit(self.elites, candidate, distance_to, self._least_distance, self._size, wins_ties=False)
+        self.elites = admitted or self.elites
+        return admitted is not None
 
     def draw(self, generator: np.random.Generator) -> Solution:
         return self.elites[generator.integers(len(self.elites))]

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.beam.classic_guides import Tables
-from coop.kernels.beam.due_model import TOTALS, DueTuning, Plan
+from coop.kernels.beam.classic_guides import ClassicTables
+from coop.kernels.beam.due_model import TOTALS, DueModel, DueTuning
 from coop.kernels.beam.nodes import ROW_LANES, STATUS, WORD, Beam
-from coop.kernels.beam.path_guide import BATCH, LEVEL, Screen
-from coop.kernels.beam.path_model import MOST_POSITIONS, Model, Tuning
+from coop.kernels.beam.path_guide import BATCH, LEVEL, PathTables
+from coop.kernels.beam.path_model import MOST_POSITIONS, PathModel, PathTuning
 from coop.kernels.beam.trail import trail_capacity
 from coop.kernels.lanes import aligned
 
@@ -53,12 +53,12 @@ def new_beam(times: NDArray[Any], terms: NDArray[np.int64], machines: int, rows:
     )
 
 
-def new_model(times: NDArray[Any], machines: int) -> Model:
+def new_path_model(times: NDArray[Any], machines: int) -> PathModel:
     jobs, padded = times.shape
     tails = aligned((2, padded), np.float32)
     tails[:, machines:] = -np.inf
-    return Model(
-        tuning=np.zeros(1, [(name, np.float64) for name in (*Tuning._fields, "mean_time")]),
+    return PathModel(
+        tuning=np.zeros(1, [(name, np.float64) for name in (*PathTuning._fields, "mean_time")]),
         bias=np.zeros(jobs, np.float32),
         tails=tails,
         prices=aligned(_words(times) * WORD, np.float32),
@@ -70,12 +70,12 @@ def new_model(times: NDArray[Any], machines: int) -> Model:
     )
 
 
-def new_screen(times: NDArray[Any], machines: int, mean_time: float) -> Screen:
+def new_path_tables(times: NDArray[Any], machines: int, mean_time: float) -> PathTables:
     # The mean time becomes 1024 to 2047: fine enough to rank by, with room for gaps of over 30 such times.
     shift = min(10 - math.floor(math.log2(mean_time)), 14)
     level = np.zeros(1, LEVEL)
     level["up"], level["down"], level["scale"] = max(shift, 0), max(-shift, 0), 2.0**shift
-    return Screen(
+    return PathTables(
         level=level,
         times=aligned((_words(times), machines, WORD), np.uint16),
         rebates=aligned(_words(times) * WORD, np.uint16),
@@ -86,9 +86,9 @@ def new_screen(times: NDArray[Any], machines: int, mean_time: float) -> Screen:
     )
 
 
-def new_tables(times: NDArray[Any], machines: int) -> Tables:
+def new_classic_tables(times: NDArray[Any], machines: int) -> ClassicTables:
     columns = _words(times) * WORD
-    return Tables(
+    return ClassicTables(
         words=np.zeros(1, np.int64),
         times=aligned((columns // ROW_LANES, machines, ROW_LANES), times.dtype),
         bounds=aligned((2, columns), times.dtype),
@@ -96,9 +96,9 @@ def new_tables(times: NDArray[Any], machines: int) -> Tables:
     )
 
 
-def new_plan(times: NDArray[Any], machines: int) -> Plan:
+def new_due_model(times: NDArray[Any], machines: int) -> DueModel:
     columns = _words(times) * WORD
-    return Plan(
+    return DueModel(
         tuning=np.zeros(1, [(name, np.float64) for name in (*DueTuning._fields, "mean_time")]),
         totals=np.zeros(1, TOTALS),
         times=aligned((columns // ROW_LANES, machines, ROW_LANES), np.float32),

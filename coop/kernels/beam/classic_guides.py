@@ -29,6 +29,7 @@ from coop.kernels.beam.nodes import (
 from coop.kernels.beam.selection import add_child, narrow
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import (
+    Vector,
     bit_count,
     bits,
     convert,
@@ -45,7 +46,7 @@ from coop.kernels.lanes import (
 )
 
 
-class Tables(NamedTuple):
+class ClassicTables(NamedTuple):
     """Scratch space. Columns come in groups of ROW_LANES."""
 
     words: NDArray[np.int64]  # [1]: of the masks when `times` was filled
@@ -55,7 +56,7 @@ class Tables(NamedTuple):
 
 
 @kernel
-def advance(beam: Beam, tables: Tables, by_gap: bool, work: int) -> None:
+def advance(beam: Beam, tables: ClassicTables, by_gap: bool, work: int) -> None:
     status = beam.status[0]
     until = status.work + work
     while ready_to_expand(beam, until):
@@ -74,12 +75,12 @@ def advance(beam: Beam, tables: Tables, by_gap: bool, work: int) -> None:
 
 
 @inline
-def _open_mask(beam: Beam, node: int, column: int) -> Any:
+def _open_mask(beam: Beam, node: int, column: int) -> Vector:
     return mask_of(floats(0), open_lanes(beam, node, column))
 
 
 @inline
-def _tighter_side(beam: Beam, tables: Tables, node: int) -> int:
+def _tighter_side(beam: Beam, tables: ClassicTables, node: int) -> int:
     """Bounds the children on both sides. Picks the side where fewer survive, or else where their bounds are higher."""
     status = beam.status[0]
     zero = splat(row_part(beam, node, FRONT, 0), 0)
@@ -103,7 +104,9 @@ def _tighter_side(beam: Beam, tables: Tables, node: int) -> int:
 
 
 @inline
-def _step(beam: Beam, tables: Tables, node: int, side: int, group: int, machine: int, end: Any, bound: Any) -> Any:
+def _step(
+    beam: Beam, tables: ClassicTables, node: int, side: int, group: int, machine: int, end: Vector, bound: Vector
+) -> tuple[Vector, Vector]:
     free = peek(beam.rows, (node, side, machine))
     start = maximum(end, free)
     bound = maximum(bound, start + (peek(beam.rows, (node, BOUND, machine)) - free))
@@ -117,7 +120,7 @@ def _idle(beam: Beam, node: int, side: int, machine: int) -> int:
 
 
 @inline
-def _add_children(beam: Beam, tables: Tables, node: int, side: int, by_gap: bool) -> None:
+def _add_children(beam: Beam, tables: ClassicTables, node: int, side: int, by_gap: bool) -> None:
     status, rows = beam.status[0], beam.rows
     other_side = floats(0)
     for machine in range(0, status.machines, ROW_LANES):

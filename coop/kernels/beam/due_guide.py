@@ -5,99 +5,97 @@
 A child pulls one job to the front. That job's cost is exact; those that it passes move back by a position.
 """
 
-from typing import Any
-
 import numpy as np
 
-from coop.kernels.beam.due_model import Plan, chance_late
+from coop.kernels.beam.due_model import DueModel, chance_late
 from coop.kernels.beam.levels import ready_to_expand
 from coop.kernels.beam.nodes import FRONT, ROW_LANES, WORD, Beam, floats, open_lanes
 from coop.kernels.beam.selection import add_child, narrow
 from coop.kernels.jit import inline, kernel
-from coop.kernels.lanes import bits, load, lowest_bit, mask_of, maximum, peek, poke, store, total, where
+from coop.kernels.lanes import Vector, bits, load, lowest_bit, mask_of, maximum, peek, poke, store, total, where
 
-_FINALISTS = 0.14  # of the width: the complete windows that are worth evaluating to the end of the sequence
+_COMPLETED_SHARE = 0.14  # of the width: the complete windows that are worth evaluating to the end of the sequence
 _LEAST_LATE = 0.08  # in weight; idle time is never free, as it takes slack from later windows
 
 
 @kernel
-def advance(beam: Beam, plan: Plan, work: int) -> None:
+def advance(beam: Beam, model: DueModel, work: int) -> None:
     status = beam.status[0]
     until = status.work + work
     while ready_to_expand(beam, until):
         node = status.first + status.cursor
         if peek(beam.costs, node) < status.cutoff:
-            _expand(beam, plan, node)
+            _expand(beam, model, node)
         status.cursor += 1
         status.work += 40 + 6 * status.left + status.machines * (1 + 5 * status.words)
         if status.found >= 2 * status.width:
             narrow(beam, status.width)
         if status.left == 1 and status.cursor == status.alive and status.high < len(beam.order):
-            finalists = min(2 + int(_FINALISTS * status.width), status.width)
-            if status.found > finalists:
-                narrow(beam, finalists)
+            completed = min(2 + int(_COMPLETED_SHARE * status.width), status.width)
+            if status.found > completed:
+                narrow(beam, completed)
 
 
 @inline
-def _expand(beam: Beam, plan: Plan, node: int) -> None:
-    status, tuning, totals = beam.status[0], plan.tuning[0], plan.totals[0]
+def _expand(beam: Beam, model: DueModel, node: int) -> None:
+    status, tuning, totals = beam.status[0], model.tuning[0], model.totals[0]
     position, fronts = status.high - status.low - status.left, 0.0
     for machine in range(status.machines):
         fronts += peek(beam.rows, (node, FRONT, machine))
-    front, done = fronts / status.machines - totals.origin, totals.work - _open_work(beam, plan, node)
-    idle = tuning.persistence * (front - done - plan.idles[position])
-    expected, late = _walk_open_jobs(beam, plan, node, position, done + idle)
+    front, done = fronts / status.machines - totals.origin, totals.work - _open_work(beam, model, node)
+    idle = tuning.persistence * (front - done - model.idles[position])
+    expected, late = _walk_open_jobs(beam, model, node, position, done + idle)
 
     late_after = totals.late_after + _LEAST_LATE
     base = peek(beam.costs, node) + expected + late_after * idle
     slope = tuning.persistence * (late * (status.left - 1) / status.left + late_after)
-    usual_start = front + plan.idles[position + 1] - plan.idles[position]
+    usual_start = front + model.idles[position + 1] - model.idles[position]
     found = status.found
     for column in range(0, status.words * WORD, ROW_LANES):
         is_open = open_lanes(beam, node, column)
         if not is_open:
             continue
-        end, next_front = _place_columns(beam, plan, node, column)
-        own = maximum(end - load(plan.dues, column), 0) * load(plan.weights, column)
-        keys = own + load(plan.keys, column) + (next_front - load(plan.lengths, column) - usual_start) * slope
-        store(plan.keys, column, keys)
+        end, next_front = _place_columns(beam, model, node, column)
+        own = maximum(end - load(model.dues, column), 0) * load(model.weights, column)
+        keys = own + load(model.keys, column) + (next_front - load(model.lengths, column) - usual_start) * slope
+        store(model.keys, column, keys)
         chosen = bits(keys <= status.limit - base) & is_open
         while chosen:
             child = column + lowest_bit(chosen)
-            add_child(beam, found, base + peek(plan.keys, child), node, child, FRONT)
+            add_child(beam, found, base + peek(model.keys, child), node, child, FRONT)
             found += 1
             chosen &= chosen - 1
     status.found = found
 
 
 @inline
-def _open_work(beam: Beam, plan: Plan, node: int) -> float:
+def _open_work(beam: Beam, model: DueModel, node: int) -> float:
     lengths = floats(0)
     for column in range(0, beam.status[0].words * WORD, ROW_LANES):
         is_open = mask_of(lengths, open_lanes(beam, node, column))
-        lengths = where(is_open, lengths + load(plan.lengths, column), lengths)
+        lengths = where(is_open, lengths + load(model.lengths, column), lengths)
     return total(lengths)
 
 
 @inline
-def _walk_open_jobs(beam: Beam, plan: Plan, node: int, position: int, clock: float) -> tuple[float, float]:
+def _walk_open_jobs(beam: Beam, model: DueModel, node: int, position: int, clock: float) -> tuple[float, float]:
     """Their expected cost, and the weight of those that are late if passed.
 
-    Leaves in `plan.keys` how that cost changes when each is taken out and put before the others.
+    Leaves in `model.keys` how that cost changes when each is taken out and put before the others.
     """
-    mean_time = plan.tuning[0].mean_time
-    blur = plan.tuning[0].blur * mean_time
+    mean_time = model.tuning[0].mean_time
+    blur = model.tuning[0].blur * mean_time
     expected = passing = late = 0.0
     for word in range(beam.status[0].words):
         is_open = np.int64(peek(beam.masks, (node, word)))
         while is_open:
             column = word * WORD + lowest_bit(is_open)
-            length, weight = peek(plan.lengths, column), peek(plan.weights, column)
+            length, weight = peek(model.lengths, column), peek(model.weights, column)
             clock += length
-            lateness = clock + peek(plan.ends, position) - peek(plan.dues, column)
-            if_passed = clock + mean_time + peek(plan.ends, position + 1) - peek(plan.dues, column)
+            lateness = clock + peek(model.ends, position) - peek(model.dues, column)
+            if_passed = clock + mean_time + peek(model.ends, position + 1) - peek(model.dues, column)
             cost = weight * _expected_tardiness(lateness, blur)
-            poke(plan.keys, column, passing + late * (length - mean_time) - cost)
+            poke(model.keys, column, passing + late * (length - mean_time) - cost)
             expected += cost
             passing += weight * _expected_tardiness(if_passed, blur) - cost
             late += weight * chance_late(if_passed, blur)
@@ -113,15 +111,15 @@ def _expected_tardiness(lateness: float, blur: float) -> float:
 
 
 @inline
-def _place_columns(beam: Beam, plan: Plan, node: int, column: int) -> Any:
+def _place_columns(beam: Beam, model: DueModel, node: int, column: int) -> tuple[Vector, Vector]:
     """For ROW_LANES jobs, each placed next: its end, and the mean front after it with a penalty for short gaps."""
-    machines, tuning, origin = beam.status[0].machines, plan.tuning[0], plan.totals[0].origin
+    machines, tuning, origin = beam.status[0].machines, model.tuning[0], model.totals[0].origin
     gap, group = tuning.gap * tuning.mean_time, column // ROW_LANES
-    end = floats(peek(beam.rows, (node, FRONT, 0)) - origin) + load(plan.times, (group, 0, 0))
+    end = floats(peek(beam.rows, (node, FRONT, 0)) - origin) + load(model.times, (group, 0, 0))
     ends, shortfalls = end, floats(0)
     for machine in range(1, machines):
         before = end
-        end = maximum(end, peek(beam.rows, (node, FRONT, machine)) - origin) + load(plan.times, (group, machine, 0))
+        end = maximum(end, peek(beam.rows, (node, FRONT, machine)) - origin) + load(model.times, (group, machine, 0))
         shortfall = maximum(before - end + gap, 0)
         ends += end
         shortfalls += shortfall * shortfall

@@ -27,7 +27,7 @@ class DueTuning(NamedTuple):
     blur: float = 0.9  # how far off an estimated end may be
 
 
-class Plan(NamedTuple):
+class DueModel(NamedTuple):
     """Column c holds the job at position low + c. Moments count from `origin`, so that a float32 can hold them."""
 
     tuning: NDArray[np.void]  # one record with the fields of DueTuning, and `mean_time`
@@ -58,51 +58,51 @@ def chance_late(lateness: float, blur: float) -> float:
 
 
 @kernel
-def draw_plan(beam: Beam, plan: Plan) -> None:
-    status, tuning, totals = beam.status[0], plan.tuning[0], plan.totals[0]
+def fit_due_model(beam: Beam, model: DueModel) -> None:
+    status, tuning, totals = beam.status[0], model.tuning[0], model.totals[0]
     size = status.high - status.low
     for machine in range(status.machines):
-        plan.front[machine] = 0
+        model.front[machine] = 0
     for position in range(status.low):
-        _append(beam, plan, beam.order[position])
-    totals.origin, totals.work, plan.idles[0] = _mean_front(plan), 0.0, 0.0
+        _append(beam, model, beam.order[position])
+    totals.origin, totals.work, model.idles[0] = _mean_front(model), 0.0, 0.0
 
     for column in range(size):
         job, length = beam.columns[column], 0.0
         for machine in range(status.machines):
-            plan.times[column // ROW_LANES, machine, column % ROW_LANES] = beam.times[job, machine]
+            model.times[column // ROW_LANES, machine, column % ROW_LANES] = beam.times[job, machine]
             length += beam.times[job, machine]
-        plan.lengths[column] = tuning.mean_time + tuning.price * (length / status.machines - tuning.mean_time)
-        plan.dues[column], plan.weights[column] = beam.terms[DUE, job] - totals.origin, beam.terms[WEIGHT, job]
-        totals.work += plan.lengths[column]
-        plan.ends[column] = _append(beam, plan, job) - totals.origin - totals.work
-        plan.idles[column + 1] = _mean_front(plan) - totals.origin - totals.work
-    plan.ends[size] = plan.ends[size - 1]
+        model.lengths[column] = tuning.mean_time + tuning.price * (length / status.machines - tuning.mean_time)
+        model.dues[column], model.weights[column] = beam.terms[DUE, job] - totals.origin, beam.terms[WEIGHT, job]
+        totals.work += model.lengths[column]
+        model.ends[column] = _append(beam, model, job) - totals.origin - totals.work
+        model.idles[column + 1] = _mean_front(model) - totals.origin - totals.work
+    model.ends[size] = model.ends[size - 1]
     for column in range(1, size):
-        plan.ends[column] += _SMOOTHING * (plan.ends[column - 1] - plan.ends[column])
+        model.ends[column] += _SMOOTHING * (model.ends[column - 1] - model.ends[column])
     for column in range(size - 2, -1, -1):
-        plan.ends[column] += _SMOOTHING * (plan.ends[column + 1] - plan.ends[column])
+        model.ends[column] += _SMOOTHING * (model.ends[column + 1] - model.ends[column])
 
     totals.late_after = 0.0
     for position in range(status.high, len(beam.order)):
         job = beam.order[position]
-        lateness = _append(beam, plan, job) - beam.terms[DUE, job]
+        lateness = _append(beam, model, job) - beam.terms[DUE, job]
         totals.late_after += beam.terms[WEIGHT, job] * chance_late(lateness, tuning.blur * tuning.mean_time)
 
 
 @inline
-def _append(beam: Beam, plan: Plan, job: int) -> float:
+def _append(beam: Beam, model: DueModel, job: int) -> float:
     """Returns when the job ends."""
     end = 0.0
-    for machine in range(len(plan.front)):
-        end = max(end, peek(plan.front, machine)) + peek(beam.times, (job, machine))
-        poke(plan.front, machine, end)
+    for machine in range(len(model.front)):
+        end = max(end, peek(model.front, machine)) + peek(beam.times, (job, machine))
+        poke(model.front, machine, end)
     return end
 
 
 @inline
-def _mean_front(plan: Plan) -> float:
+def _mean_front(model: DueModel) -> float:
     summed = 0.0
-    for machine in range(len(plan.front)):
-        summed += peek(plan.front, machine)
-    return summed / len(plan.front)
+    for machine in range(len(model.front)):
+        summed += peek(model.front, machine)
+    return summed / len(model.front)

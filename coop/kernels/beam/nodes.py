@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.jit import inline
-from coop.kernels.lanes import greatest, load_like, maximum, peek, poke, splat, store
+from coop.kernels.lanes import Vector, greatest, load_like, maximum, peek, poke, splat, store
 from coop.kernels.permutation.schedules import DUE, WEIGHT
 
 # The rows of a node, each with a number per machine. A sum has only the first.
@@ -79,13 +79,13 @@ def has_due_dates(beam: Beam) -> bool:
 
 
 @inline
-def floats(value: float) -> Any:
+def floats(value: float) -> Vector:
     """A vector of ROW_LANES float32."""
     return splat(np.float32, value)
 
 
 @inline
-def row_part(beam: Beam, node: int, row: int, machine: int) -> Any:
+def row_part(beam: Beam, node: int, row: int, machine: int) -> Vector:
     """ROW_LANES numbers of a row, starting at a machine."""
     return load_like(floats(0), beam.rows, (node, row, machine))
 

@@ -7,14 +7,14 @@ machine can expect, which puts a price on every open job.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.beam.nodes import BACK, FRONT, ROW_LANES, WORD, Beam, floats, open_lanes, row_part, sums_costs
 from coop.kernels.jit import inline
-from coop.kernels.lanes import convert, load, load_like, mask_of, peek, store, total, where
+from coop.kernels.lanes import Vector, convert, load, load_like, mask_of, peek, store, total, where
 
 MOST_POSITIONS = 1024  # longer stretches are modelled as this long
 _SAMPLED_NODES = 8
@@ -24,7 +24,7 @@ _WIDEST_EXPONENT = 250.0  # keeps every weight within a float64
 Floats = NDArray[np.float32]
 
 
-class Tuning(NamedTuple):
+class PathTuning(NamedTuple):
     """Times are in units of the mean processing time. A `growth` is an exponent on (open jobs / half of all jobs)."""
 
     temperature: float  # of the soft maximum over paths
@@ -50,8 +50,8 @@ class Tuning(NamedTuple):
     discount_blur: float
 
 
-class Model(NamedTuple):
-    tuning: NDArray[np.void]  # one record with the fields of Tuning, and `mean_time`
+class PathModel(NamedTuple):
+    tuning: NDArray[np.void]  # one record with the fields of PathTuning, and `mean_time`
     bias: Floats  # [job]: added to its price; the dearer a job, the sooner it is placed
     tails: Floats  # [side, machine]
     prices: Floats  # [column]
@@ -75,7 +75,7 @@ def jobs_to_come(beam: Beam) -> int:
 
 
 @inline
-def fit_model(beam: Beam, model: Model) -> None:
+def fit_path_model(beam: Beam, model: PathModel) -> None:
     """Sets the tails and prices for the level's typical node."""
     _sample_nodes(beam, model)
     _sum_paths(beam, model)
@@ -94,12 +94,12 @@ def fit_model(beam: Beam, model: Model) -> None:
 
 
 @inline
-def _job_times(beam: Beam, column: int, machine: int) -> Any:
+def _job_times(beam: Beam, column: int, machine: int) -> Vector:
     return convert(load_like(floats(0), beam.times, (peek(beam.columns, column), machine)), np.float32)
 
 
 @inline
-def _sample_nodes(beam: Beam, model: Model) -> None:
+def _sample_nodes(beam: Beam, model: PathModel) -> None:
     status, means = beam.status[0], model.means
     nodes = range(status.first, status.first + status.alive, 1 + status.alive // _SAMPLED_NODES)
     share = np.float32(1 / len(nodes))
@@ -121,7 +121,7 @@ def _sample_nodes(beam: Beam, model: Model) -> None:
 
 
 @inline
-def _sum_paths(beam: Beam, model: Model) -> None:
+def _sum_paths(beam: Beam, model: PathModel) -> None:
     """A forward and a backward pass over weights exp(length / temperature), each row scaled to sum to 1."""
     status, tuning, means, paths = beam.status[0], model.tuning[0], model.means, model.paths
     machines, cell, leaving = status.machines, model.weights[0], model.weights[1]
@@ -181,7 +181,7 @@ def _sum_paths(beam: Beam, model: Model) -> None:
 
 
 @inline
-def _discount_long_jobs(beam: Beam, model: Model) -> None:
+def _discount_long_jobs(beam: Beam, model: PathModel) -> None:
     """Under a sum, a job delays only those after it, so a long one costs less than its length if it waits."""
     status, tuning, prices = beam.status[0], model.tuning[0], model.prices
     columns, mean, square = status.words * WORD, 0.0, 0.0

@@ -14,7 +14,7 @@ _TRAIL_BITS = 4  # the trail is a hash of the last 64 / _TRAIL_BITS moves and th
 _TABU_RANK = 2**62  # above every makespan
 
 
-class Rules(NamedTuple):
+class FirstLastRules(NamedTuple):
     min_tenure: int
     max_tenure: int
     min_elites: int
@@ -23,7 +23,7 @@ class Rules(NamedTuple):
     lower_bound: int
 
 
-class Search(NamedTuple):
+class FirstLastState(NamedTuple):
     status: NDArray[np.void]
     stream: Stream
     current: Numbers  # the graph's order
@@ -32,13 +32,15 @@ class Search(NamedTuple):
     elites: Numbers  # the latest best orders, in a ring
 
 
-class Scratch(NamedTuple):
+class SwapScratch(NamedTuple):
     blocks: Numbers
     swaps: Numbers
 
 
 @kernel
-def advance(graph: Graph, search: Search, rules: Rules, scratch: Scratch, work: int, until_iteration: int) -> None:
+def advance(
+    graph: Graph, search: FirstLastState, rules: FirstLastRules, scratch: SwapScratch, work: int, until_iteration: int
+) -> None:
     status, stream, swaps = search.status[0], search.stream, scratch.swaps
     makespan = load(graph)
     while work > 0 and status.iterations < until_iteration and not has_finished(search, rules):
@@ -75,14 +77,14 @@ def advance(graph: Graph, search: Search, rules: Rules, scratch: Scratch, work: 
 
 
 @inline
-def has_finished(search: Search, rules: Rules) -> bool:
+def has_finished(search: FirstLastState, rules: FirstLastRules) -> bool:
     """There is a spell of failures for each length that the tabu list can have."""
     status, spells = search.status[0], rules.max_tenure - rules.min_tenure + 1
     return status["failures"] >= spells * rules.max_failures or status["best_value"] <= rules.lower_bound
 
 
 @inline
-def list_swaps(graph: Graph, makespan: int, stream: Stream, scratch: Scratch, inner_too: bool) -> int:
+def list_swaps(graph: Graph, makespan: int, stream: Stream, scratch: SwapScratch, inner_too: bool) -> int:
     """Lists the first and last pairs of each block of one critical path, or `inner_too` all. Returns their count."""
     blocks, swaps, count = scratch.blocks, scratch.swaps, 0
     for block in range(critical_blocks(graph, makespan, stream, blocks) - 1, -1, -1):
@@ -99,7 +101,7 @@ def list_swaps(graph: Graph, makespan: int, stream: Stream, scratch: Scratch, in
 
 
 @inline
-def _rank_next_swap(graph: Graph, search: Search, swaps: Numbers, makespan: int) -> int:
+def _rank_next_swap(graph: Graph, search: FirstLastState, swaps: Numbers, makespan: int) -> int:
     """Returns the work spent."""
     status, spent = search.status[0], 0
     first, second = swaps[status.ranked, 0], swaps[status.ranked, 1]
@@ -117,7 +119,7 @@ def _rank_next_swap(graph: Graph, search: Search, swaps: Numbers, makespan: int)
 
 
 @inline
-def _return_to_elite(graph: Graph, search: Search, rules: Rules) -> int:
+def _return_to_elite(graph: Graph, search: FirstLastState, rules: FirstLastRules) -> int:
     status, stream = search.status[0], search.stream
     kept = min(status.bests, rules.min_elites + below(stream, rules.max_elites - rules.min_elites + 1))
     status.elite, status.steps = (status.bests - 1 - below(stream, kept)) % len(search.elites), 0
@@ -135,7 +137,7 @@ def _longest_through_swapped(graph: Graph, first: int, second: int) -> int:
 
 
 @inline
-def _rank(search: Search, first: int, second: int, makespan: int) -> int:
+def _rank(search: FirstLastState, first: int, second: int, makespan: int) -> int:
     """The lowest wins: admissible swaps by makespan, then tabu ones, oldest first."""
     status, tabu = search.status[0], search.tabu
     if makespan >= status.best_value:
@@ -146,7 +148,7 @@ def _rank(search: Search, first: int, second: int, makespan: int) -> int:
 
 
 @inline
-def _remember(search: Search, first: int, second: int, makespan: int) -> bool:
+def _remember(search: FirstLastState, first: int, second: int, makespan: int) -> bool:
     """Puts a new arc on the tabu list. Returns whether the search is in a cycle, found by Brent's method."""
     status, tabu = search.status[0], search.tabu
     for age in range(len(tabu) - 1, 0, -1):

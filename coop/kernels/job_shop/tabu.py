@@ -17,7 +17,7 @@ from coop.kernels.rng import Stream, below
 
 _TABLE_BITS = 9  # few pairs are tabu at once, so one seldom pushes out another
 
-Table = NDArray[np.int64]  # a hash table whose rows are a pair, and the last iteration in which it is tabu
+TabuTable = NDArray[np.int64]  # a hash table whose rows are a pair, and the last iteration in which it is tabu
 
 
 class Tenure(NamedTuple):
@@ -30,10 +30,10 @@ class TabuRun(NamedTuple):
     stream: Stream
     current: Numbers  # the graph's order
     best: Numbers
-    tabu: Table
+    tabu: TabuTable
 
 
-def new_table() -> Table:
+def new_table() -> TabuTable:
     return np.zeros((2**_TABLE_BITS, 2), np.int64)
 
 
@@ -97,7 +97,7 @@ def _random_least(values: Times, count: int, stream: Stream) -> np.uint64:
 
 
 @inline
-def _is_tabu(graph: Graph, tabu: Table, operation: int, target: int, now: int) -> bool:
+def _is_tabu(graph: Graph, tabu: TabuTable, operation: int, target: int, now: int) -> bool:
     ahead = graph.tails.machine if graph.place[operation] < graph.place[target] else graph.heads.machine
     passed = operation
     while passed != target:

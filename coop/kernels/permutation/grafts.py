@@ -12,7 +12,7 @@ from coop.kernels.permutation.shops import Integers, Order, Shop
 _MOVES_A_LINK = 4
 
 
-class Scratch(NamedTuple):
+class GraftScratch(NamedTuple):
     places: Order  # by job
     trial: Order
     moves: Order  # a batch of them
@@ -20,14 +20,14 @@ class Scratch(NamedTuple):
 
 
 @kernel
-def graft(shop: Shop, order: Order, donor: Order, followers: Order, scratch: Scratch, work: int) -> int:
+def graft(shop: Shop, order: Order, donor: Order, followers: Order, scratch: GraftScratch, work: int) -> int:
     """Goes round the donor's links that `order` lacks, and makes each that costs nothing. Returns the new value.
 
     `followers` gives the job after each in the donor. It ends after a round without a move, or when `work` is spent.
     """
     jobs = len(order)
     shop.work[0] = 0
-    value = _survey(shop, order, scratch)
+    value = _set_base_and_places(shop, order, scratch)
     link = unchanged = 0
     while unchanged <= jobs and shop.work[0] < work:
         count = 0
@@ -39,7 +39,7 @@ def graft(shop: Shop, order: Order, donor: Order, followers: Order, scratch: Scr
         move = _choose(order, followers, scratch, count, value)
         if move < count:
             apply_move(order, scratch.moves[move, 0], scratch.moves[move, 1], scratch.moves[move, 2])
-            value, unchanged = _survey(shop, order, scratch), 0
+            value, unchanged = _set_base_and_places(shop, order, scratch), 0
     return value
 
 
@@ -53,14 +53,14 @@ def shared_links(order: Order, followers: Order) -> int:
 
 
 @inline
-def _survey(shop: Shop, order: Order, scratch: Scratch) -> int:
+def _set_base_and_places(shop: Shop, order: Order, scratch: GraftScratch) -> int:
     for place, job in enumerate(order):
         scratch.places[job] = place
     return set_base(shop, order, len(order))
 
 
 @inline
-def _list_moves(scratch: Scratch, count: int, first: int, second: int) -> int:
+def _list_moves(scratch: GraftScratch, count: int, first: int, second: int) -> int:
     """Adds the moves that make a link, by bringing either job to the other. Returns the new count."""
     jobs = len(scratch.places)
     left = scratch.places[first] if first < jobs else -1
@@ -81,7 +81,7 @@ def _list_moves(scratch: Scratch, count: int, first: int, second: int) -> int:
 
 
 @inline
-def _choose(order: Order, followers: Order, scratch: Scratch, count: int, value: int) -> int:
+def _choose(order: Order, followers: Order, scratch: GraftScratch, count: int, value: int) -> int:
     """The move that gains most, or else the first that ties and comes nearer the donor, or else `count`."""
     chosen, least = count, value
     for move in range(count):

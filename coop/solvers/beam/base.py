@@ -18,26 +18,26 @@ _PRICE_NOISE = 0.02  # in mean times, at a jitter of 1
 
 
 class BeamSolver(Solver):
-    """An iteration is a pass. Subclasses keep their scalars in `notes` and their solutions in `held`."""
+    """An iteration is a pass. Subclasses keep their scalars in `status` and their solutions in `solutions`."""
 
     problem: FlowShop
-    holds: ClassVar[tuple[str, ...]]  # the keys of `held`
+    solution_names: ClassVar[tuple[str, ...]]  # the keys of `solutions`
 
     def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self.search = BeamPass(self.problem, memory)
         self.tuning = DueTuning() if "due" in self.guides() else tuning_for(self.problem)
-        self.notes = new_status(bound=0, work=0, **self.first_notes())[0]
+        self.status = new_status(bound=0, work=0, **self.initial_status())[0]
         # The due guide is only as good as the order that it starts from.
         first = problem.solution(neh_priority(self.problem) if "due" in self.guides() else range(problem.size))
-        self.held = dict.fromkeys(self.holds, first)
+        self.solutions = dict.fromkeys(self.solution_names, first)
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
         return isinstance(problem, FlowShop)
 
     @abstractmethod
-    def first_notes(self) -> dict[str, Any]: ...
+    def initial_status(self) -> dict[str, int | float]: ...
 
     @abstractmethod
     def start_pass(self) -> None: ...
@@ -51,21 +51,21 @@ class BeamSolver(Solver):
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:
             self.search.compile(self.guides())
-        until = self.notes["work"] + min(work, 2**61)
-        while self.notes["work"] < until and self.iterations < until_iteration and not self.finished:
+        until = self.status["work"] + min(work, 2**61)
+        while self.status["work"] < until and self.iterations < until_iteration and not self.finished:
             if self.search.done:
                 self.start_pass()
-                self.notes["work"] += _PASS_OVERHEAD
-            self.notes["work"] += self.search.advance(max(1, int(until - self.notes["work"])))
+                self.status["work"] += _PASS_OVERHEAD
+            self.status["work"] += self.search.advance(max(1, int(until - self.status["work"])))
             if self.search.done:
-                self.notes["iterations"] += 1
-                self.notes["bound"] = max(self.notes["bound"], min(self.search.proven, self.best.value))
+                self.status["iterations"] += 1
+                self.status["bound"] = max(self.status["bound"], min(self.search.proven, self.best.value))
                 found = self.search.found
                 if found and found.value < self.best.value:
-                    self.held["best"] = found
+                    self.solutions["best"] = found
                 self.end_pass(found)
 
-    def shake_guide(self, jitter: float, **changes: float) -> None:
+    def perturb_guide(self, jitter: float, **changes: float) -> None:
         if isinstance(self.tuning, DueTuning):
             self.search.tune_due(jittered(self.tuning._replace(**changes), self.generator, jitter))
             return
@@ -74,27 +74,27 @@ class BeamSolver(Solver):
 
     @property
     def best(self) -> Solution:
-        return self.held["best"]
+        return self.solutions["best"]
 
     @property
     def iterations(self) -> int:
-        return int(self.notes["iterations"])
+        return int(self.status["iterations"])
 
     @property
     def lower_bound(self) -> int:
-        return int(self.notes["bound"])
+        return int(self.status["bound"])
 
     @property
     def finished(self) -> bool:
         return self.best.value <= max(self.lower_bound, self.problem.lower_bound)
 
     def state(self) -> State:
-        held = {name: solution.order.copy() for name, solution in self.held.items()}
-        return {"notes": np.array([self.notes]), **held, **self.search.state()}
+        solutions = {name: solution.order.copy() for name, solution in self.solutions.items()}
+        return {"notes": np.array([self.status]), **solutions, **self.search.state()}
 
     def restore(self, state: State) -> None:
-        if any(name not in state for name in ("notes", *self.held)) or state["notes"].dtype != self.notes.dtype:
-            raise ValueError(f"the stored notes of {self.name} do not fit")
-        held = {name: self.problem.solution(state[name]) for name in self.held}
+        if any(name not in state for name in ("notes", *self.solutions)) or state["notes"].dtype != self.status.dtype:
+            raise ValueError(f"the stored status of {self.name} do not fit")
+        solutions = {name: self.problem.solution(state[name]) for name in self.solutions}
         self.search.restore(state)
-        self.held, self.notes = held, state["notes"].copy()[0]
+        self.solutions, self.status = solutions, state["notes"].copy()[0]

@@ -1,16 +1,17 @@
 """One resumable pass of beam search over a window of a sequence."""
 
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.beam import allocation, classic_guides, due_guide, path_guide
-from coop.kernels.beam.due_model import DueTuning, draw_plan
+from coop.kernels.beam.due_model import DueTuning, fit_due_model
 from coop.kernels.beam.levels import open_window
 from coop.kernels.beam.nodes import BOUND, DONE, FRONT, FRONT_IDLE, GROWING
-from coop.kernels.beam.path_model import Tuning
+from coop.kernels.beam.path_model import PathTuning
 from coop.kernels.beam.trail import replay, sweep
+from coop.kernels.structs import Status
 from coop.problems import FlowShop, Order, Solution
 from coop.solvers.solver import State
 
@@ -28,10 +29,10 @@ class BeamPass:
         self._memory = memory
         self._times = allocation.row_times(problem.times)
         self._mean_time = float(problem.times.mean()) or 1.0
-        self._model = allocation.new_model(self._times, problem.machines)
-        self._screen = allocation.new_screen(self._times, problem.machines, self._mean_time)
-        self._tables = allocation.new_tables(self._times, problem.machines)
-        self._plan = allocation.new_plan(self._times, problem.machines)
+        self._path_model = allocation.new_path_model(self._times, problem.machines)
+        self._path_tables = allocation.new_path_tables(self._times, problem.machines, self._mean_time)
+        self._classic_tables = allocation.new_classic_tables(self._times, problem.machines)
+        self._due_model = allocation.new_due_model(self._times, problem.machines)
         tardy = problem.objective.endswith("tardiness")
         self._terms = np.array(problem.cost_terms if tardy else ((), ()), np.int64)
         # Cutoffs are compared with makespans in the rows' own type.
@@ -41,7 +42,7 @@ class BeamPass:
         self._beam.status["phase"] = DONE
 
         spread = problem.times - self._mean_time
-        self._job_traits = np.array([spread.mean(axis=1), np.sqrt((spread**2).mean(axis=1))])
+        self._job_statistics = np.array([spread.mean(axis=1), np.sqrt((spread**2).mean(axis=1))])
 
     def widest(self, guide: Guide) -> int:
         """The greatest width that fits in the memory."""
@@ -60,13 +61,13 @@ class BeamPass:
         open_window(idle, 0, 1, 1, 0)
         sweep(idle.trail[:0], idle.tips[:0], idle.scratch)
         if "path" in guides:
-            path_guide.advance(idle, self._model, self._screen, 0)
+            path_guide.advance(idle, self._path_model, self._path_tables, 0)
         if "due" in guides:
-            spare = allocation.new_plan(self._times, self._problem.machines)  # a restored pass may be using ours
-            draw_plan(idle, spare)
+            spare = allocation.new_due_model(self._times, self._problem.machines)  # a restored pass may be using ours
+            fit_due_model(idle, spare)
             due_guide.advance(idle, spare, 0)
         if set(guides) & {"walpha", "gap"}:
-            classic_guides.advance(idle, self._tables, False, 0)
+            classic_guides.advance(idle, self._classic_tables, False, 0)
 
     def start(self, order: Order, window: range, width: int, cutoff: int, guide: Guide = "path") -> None:
         """Begins to look for an order of the window's jobs, other than the present one, with a value below cutoff."""
@@ -74,18 +75,21 @@ class BeamPass:
         cutoff = min(cutoff, self._highest_cutoff)
         self._beam.order[:] = order
         open_window(self._beam, window.start, window.stop, width, cutoff)
-        self._screen.level["words"] = self._tables.words[0] = 0
+        self._path_tables.level["words"] = self._classic_tables.words[0] = 0
         if guide == "due":
-            draw_plan(self._beam, self._plan)
+            fit_due_model(self._beam, self._due_model)
 
-    def tune(self, tuning: Tuning, noise: NDArray[np.float64]) -> None:
+    def tune(self, tuning: PathTuning, noise: NDArray[np.float64]) -> None:
         """Sets up the path guide for the next pass. `noise` is added to the jobs' prices, in mean times."""
-        self._model.tuning[0] = (*tuning, self._mean_time)
-        self._model.bias[:] = (tuning.length_bias, tuning.spread_bias) @ self._job_traits + noise * self._mean_time
+        self._path_model.tuning[0] = (*tuning, self._mean_time)
+        self._path_model.bias[:] = (
+            tuning.length_bias,
+            tuning.spread_bias,
+        ) @ self._job_statistics + noise * self._mean_time
 
     def tune_due(self, tuning: DueTuning) -> None:
         """Sets up the due guide for the next pass."""
-        self._plan.tuning[0] = (*tuning, self._mean_time)
+        self._due_model.tuning[0] = (*tuning, self._mean_time)
 
     def tighten(self, cutoff: int) -> None:
         self._status["cutoff"] = min(self._status["cutoff"], cutoff)
@@ -97,11 +101,11 @@ class BeamPass:
         """Returns the work spent."""
         before = self.work
         if self._guide == "path":
-            path_guide.advance(self._beam, self._model, self._screen, work)
+            path_guide.advance(self._beam, self._path_model, self._path_tables, work)
         elif self._guide == "due":
-            due_guide.advance(self._beam, self._plan, work)
+            due_guide.advance(self._beam, self._due_model, work)
         else:
-            classic_guides.advance(self._beam, self._tables, self._guide == "gap", work)
+            classic_guides.advance(self._beam, self._classic_tables, self._guide == "gap", work)
         return self.work - before
 
     @property
@@ -160,9 +164,9 @@ class BeamPass:
         replay(beam, len(state["trail"]))
         for name in _NODE_ARRAYS:
             getattr(beam, name)[nodes] = state[name]
-        self._tables.words[0] = 0
+        self._classic_tables.words[0] = 0
         if self._guide == "due":
-            draw_plan(beam, self._plan)
+            fit_due_model(beam, self._due_model)
 
     def _nodes(self) -> NDArray[np.int64]:
         """Those of this level, and those of the next that have been grown."""
@@ -177,14 +181,14 @@ class BeamPass:
         parts: State = {"keys": beam.keys[:found], "children": beam.children[:found]}
         parts |= {name: getattr(beam, name) for name in ("order", "result", "columns")}
         if self._guide == "path":
-            parts |= {name: getattr(self._screen, name) for name in ("level", "times", "rebates")}
-            parts |= {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
+            parts |= {name: getattr(self._path_tables, name) for name in ("level", "times", "rebates")}
+            parts |= {name: getattr(self._path_model, name) for name in ("tuning", "bias", "tails", "prices")}
         if self._guide == "due":
-            parts["tuning"] = self._plan.tuning
+            parts["tuning"] = self._due_model.tuning
         return parts
 
     @property
-    def _status(self) -> Any:
+    def _status(self) -> Status:
         return self._beam.status[0]
 
     def _rows(self, guide: Guide) -> int:

@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from coop.kernels.beam.due_model import DueTuning
-from coop.kernels.beam.path_model import Tuning
+from coop.kernels.beam.path_model import PathTuning
 from coop.problems import FlowShop
 
 FITS_FILE = Path(__file__).with_suffix(".csv")
@@ -35,10 +35,10 @@ _JITTER = {
     "blur": 0.7,
 }
 
-AnyTuning = TypeVar("AnyTuning", Tuning, DueTuning)
+AnyTuning = TypeVar("AnyTuning", PathTuning, DueTuning)
 
 
-def tuning_for(problem: FlowShop) -> Tuning:
+def tuning_for(problem: FlowShop) -> PathTuning:
     """Interpolates between the fits, first at equal jobs per machine, which decide how much the bound tells."""
     fits, ratio = _fits()[problem.objective], problem.jobs / problem.machines
     by_machines = {machines: _interpolated(by_jobs, ratio * machines) for machines, by_jobs in fits.items()}
@@ -52,15 +52,15 @@ def jittered(tuning: AnyTuning, generator: np.random.Generator, amount: float) -
 
 
 @cache
-def _fits() -> dict[str, dict[int, dict[int, Tuning]]]:
+def _fits() -> dict[str, dict[int, dict[int, PathTuning]]]:
     """By objective, machines and jobs."""
-    fits: dict[str, dict[int, dict[int, Tuning]]] = {}
+    fits: dict[str, dict[int, dict[int, PathTuning]]] = {}
     for row in csv.DictReader(FITS_FILE.read_text().splitlines()):
         by_jobs = fits.setdefault(row["objective"], {}).setdefault(int(row["machines"]), {})
-        by_jobs[int(row["jobs"])] = Tuning(*(float(row[name]) for name in Tuning._fields))
+        by_jobs[int(row["jobs"])] = PathTuning(*(float(row[name]) for name in PathTuning._fields))
     return fits
 
 
-def _interpolated(by_size: dict[int, Tuning], size: float) -> Tuning:
+def _interpolated(by_size: dict[int, PathTuning], size: float) -> PathTuning:
     sizes, tunings = zip(*sorted(by_size.items()), strict=True)
-    return Tuning(*(float(np.interp(np.log(size), np.log(sizes), values)) for values in zip(*tunings, strict=True)))
+    return PathTuning(*(float(np.interp(np.log(size), np.log(sizes), values)) for values in zip(*tunings, strict=True)))

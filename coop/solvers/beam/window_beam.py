@@ -1,7 +1,7 @@
 """Beam search over windows of a good sequence."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 from msgspec import Meta
 
@@ -17,7 +17,7 @@ _NO_VISIT, _VISIT_DUE, _VISITING = range(3)  # to polish a promising migrant
 Size = Annotated[int, Meta(ge=2, le=10**6)]
 
 
-class Parameters(solver.Parameters, frozen=True, kw_only=True):
+class WindowParameters(solver.Parameters, frozen=True, kw_only=True):
     polish_size: Size = 14  # jobs in a small window, give or take a quarter
     polish_width: Size = 256
     polish_rounds: Annotated[float, Meta(ge=0, le=10**6)] = 8.0  # times over the sequence, after the latest gain
@@ -39,10 +39,10 @@ class WindowBeam(BeamSolver):
     """
 
     name = "window-beam"
-    holds = ("best", "current", "elite")
-    Parameters = Parameters
+    solution_names = ("best", "current", "elite")
+    Parameters = WindowParameters
 
-    def first_notes(self) -> dict[str, Any]:
+    def initial_status(self) -> dict[str, int | float]:
         return {
             "polish_left": 0,
             "record": NO_VALUE,  # of the present descent
@@ -56,17 +56,17 @@ class WindowBeam(BeamSolver):
         return ("due",) if self.problem.objective.endswith("tardiness") else ("path",)
 
     def start_pass(self) -> None:
-        chosen, notes, jobs = self.parameters, self.notes, self.problem.jobs
-        if notes["visit"] != _NO_VISIT and not notes["polish_left"]:
-            self._come_or_go()
-        current = self.held["current"]
+        chosen, status, jobs = self.parameters, self.status, self.problem.jobs
+        if status["visit"] != _NO_VISIT and not status["polish_left"]:
+            self._begin_or_end_visit()
+        current = self.solutions["current"]
         [guide] = self.guides()
-        self.shake_guide(chosen.jitter)
-        if notes["polish_left"]:
+        self.perturb_guide(chosen.jitter)
+        if status["polish_left"]:
             size = round(chosen.polish_size * self.generator.uniform(0.75, 1.25))
             width = min(chosen.polish_width, self.search.widest(guide))
             self.search.start(current.order, self._window(size), width, current.value + 1, guide)
-        elif notes["record"] == NO_VALUE:
+        elif status["record"] == NO_VALUE:
             self.search.start(current.order, range(jobs), self._width(jobs), NO_VALUE, guide)
         else:
             window = self._window(round(self._between(chosen.least_size, 1.2 * jobs)))
@@ -75,14 +75,17 @@ class WindowBeam(BeamSolver):
             self.search.start(current.order, window, self._width(len(window)), current.value + 1, guide)
 
     def end_pass(self, found: Solution | None) -> None:
-        notes = self.notes
-        was_polish = notes["polish_left"] > 0
-        notes["polish_left"] -= was_polish
+        status = self.status
+        was_polish = status["polish_left"] > 0
+        status["polish_left"] -= was_polish
         if found:
             self._move_to(found)
             if not was_polish:
-                notes["polish_left"] = max(notes["polish_left"], self._polish_passes // 8)
-        if not notes["polish_left"] and notes["work"] - notes["record_work"] > self.parameters.patience * notes["work"]:
+                status["polish_left"] = max(status["polish_left"], self._polish_passes // 8)
+        if (
+            not status["polish_left"]
+            and status["work"] - status["record_work"] > self.parameters.patience * status["work"]
+        ):
             self._next_descent()
 
     def offer(self, migrant: Solution) -> bool:
@@ -90,47 +93,47 @@ class WindowBeam(BeamSolver):
         if migrant.value < self.best.value:
             self._jump(migrant)
             return True
-        self.held["elite"], self.notes["has_elite"] = migrant, 1
+        self.solutions["elite"], self.status["has_elite"] = migrant, 1
         if not self.best.value < migrant.value < self.best.value * (1 + self.parameters.promising):
             return False
-        self.notes["visit"] = _VISIT_DUE
-        if not self.notes["polish_left"]:
+        self.status["visit"] = _VISIT_DUE
+        if not self.status["polish_left"]:
             self.search.abandon()
         return True
 
     def restart(self, start: Solution) -> None:
-        self.held["elite"], self.notes["has_elite"] = start, 1
+        self.solutions["elite"], self.status["has_elite"] = start, 1
         self._jump(start)
 
     def _jump(self, best: Solution) -> None:
         self.search.abandon()
-        self.held["best"], self.notes["record"] = best, NO_VALUE
+        self.solutions["best"], self.status["record"] = best, NO_VALUE
         self._move_to(best)
 
-    def _come_or_go(self) -> None:
+    def _begin_or_end_visit(self) -> None:
         """Goes to the promising migrant or, once that is polished, back to the best."""
-        notes = self.notes
-        if notes["visit"] == _VISIT_DUE:
-            notes["visit"], notes["record"] = _VISITING, NO_VALUE
-            self._move_to(self.held["elite"])
+        status = self.status
+        if status["visit"] == _VISIT_DUE:
+            status["visit"], status["record"] = _VISITING, NO_VALUE
+            self._move_to(self.solutions["elite"])
         else:
-            notes["visit"], notes["record"], self.held["current"] = _NO_VISIT, self.best.value, self.best
+            status["visit"], status["record"], self.solutions["current"] = _NO_VISIT, self.best.value, self.best
 
     def _next_descent(self) -> None:
-        notes, held = self.notes, self.held
-        if held["current"].value <= held["elite"].value:
-            held["elite"] = held["current"]
-        notes["record"] = NO_VALUE
-        notes["descents"] += 1
-        if notes["has_elite"] and notes["descents"] % 2:
-            self._move_to(held["elite"])
+        status, solutions = self.status, self.solutions
+        if solutions["current"].value <= solutions["elite"].value:
+            solutions["elite"] = solutions["current"]
+        status["record"] = NO_VALUE
+        status["descents"] += 1
+        if status["has_elite"] and status["descents"] % 2:
+            self._move_to(solutions["elite"])
 
     def _move_to(self, solution: Solution) -> None:
-        notes = self.notes
-        self.held["current"] = solution
-        if solution.value < notes["record"]:
-            notes["record"], notes["record_work"] = solution.value, notes["work"]
-            notes["polish_left"] = self._polish_passes
+        status = self.status
+        self.solutions["current"] = solution
+        if solution.value < status["record"]:
+            status["record"], status["record_work"] = solution.value, status["work"]
+            status["polish_left"] = self._polish_passes
 
     @property
     def _polish_passes(self) -> int:
@@ -145,7 +148,7 @@ class WindowBeam(BeamSolver):
         return range(start, start + size)
 
     def _width(self, size: int) -> int:
-        work = self.notes["work"] * self.parameters.effort * self._between(1 / 16, 1)
+        work = self.status["work"] * self.parameters.effort * self._between(1 / 16, 1)
         return min(max(_LEAST_WIDTH, self.search.width_for(work, size)), self.search.widest(*self.guides()))
 
     def _between(self, low: float, high: float) -> float:

@@ -45,9 +45,9 @@ class FirstLastTabu(CompiledSolver):
         super().__init__(problem, parameters, generator, memory)
         self._graph = new_graph(*problem.operations)
         limits = {name: value for name, value in structs.asdict(parameters).items() if name != "start"}
-        self._rules = first_last.Rules(**limits, lower_bound=problem.lower_bound)
-        self._scratch = first_last.Scratch(*np.zeros((2, problem.size, 2), np.uint32))
-        self.search = first_last.Search(
+        self._rules = first_last.FirstLastRules(**limits, lower_bound=problem.lower_bound)
+        self._scratch = first_last.SwapScratch(*np.zeros((2, problem.size, 2), np.uint32))
+        self.search = first_last.FirstLastState(
             status=new_status(
                 best_value=0,
                 bests=0,  # how many have entered the ring of elites

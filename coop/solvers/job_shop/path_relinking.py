@@ -6,13 +6,15 @@ import numpy as np
 from msgspec import Meta
 
 from coop.kernels.job_shop import tabu
+from coop.kernels.job_shop.distance import distance
 from coop.kernels.job_shop.graph import Numbers, load, new_graph
 from coop.kernels.job_shop.n7 import new_moves
 from coop.kernels.rng import new_stream
 from coop.problems import JobShop, Order, Problem, Solution
 from coop.solvers import solver
+from coop.solvers.admission import admit
 from coop.solvers.compiled import CompiledSolver, new_status
-from coop.solvers.job_shop.elites import Elite, admit, mean_distance, new_elite, random_order, relink
+from coop.solvers.job_shop.elites import Elite, mean_distance, new_elite, random_order, relink
 from coop.solvers.solver import State
 
 _ELITE_BYTES = 24  # for each operation, with its copy in a state
@@ -101,9 +103,9 @@ class PathRelinking(CompiledSolver):
     def offer(self, migrant: Solution) -> bool:
         """A migrant competes like any result, but few may enter, or all islands would hold the same population."""
         leads = migrant.value < self.best.value
-        if not leads and self.status["migrants"] >= self.parameters.migrant_share * self._room:
+        if not leads and self.status["migrants"] >= self.parameters.migrant_share * self._capacity:
             return False
-        adopted = admit(self._elites, new_elite(self._graph, migrant.order), self._spacing, self._room)
+        adopted = self._admit(migrant.order)
         self.status["migrants"] += adopted and not leads
         return adopted
 
@@ -122,6 +124,17 @@ class PathRelinking(CompiledSolver):
         super().restore(state)
         self._elites = [new_elite(self._graph, order) for order in state["elites"]]
 
+    def _admit(self, order: Numbers | Order) -> bool:
+        """A newcomer wins ties, which lets the population cross plateaus."""
+        newcomer = new_elite(self._graph, order)
+
+        def distance_to(elite: Elite) -> int:
+            return distance(elite.places, newcomer.places)
+
+        admitted = admit(self._elites, newcomer, distance_to, int(self._spacing) + 1, self._capacity, wins_ties=True)
+        self._elites[:] = admitted or self._elites
+        return admitted is not None
+
     def _begin_epoch(self, epoch: int) -> None:
         del self._elites[1:]
         status = self.status
@@ -136,12 +149,12 @@ class PathRelinking(CompiledSolver):
         status["failures"], status["patience"] = 0, self._grown(self.parameters.patience)
 
     def _end_run(self) -> None:
-        elites, status, room = self._elites, self.status, self._room
+        elites, status, capacity = self._elites, self.status, self._capacity
         values = [elite.value for elite in elites]
-        admit(elites, new_elite(self._graph, self.search.best), self._spacing, room)
-        if status["founders"] < room:
+        self._admit(self.search.best)
+        if status["founders"] < capacity:
             status["founders"] += 1
-            if status["founders"] == room:
+            if status["founders"] == capacity:
                 status["first_spacing"] = self.parameters.spacing * mean_distance(elites)
         elif values == [elite.value for elite in elites]:
             status["idle_runs"] += 1
@@ -149,23 +162,23 @@ class PathRelinking(CompiledSolver):
                 self._begin_epoch(int(status["epoch"]) + 1)
 
     def _next_start(self) -> Numbers | Order:
-        chance = np.random.default_rng(self.search.stream)  # every iteration moves the stream on
-        if self.status["founders"] < self._room or len(self._elites) < 2:
-            return random_order(self.problem, chance, stagger=chance.random())
-        origin, guide = chance.permutation(len(self._elites))[:2]
-        return relink(self._elites[origin], self._elites[guide], chance.uniform(0.3, 0.7))
+        generator = np.random.default_rng(self.search.stream)  # every iteration moves the stream on
+        if self.status["founders"] < self._capacity or len(self._elites) < 2:
+            return random_order(self.problem, generator, stagger=generator.random())
+        origin, guide = generator.permutation(len(self._elites))[:2]
+        return relink(self._elites[origin], self._elites[guide], generator.uniform(0.3, 0.7))
 
     def _grown(self, first: int) -> int:
         return round(first * self.parameters.growth ** (int(self.status["epoch"]) / 3))
 
     @property
-    def _room(self) -> int:
+    def _capacity(self) -> int:
         return min(self._grown(self.parameters.population), self._max_population)
 
     @property
     def _progress(self) -> float:
         """From 0 to 1 in each epoch. It stands still while the population gains, so large shops get longer epochs."""
-        return int(self.status["idle_runs"]) / (self._room * self._grown(self.parameters.generations))
+        return int(self.status["idle_runs"]) / (self._capacity * self._grown(self.parameters.generations))
 
     @property
     def _spacing(self) -> float:

@@ -1,7 +1,5 @@
 """Lays a permutation shop out for the kernels."""
 
-from typing import Any
-
 import numpy as np
 
 from coop.kernels import lanes
@@ -46,7 +44,7 @@ def prepare(problem: Problem) -> shops.Shop:
     )
 
 
-def _lane_type(problem: PermutationShop) -> Any:
+def _lane_type(problem: PermutationShop) -> type[np.integer]:
     """16 bits where a typical schedule fits, since the rare one that saturates is evaluated again in full."""
     typical = np.random.default_rng(0).permutation(problem.jobs).astype(np.int32)
     if problem.ends(typical).max() < 62_000:

@@ -30,7 +30,7 @@ def test_a_migrant_prunes_the_pass_under_way():
         solver.advance(1, FOR_EVER)
         if offered:
             assert solver.offer(migrant)
-        works.append(run_to(solver, 1).notes["work"])
+        works.append(run_to(solver, 1).status["work"])
     assert works[1] < 0.8 * works[0]
 
 
@@ -52,7 +52,7 @@ def test_descents_come_back_to_the_users_start():
     away = back = False
     while not back and solver.iterations < 2000:
         run_to(solver, solver.iterations + 1)
-        is_good = solver.held["current"].value <= start.value
+        is_good = solver.solutions["current"].value <= start.value
         away, back = away or not is_good, away and is_good
     assert back
 
@@ -68,5 +68,5 @@ def test_a_result_just_short_of_the_best_is_passed_on_once_and_polished():
     assert beam.take_lead() is None
 
     assert windows.offer(lead)
-    visited = {run_to(windows, iteration).held["current"].value for iteration in range(1, 300)}
+    visited = {run_to(windows, iteration).solutions["current"].value for iteration in range(1, 300)}
     assert any(best.value < value < lead.value for value in visited)

@@ -5,7 +5,7 @@ import pytest
 
 from coop.kernels.job_shop.distance import distance
 from coop.kernels.job_shop.graph import new_graph
-from coop.solvers.job_shop.elites import Elite, admit, new_elite, random_order, relink
+from coop.solvers.job_shop.elites import new_elite, random_order, relink
 from tests.plain import random_job_shop
 
 
@@ -39,24 +39,3 @@ def test_a_path_is_feasible_and_never_turns_back(longest):
             differing = [arcs(step) != arcs(guide.order) for step in path]
             assert all((later <= earlier).all() for earlier, later in pairwise(differing))
             assert differing[-1].sum() <= differing[0].sum() / 4
-
-
-@pytest.mark.parametrize(
-    ("value", "position", "after"),
-    [
-        (15, 50, [(10, 0), (15, 50), (20, 10)]),  # far from all: the worst makes room
-        (40, 50, None),  # far from all, but the worst
-        (15, 5, None),  # too near a better one
-        (15, 15, [(10, 0), (15, 15)]),  # in place of both its neighbours
-        (10, 1, [(10, 1), (20, 10), (30, 20)]),  # as good as its neighbour
-        (10, 0, None),  # already there
-    ],
-)
-def test_elites_keep_their_distance(value, position, after):
-    def point(value, position):
-        return Elite(value, None, None, np.array([position], np.int32))
-
-    before = [(10, 0), (20, 10), (30, 20)]
-    elites = [point(*pair) for pair in before]
-    assert admit(elites, point(value, position), spacing=6, room=3) == bool(after)
-    assert [(elite.value, elite.places[0]) for elite in elites] == (after or before)

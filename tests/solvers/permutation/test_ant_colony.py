@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from coop.kernels.sequence_search import pheromone
 from coop.problems import FlowShop
-from coop.solvers.permutation import pheromone
 from coop.solvers.permutation.ant_colony import heuristic_values, usual_z
 from tests.driving import FOR_EVER, Draws, first_best, new_solver, reinsertions, run_to
 from tests.plain import plain_value, random_shop
@@ -79,7 +79,7 @@ def test_a_full_position_forgets_its_weakest_trail(monkeypatch):
     monkeypatch.setattr(pheromone, "MAX_TRAILS", 8)
     search = new_solver("aco", random_shop(1, 4, 2)).search
     for job, target in (0, 3.0), (1, 1.0), (0, 5.0), (2, 7.0):
-        pheromone.reinforce(search, 3, job, 1.0, 0.5, target)
+        pheromone.reinforce((search.trail_counts, search.trail_jobs, search.trails), 3, job, 1.0, 0.5, target)
     assert (search.trail_jobs[3].tolist(), search.trails[3].tolist()) == ([0, 2], [3.5, 4.0])
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from coop.formats import read
+from coop.kernels.sequence_search.iterated_greedy import ANNEALING
 from coop.problems import FlowShop
-from coop.solvers.permutation.iterated_greedy import ANNEALING
 from tests.driving import FOR_EVER, new_solver, run_to
 from tests.plain import plain_value, random_shop
 

@@ -4,7 +4,6 @@ Heads and tails are extended only as far as a batch needs them, and a move spoil
 """
 
 import math
-from typing import Any
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
@@ -14,11 +13,11 @@ from coop.kernels.permutation.scans import scan
 from coop.kernels.permutation.schedules import fill_heads, fill_tails
 from coop.kernels.permutation.shops import is_flow
 from coop.kernels.rng import Stream, below, uniform
-from coop.solvers.permutation.sequence_search import keep_if_best
+from coop.kernels.sequence_search.steps import SequenceState, keep_if_best
 
 
 @kernel
-def reinsert_jobs(shop: Shop, search: Any, work: int) -> bool:
+def reinsert_jobs(shop: Shop, search: SequenceState, work: int) -> bool:
     """For a flow shop's makespan: makes the best move of each run of jobs, even a sideways one.
 
     Works on the first `status.placed` jobs. Returns whether a whole round of runs has brought no gain.
@@ -57,7 +56,7 @@ def reinsert_jobs(shop: Shop, search: Any, work: int) -> bool:
 
 
 @kernel
-def move_jobs(shop: Shop, search: Any, insert_share: float, work: int) -> bool:
+def move_jobs(shop: Shop, search: SequenceState, insert_share: float, work: int) -> bool:
     """For any shop: takes the jobs in turn, and evaluates each one's insertions or swaps at a random run of positions.
 
     With no `status.heat`, it makes the best move that gains, and returns whether a whole round has brought none.

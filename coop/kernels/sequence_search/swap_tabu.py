@@ -1,24 +1,30 @@
 """The tabu list and the resumable scan of all swaps, on which `pararach` and `hybrid_tabu` are built."""
 
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.jit import inline
 from coop.kernels.permutation.neighbourhoods import Shop, set_base, swap_values
-from coop.problems import Order
-from coop.solvers.solver import NO_VALUE
+from coop.kernels.permutation.shops import Order
+from coop.kernels.sequence_search.steps import NO_VALUE, SequenceState
+from coop.kernels.structs import Status
 
 TabuList = NDArray[np.int32]  # pairs, oldest first
 
-NOBODY = -1
+NONE = -1
 # The status fields of a scan: the next position to try, and the best move so far.
-NEW_SCAN = {"row": 0, "move_from": NOBODY, "move_to": NOBODY, "move_value": NO_VALUE}
+NEW_SCAN = {"row": 0, "move_from": NONE, "move_to": NONE, "move_value": NO_VALUE}
+
+
+class SwapTabuState(SequenceState, Protocol):
+    @property
+    def tabu(self) -> TabuList: ...
 
 
 def new_tabu_list(length: int) -> TabuList:
-    return np.full((length, 2), NOBODY, np.int32)
+    return np.full((length, 2), NONE, np.int32)
 
 
 @inline
@@ -40,13 +46,15 @@ def _holds(tabu: TabuList, one: int, other: int) -> bool:
 
 
 @inline
-def begin_scan(status: Any, below: int) -> None:
+def begin_scan(status: Status, below: int) -> None:
     """Only a move to a value under `below` will be chosen."""
-    status.row, status.move_from, status.move_to, status.move_value = 0, NOBODY, NOBODY, below
+    status.row, status.move_from, status.move_to, status.move_value = 0, NONE, NONE, below
 
 
 @inline
-def scan_swaps(shop: Shop, search: Any, values: NDArray[np.int64], labels: Order, aspiration: int, work: int) -> bool:
+def scan_swaps(
+    shop: Shop, search: SwapTabuState, values: NDArray[np.int64], labels: Order, aspiration: int, work: int
+) -> bool:
     """Goes on looking for the best swap in `search.order`, the first of equals. Returns whether it has seen them all.
 
     A swap whose positions' `labels` are on the tabu list counts only if its value is under `aspiration`.
