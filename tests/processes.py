@@ -11,6 +11,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).parent.parent
@@ -25,6 +26,17 @@ def mpirun(ranks):
     if launcher is None:
         pytest.skip("needs the mpich extra")
     return [launcher, "-n", str(ranks)]
+
+
+def plainest_cpu():
+    """The environment in which numba, numpy, OpenBLAS and glibc all choose their code for an x86-64 without AVX."""
+    return {
+        "NUMBA_CPU_NAME": "x86-64",
+        "NUMBA_CPU_FEATURES": "",
+        "NPY_DISABLE_CPU_FEATURES": " ".join(np.show_config("dicts")["SIMD Extensions"].get("found", [])),
+        "OPENBLAS_CORETYPE": "Nehalem",
+        "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX,-AVX2,-AVX512F,-FMA,-FMA4",
+    }
 
 
 @contextmanager

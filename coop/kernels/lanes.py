@@ -1,7 +1,7 @@
 """Explicit vectors for kernels, which LLVM lowers to whatever the CPU has.
 
 A vector loaded from an array is 64 bytes of that array's type: 32 lanes of uint16, 16 of int32, 8 of int64. So one
-source serves every magnitude of times, and integer results do not depend on the CPU. Vectors take the usual arithmetic,
+source serves every magnitude of times, and results do not depend on the CPU. Vectors take the usual arithmetic,
 comparison and bitwise operators, with a scalar on the right standing for that value in every lane. Sums and
 differences of uint16 saturate; all others wrap.
 """

@@ -147,9 +147,8 @@ def _define_operator(function: Callable[..., object], instruction: str) -> None:
             return emit.compare(instruction, lanes, left, right)
         if lanes.dtype == types.uint16 and instruction in ("add", "sub"):
             return emit.call(f"u{instruction}.sat", lanes, left.type, left, right)
-        if lanes.is_float:
-            return getattr(builder, f"f{instruction}")(left, right, flags=["contract"])
-        return getattr(builder, instruction)(left, right)
+        # No flag allows a fused multiply-add, which rounds differently and which only some CPUs have.
+        return getattr(builder, f"f{instruction}" if lanes.is_float else instruction)(left, right)
 
 
 for _function, _instruction in {

@@ -5,7 +5,7 @@ import platform
 
 import pytest
 
-from tests.processes import COOP, mpirun, run
+from tests.processes import COOP, mpirun, plainest_cpu, run
 
 
 def solved(folder, *words):
@@ -37,8 +37,7 @@ def test_a_beam_pass_is_resumed_on_a_cpu_without_avx512(tmp_path):
     solve = "solve", "ta052", "--solvers", "beam", "--config", "wide.toml", "--time", "0.05", "--checkpoint", "run.h5"
     assert json.loads(run(*COOP, *solve, "--json", cwd=tmp_path).stdout)["islands"][0]["iterations"] == 0
 
-    plainest_cpu = {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}
-    resumed = run(*COOP, "resume", "run.h5", "--iterations", "1", "--json", cwd=tmp_path, **plainest_cpu)
+    resumed = run(*COOP, "resume", "run.h5", "--iterations", "1", "--json", cwd=tmp_path, **plainest_cpu())
     assert "does not fit" not in resumed.stderr
     result = json.loads(resumed.stdout)
     assert result["value"] < 1.02 * result["best_known"]

@@ -72,7 +72,7 @@ def new_path_model(times: NDArray[Any], machines: int) -> PathModel:
 
 def new_path_tables(times: NDArray[Any], machines: int, mean_time: float) -> PathTables:
     # The mean time becomes 1024 to 2047: fine enough to rank by, with room for gaps of over 30 such times.
-    shift = min(10 - math.floor(math.log2(mean_time)), 14)
+    shift = min(11 - math.frexp(mean_time)[1], 14)
     level = np.zeros(1, LEVEL)
     level["up"], level["down"], level["scale"] = max(shift, 0), max(-shift, 0), 2.0**shift
     return PathTables(

@@ -7,7 +7,6 @@ neighbouring machines in 16-bit fixed point, whatever the magnitude of the times
 unless its bound truly reaches the cutoff.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +48,7 @@ from coop.kernels.lanes import (
     total,
     where,
 )
+from coop.kernels.portable_math import log
 from coop.kernels.structs import Status
 
 BATCH = 16  # parents rated together, so that their chains of dependent steps overlap
@@ -88,7 +88,7 @@ def advance(beam: Beam, model: PathModel, tables: PathTables, work: int) -> None
         for slot in range(count):
             _rate_parent(beam, model, tables, first + slot, slot, side)
         for slot in range(count):
-            tables.keys[slot, 0] += tables.level[0].softness * math.log(tables.keys[slot, 1])
+            tables.keys[slot, 0] += tables.level[0].softness * log(tables.keys[slot, 1])
         for slot in range(count):
             if tables.allowances[slot] >= 0:
                 _rank_children(beam, tables, first + slot, slot, side)

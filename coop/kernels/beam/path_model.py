@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from coop.kernels.beam.nodes import BACK, FRONT, ROW_LANES, WORD, Beam, floats, open_lanes, row_part, sums_costs
 from coop.kernels.jit import inline
 from coop.kernels.lanes import Vector, convert, load, load_like, mask_of, peek, store, total, where
+from coop.kernels.portable_math import exp, log, power
 
 MOST_POSITIONS = 1024  # longer stretches are modelled as this long
 _SAMPLED_NODES = 8
@@ -65,7 +66,7 @@ class PathModel(NamedTuple):
 
 @inline
 def grown(value: float, growth: float, beam: Beam) -> float:
-    return value * max(2 * beam.status[0].left / len(beam.order), _LEAST_GROWTH_BASE) ** growth
+    return value * power(max(2 * beam.status[0].left / len(beam.order), _LEAST_GROWTH_BASE), growth)
 
 
 @inline
@@ -141,9 +142,9 @@ def _sum_paths(beam: Beam, model: PathModel) -> None:
     temperature = grown(tuning.temperature, tuning.temperature_growth, beam) * tuning.mean_time
     temperature = max(temperature, spread / _WIDEST_EXPONENT)
     for machine in range(machines):
-        cell[machine] = math.exp(tuning.load * (means[2, machine] - time_high) / temperature)
-        paths[0, machine] = math.exp((means[FRONT, machine] - machine * descent - entry_high) / temperature)
-        leaving[machine] = math.exp((means[BACK, machine] + machine * descent - exit_high) / temperature)
+        cell[machine] = exp(tuning.load * (means[2, machine] - time_high) / temperature)
+        paths[0, machine] = exp((means[FRONT, machine] - machine * descent - entry_high) / temperature)
+        leaving[machine] = exp((means[BACK, machine] + machine * descent - exit_high) / temperature)
         model.usage[machine] = 0
 
     scale = 1.0
@@ -154,13 +155,13 @@ def _sum_paths(beam: Beam, model: PathModel) -> None:
             row_sum += weight
         scale = 1 / row_sum
     for machine in range(machines):
-        model.tails[BACK, machine] = temperature * math.log(paths[positions - 1, machine]) + machine * descent
+        model.tails[BACK, machine] = temperature * log(paths[positions - 1, machine]) + machine * descent
 
     scale = 1.0
     for position in range(positions, 0, -1):
         if position == 1:
             for machine in range(machines):
-                model.tails[FRONT, machine] = temperature * math.log(leaving[machine]) - machine * descent
+                model.tails[FRONT, machine] = temperature * log(leaving[machine]) - machine * descent
         weight = row_sum = crossing = 0.0
         for machine in range(machines - 1, -1, -1):
             onward = weight + scale * leaving[machine]
@@ -174,7 +175,7 @@ def _sum_paths(beam: Beam, model: PathModel) -> None:
 
     usage_sum = 0.0
     for machine in range(machines):
-        model.usage[machine] = (model.usage[machine] + 1e-30) ** tuning.focus
+        model.usage[machine] = power(model.usage[machine] + 1e-30, tuning.focus)
         usage_sum += model.usage[machine]
     for machine in range(machines):
         model.usage[machine] /= usage_sum

@@ -12,6 +12,7 @@ from coop.kernels.permutation.reinsertion import best_reinsertions
 from coop.kernels.permutation.scans import scan
 from coop.kernels.permutation.schedules import fill_heads, fill_tails
 from coop.kernels.permutation.shops import is_flow
+from coop.kernels.portable_math import log
 from coop.kernels.rng import Stream, below, uniform
 from coop.kernels.sequence_search.steps import SequenceState, keep_if_best
 
@@ -101,7 +102,7 @@ def move_jobs(shop: Shop, search: SequenceState, insert_share: float, work: int)
 @inline
 def tolerance(stream: Stream, temperature: float) -> int:
     """The greatest loss that Metropolis's rule accepts this time."""
-    return int(min(-temperature * math.log(1 - uniform(stream)), NO_CUTOFF / 4))
+    return int(min(-temperature * log(1 - uniform(stream)), NO_CUTOFF / 4))
 
 
 @inline

@@ -9,6 +9,7 @@ from coop.kernels.jit import inline, kernel
 from coop.kernels.permutation.neighbourhoods import copy, evaluate
 from coop.kernels.permutation.schedules import DUE, WEIGHT
 from coop.kernels.permutation.shops import FlowMakespan, Order, Shop, by_shop, sums_costs
+from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, uniform
 from coop.kernels.sequence_search.greedy_moves import move_jobs, reinsert_jobs, tolerance
 from coop.kernels.sequence_search.steps import NO_VALUE, may_go_on, neh_step, remove_jobs
@@ -91,7 +92,7 @@ def _start_iteration(shop: Shop, search: GreedyState, rules: GreedyRules) -> Non
     if rules.anneals and not status.rounds_left and not status.spell:
         _start_annealing(shop, search, rules)
     if status.rounds_left:
-        above_cold = (status.first_heat / rules.cold) ** (status.rounds_left / status.rounds)
+        above_cold = power(status.first_heat / rules.cold, status.rounds_left / status.rounds)
         status.phase, status.heat = ANNEALING, status.delay_cost * rules.cold * above_cold
     elif status.phase == ANNEALING:
         status.phase, status.heat, status.current_value = IMPROVING, 0.0, NO_VALUE
@@ -112,7 +113,7 @@ def _start_annealing(shop: Shop, search: GreedyState, rules: GreedyRules) -> Non
     status = search.status[0]
     status.rounds = status.rounds_left = max(_FIRST_ROUNDS, int(status.rounds * rules.growth))
     status.spell = 1 + int(status.rounds * rules.iterations_per_round)
-    status.first_heat = rules.hot / 4 ** uniform(search.stream)
+    status.first_heat = rules.hot / power(4.0, uniform(search.stream))
     status.trial_value, status.delay_cost = status.best_value, _delay_cost(shop, search.best, rules)
     copy(search.order, search.best, len(search.order))
 

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from coop.kernels.beam.due_model import DueTuning
+from coop.kernels.portable_math import exponentiate
 from coop.problems import FlowShop, Problem, Solution
 from coop.solvers.beam.beam_pass import BeamPass, Guide
 from coop.solvers.beam.tuning import jittered, tuning_for
@@ -51,6 +52,7 @@ class BeamSolver(Solver):
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:
             self.search.compile(self.guides())
+            exponentiate(np.zeros(0))  # compiles it for `jittered`
         until = self.status["work"] + min(work, 2**61)
         while self.status["work"] < until and self.iterations < until_iteration and not self.finished:
             if self.search.done:

@@ -82,10 +82,8 @@ class BeamPass:
     def tune(self, tuning: PathTuning, noise: NDArray[np.float64]) -> None:
         """Sets up the path guide for the next pass. `noise` is added to the jobs' prices, in mean times."""
         self._path_model.tuning[0] = (*tuning, self._mean_time)
-        self._path_model.bias[:] = (
-            tuning.length_bias,
-            tuning.spread_bias,
-        ) @ self._job_statistics + noise * self._mean_time
+        lengths, spreads = self._job_statistics  # no matrix product: BLAS rounds differently on each CPU
+        self._path_model.bias[:] = tuning.length_bias * lengths + tuning.spread_bias * spreads + noise * self._mean_time
 
     def tune_due(self, tuning: DueTuning) -> None:
         """Sets up the due guide for the next pass."""

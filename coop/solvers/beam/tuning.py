@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coop.kernels.beam.due_model import DueTuning
 from coop.kernels.beam.path_model import PathTuning
+from coop.kernels.portable_math import exponentiate, log
 from coop.problems import FlowShop
 
 FITS_FILE = Path(__file__).with_suffix(".csv")
@@ -47,8 +49,14 @@ def tuning_for(problem: FlowShop) -> PathTuning:
 
 def jittered(tuning: AnyTuning, generator: np.random.Generator, amount: float) -> AnyTuning:
     """Another guide that is about as good, for an amount up to 1, so that a pass finds something else."""
-    spreads = np.array([_JITTER.get(name, 0) for name in tuning._fields])
-    return type(tuning)(*(tuning * np.exp(amount * spreads * generator.standard_normal(len(tuning)))))
+    factors = amount * _spreads(tuning._fields) * generator.standard_normal(len(tuning))
+    exponentiate(factors)
+    return type(tuning)(*(factors * tuning).tolist())
+
+
+@cache
+def _spreads(names: tuple[str, ...]) -> NDArray[np.float64]:
+    return np.array([_JITTER.get(name, 0) for name in names], np.float64)
 
 
 @cache
@@ -63,4 +71,5 @@ def _fits() -> dict[str, dict[int, dict[int, PathTuning]]]:
 
 def _interpolated(by_size: dict[int, PathTuning], size: float) -> PathTuning:
     sizes, tunings = zip(*sorted(by_size.items()), strict=True)
-    return PathTuning(*(float(np.interp(np.log(size), np.log(sizes), values)) for values in zip(*tunings, strict=True)))
+    log_sizes = [log(fitted) for fitted in sizes]
+    return PathTuning(*(float(np.interp(log(size), log_sizes, values)) for values in zip(*tunings, strict=True)))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
+from coop.kernels.portable_math import power
 from coop.problems import Solution
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
@@ -153,4 +154,4 @@ class WindowBeam(BeamSolver):
 
     def _between(self, low: float, high: float) -> float:
         """Uniform in the logarithm."""
-        return float(low * (high / low) ** self.generator.random())
+        return low * power(high / low, self.generator.random())

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Meta
 from numpy.typing import NDArray
 
+from coop.kernels.portable_math import power
 from coop.kernels.rng import new_stream
 from coop.kernels.sequence_search.ant_colony import BUILDING, ColonyRules, ColonyState, run_search
 from coop.kernels.sequence_search.pheromone import new_trails
@@ -43,7 +44,7 @@ class AntColony(SequenceSearch):
         chosen = self.parameters
         z = chosen.z * 10**problem.value_decimals if chosen.z else usual_z(problem)
         heuristic = heuristic_values(problem, chosen.heuristic)
-        visibility = (heuristic / heuristic.max()) ** chosen.beta
+        visibility = np.array([power(share, chosen.beta) for share in (heuristic / heuristic.max()).tolist()])
         self._rules = ColonyRules(
             ants=chosen.ants,
             max_iterations=chosen.max_iterations,

@@ -63,7 +63,7 @@ class IteratedGreedy(SequenceSearch):
             growth=float(chosen.growth),
             mean_time=float(problem.times.mean()),
             # Greedy iterations do better on 50 jobs, annealing on 150.
-            iterations_per_round=min(4.0, (60 / jobs) ** 3),
+            iterations_per_round=min(4.0, 60**3 / jobs**3),
         )
         status = new_status(
             best_value=initial.value,
