@@ -97,7 +97,38 @@ def test_best_is_true_and_never_worsens_from_the_first_moment(name, kind):
         solver.advance(work, FOR_EVER)
         values.append(checked_value(solver))
     assert values == sorted(values, reverse=True)
-    assert values[-1] < values[0] or values[0] == good_solution(name, solver.problem).value
+    assert values[-1] < values[0] or values[0] == solver.problem.lower_bound
+
+
+@cache
+def best_by_chance(kind):
+    problem, generator = medium(kind), np.random.default_rng(0)
+    return min(problem.solution(random_order(problem, generator)).value for _ in range(200))
+
+
+def check_improvement(solver, kind):
+    """The yardsticks owe nothing to the solver. No first solution here is optimal unless it meets the lower bound."""
+    first, bound = solver.best.value, solver.problem.lower_bound
+    solver.advance(10**7, FOR_EVER)
+    assert checked_value(solver) == bound or solver.best.value < min(first, best_by_chance(kind))
+
+
+@every_pair
+def test_it_beats_its_first_solution_and_200_random_ones(name, kind):
+    check_improvement(new_solver(name, medium(kind)), kind)
+
+
+@pytest.mark.parametrize("fault", ["idle", "keeps a good start", "gains little"])
+def test_a_solver_that_does_not_search_breaks_the_contract(fault, monkeypatch):
+    solver = new_solver("ig", medium("makespan"))
+    if fault == "keeps a good start":
+        run_to(solver, 30)
+    elif fault == "gains little":
+        solver.restart(poor_solution(solver.problem))
+    better = new_solver("ig", solver.problem).best
+    monkeypatch.setattr(solver, "advance", lambda *_: fault == "gains little" and solver.offer(better))
+    with pytest.raises(AssertionError):
+        check_improvement(solver, "makespan")
 
 
 @every_pair
