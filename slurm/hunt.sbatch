@@ -101,6 +101,8 @@ requeue() {
             exit 0
         fi
         [[ -n $pause ]] || give_up "squeue or scontrol requeue kept failing for $waited s"
+        # Said now, since the time limit may kill this script before it gives up.
+        echo "squeue or scontrol failed; asking again in $pause s. If the job ends first, submit it again." >&2
         sleep "$pause"
         ((waited += pause))
     done

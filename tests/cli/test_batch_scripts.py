@@ -120,6 +120,7 @@ def test_a_checkpoint_that_is_missing_for_a_moment_does_not_start_the_hunt_afres
 def test_a_hunt_asks_slurm_again(hunt):
     job = hunt(srun=WARNED, squeue=[FAILED, "true", "echo RUNNING None"], scontrol=[FAILED, "true"])
     assert (job.calls["scontrol"], job.status) == ([["requeue", "7"]] * 2, 0)
+    assert job.log.count("squeue or scontrol failed; asking again") == 3
 
 
 def test_a_hunt_requeues_without_squeue_once_scancel_is_ruled_out(hunt):
