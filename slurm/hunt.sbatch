@@ -82,6 +82,15 @@ search() {
     [[ $elapsed != "$before" && $status != 2 && ($stopped_by == signal || $status == 75) ]]
 }
 
+# In a subshell that ignores TERM, which Slurm sends to all the job's processes as soon as it is requeued.
+ask_for_requeue() (
+    trap '' TERM
+    scontrol requeue "$job" || exit
+    echo "Requeued job $job."
+    (($1 == 0)) || scontrol update JobId="$job" StartTime="now+$1minutes"
+    exit 0
+)
+
 # Requeues the job, to start in $1 minutes at the earliest, unless it was cancelled or Slurm has taken it back.
 requeue() {
     local pause state waited=0
@@ -95,11 +104,7 @@ requeue() {
             exit "$status"
             ;;
         esac
-        if [[ -n $state ]] && scontrol requeue "$job"; then
-            echo "Requeued job $job."
-            (($1 == 0)) || scontrol update JobId="$job" StartTime="now+$1minutes"
-            exit 0
-        fi
+        [[ -n $state ]] && ask_for_requeue "$1" && exit 0
         [[ -n $pause ]] || give_up "squeue or scontrol requeue kept failing for $waited s"
         # Said now, since the time limit may kill this script before it gives up.
         echo "squeue or scontrol failed; asking again in $pause s. If the job ends first, submit it again." >&2

@@ -117,6 +117,11 @@ def test_a_checkpoint_that_is_missing_for_a_moment_does_not_start_the_hunt_afres
     assert hunt(srun=ENDED, sleep="mv away ta001.h5").searches == ["resume"]
 
 
+def test_the_term_that_follows_a_requeue_does_not_cut_off_the_delay(hunt):
+    hunt(srun=FAILED, scontrol='kill -TERM $$; echo "$1" >>finished')
+    assert Path("finished").read_text().split() == ["requeue", "update"]
+
+
 def test_a_hunt_asks_slurm_again(hunt):
     job = hunt(srun=WARNED, squeue=[FAILED, "true", "echo RUNNING None"], scontrol=[FAILED, "true"])
     assert (job.calls["scontrol"], job.status) == ([["requeue", "7"]] * 2, 0)
