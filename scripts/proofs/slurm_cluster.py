@@ -45,6 +45,7 @@ def cluster(folder: Path) -> Iterator[None]:
         (folder / name).mkdir()
     (folder / "slurm.conf").write_text(CONFIG.format(host=socket.gethostname().partition(".")[0], folder=folder))
     os.environ["SLURM_CONF"] = str(folder / "slurm.conf")
+    os.environ.update(OMPI_MCA_oob_tcp_if_include="lo")  # by default, Open MPI 4's mpirun will not use the loopback
     output_of("mungekey", "--create", f"--keyfile={folder}/munge.key")
     munge_files = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
     with ExitStack() as stack:
