@@ -58,7 +58,7 @@ def test_the_non_delay_start_leaves_no_machine_idle_while_a_job_waits_and_takes_
 
 @pytest.mark.parametrize(("name", "optimum"), [("four-by-three", 13), ("brake-drums", 5776)])
 def test_it_reaches_the_optima_of_the_papers_two_shops(name, optimum):
-    solver = new_solver(read(Path(__file__).parents[2] / f"instances/{name}.csv"))
+    solver = new_solver(read(Path(__file__).parents[3] / f"instances/{name}.csv"))
     solver.advance(10**10, 2**62)
     assert solver.best.value == optimum
 
