@@ -1,7 +1,7 @@
 """What the two beam solvers share: a best solution, a pass under way, and a search made of such passes."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from coop.solvers.beam.beam_pass import BeamPass, Guide
 from coop.solvers.beam.tuning import jittered, tuning_for
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import neh_priority
-from coop.solvers.solver import Solver, State
+from coop.solvers.solver import Parameters, Solver, State
 
 _PASS_OVERHEAD = 150_000  # the work of starting a pass from Python
 _PRICE_NOISE = 0.02  # in mean times, at a jitter of 1
@@ -24,7 +24,7 @@ class BeamSolver(Solver):
     problem: FlowShop
     solution_names: ClassVar[tuple[str, ...]]  # the keys of `solutions`
 
-    def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
+    def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self.search = BeamPass(self.problem, memory)
         self.tuning = DueTuning() if "due" in self.guides() else tuning_for(self.problem)

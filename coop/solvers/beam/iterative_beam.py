@@ -29,6 +29,7 @@ class IterativeBeam(BeamSolver):
     name = "beam"
     solution_names = ("best", "lead")
     Parameters = BeamParameters
+    parameters: BeamParameters
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:

@@ -42,6 +42,7 @@ class WindowBeam(BeamSolver):
     name = "window-beam"
     solution_names = ("best", "current", "elite")
     Parameters = WindowParameters
+    parameters: WindowParameters
 
     def initial_status(self) -> dict[str, int | float]:
         return {

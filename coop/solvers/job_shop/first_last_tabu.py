@@ -1,6 +1,6 @@
 """Tabu search for job shops with the first-last neighbourhood, after Velmurugan and Selladurai."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from msgspec import Meta, structs
@@ -41,7 +41,9 @@ class FirstLastTabu(CompiledSolver):
             if self.min_elites > self.max_elites:
                 raise ValueError("min_elites must not be above max_elites")
 
-    def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
+    parameters: Parameters
+
+    def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self._graph = new_graph(*problem.operations)
         limits = {name: value for name, value in structs.asdict(parameters).items() if name != "start"}

@@ -1,6 +1,6 @@
 """Tabu search with path relinking for job shops (Peng, Lu and Cheng), in a population that is kept diverse."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from msgspec import Meta
@@ -52,7 +52,9 @@ class PathRelinking(CompiledSolver):
             if self.population > self.max_population:
                 raise ValueError("population must not be above max_population")
 
-    def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
+    parameters: Parameters
+
+    def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self._graph = new_graph(*problem.operations)
         self._moves = new_moves(self._graph)

@@ -39,6 +39,7 @@ class AntColony(SequenceSearch):
 
     name = "aco"
     Parameters = ColonyParameters
+    parameters: ColonyParameters
 
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:
         chosen = self.parameters

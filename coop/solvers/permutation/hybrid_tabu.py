@@ -30,6 +30,7 @@ class PureTabu(SequenceSearch):
 
     name = "ts"
     Parameters: ClassVar[type[PureParameters]] = PureParameters
+    parameters: PureParameters
 
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:
         chosen = self.parameters
@@ -85,6 +86,7 @@ class HybridTabu(PureTabu):
 
     name = "hts"
     Parameters = HybridParameters
+    parameters: HybridParameters
 
     def _threshold(self) -> int:
         return self.parameters.threshold

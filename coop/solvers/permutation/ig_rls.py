@@ -28,6 +28,7 @@ class IgRls(SequenceSearch):
 
     name = "ig-rls"
     Parameters = RlsParameters
+    parameters: RlsParameters
 
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:
         chosen, jobs = self.parameters, problem.jobs

@@ -47,6 +47,7 @@ class IteratedGreedy(SequenceSearch):
 
     name = "ig"
     Parameters = GreedyParameters
+    parameters: GreedyParameters
 
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:
         chosen, jobs = self.parameters, problem.jobs

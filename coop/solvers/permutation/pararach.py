@@ -27,6 +27,7 @@ class Pararach(SequenceSearch):
     """Makes the best swap if it sets a record; if not, the best of a few random swaps of neighbours, now tabu."""
 
     Parameters = PararachParameters
+    parameters: PararachParameters
     wraps_around: ClassVar[bool]
 
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:

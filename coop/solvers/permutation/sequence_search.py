@@ -1,7 +1,7 @@
 """The base class of the local searches over job sequences, and the order in which NEH takes the jobs."""
 
 from abc import abstractmethod
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from msgspec import Meta
@@ -9,6 +9,7 @@ from msgspec import Meta
 from coop.problems import Order, PermutationShop, Problem, Solution
 from coop.solvers.compiled import CompiledSolver
 from coop.solvers.permutation.shop_arrays import prepare
+from coop.solvers.solver import Parameters
 
 Count = Annotated[int, Meta(ge=1, le=10**15)]
 
@@ -20,7 +21,7 @@ class SequenceSearch(CompiledSolver):
     the work is sliced.
     """
 
-    def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:
+    def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         assert isinstance(problem, PermutationShop)
         self.shop = prepare(problem)
