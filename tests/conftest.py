@@ -3,6 +3,24 @@ from pathlib import Path
 
 import pytest
 
+# The slow files start first, so that no worker is left with one at the end. Those that share kernels with the first
+# come later, when they can load them rather than wait for them.
+SLOW_FILES = [
+    "solvers/test_contract.py",
+    "islands/test_ranks.py",
+    "catalogue/test_published.py",
+    "cli/test_solve.py",
+    "solvers/test_other_cpus.py",
+    "islands/test_auto.py",
+    "kernels/permutation/test_neighbourhoods.py",
+    "formats/test_manual.py",
+]
+
+
+def pytest_collection_modifyitems(items):
+    places = {Path(__file__).parent / name: place for place, name in enumerate(SLOW_FILES)}
+    items.sort(key=lambda item: places.get(item.path, len(places)))
+
 
 @pytest.fixture(scope="session")
 def data():
