@@ -13,6 +13,7 @@ from llvmlite import ir
 from numba import types
 from numpy.typing import DTypeLike, NDArray
 
+from coop.kernels import lanes_permute
 from coop.kernels.lanes_llvm import Emitter, Lanes, Typed, operation
 
 VECTOR_BYTES = 64
@@ -181,3 +182,15 @@ def high_product(emit: Emitter, left: Typed, right: Typed) -> ir.Value:
     double = ir.VectorType(ir.IntType(2 * width), count)
     product = emit.builder.mul(*(emit.builder.zext(emit.vector(side, emit.result), double) for side in (left, right)))
     return emit.builder.trunc(emit.builder.lshr(product, ir.Constant(double, [width] * count)), left[1].type)
+
+
+@operation(lambda vector, picks: vector)
+def permute(emit: Emitter, vector: Typed, picks: Typed) -> Any:
+    """Lane i of the result is lane `picks[i]` of the vector, modulo the number of lanes."""
+    return lanes_permute.permute(emit, vector[1], picks[1])
+
+
+@operation(lambda left, right: left)
+def wrapping_add(emit: Emitter, left: Typed, right: Typed) -> Any:
+    """For sums that are known to fit: more of a CPU's units can add than can saturate."""
+    return emit.builder.add(left[1], emit.vector(right, emit.result))
