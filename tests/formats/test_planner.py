@@ -94,6 +94,11 @@ def test_any_routes_and_names_survive_any_dialect(file, routes, separator, mark,
     ]
 
 
+def test_a_row_that_another_separator_would_make_a_header_of_stays_a_row(file):
+    shop = read(file('job;machine;time\n"q;";q,#,;0,00\n'))
+    assert (shop.job_names, shop.machine_names) == (("q;",), ("q,#,",))
+
+
 def test_what_is_left_out_is_said(file):
     said = read_instance(file(SAME_SHOP["totals and notes"])).describe()
     assert "columns not used: 'Total', 'Notes'" in said

@@ -137,15 +137,16 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
 def from_csv(text: str) -> Table:
     """The separator is the one that gives a header with a job column, or else the widest header."""
 
-    def merit(separator: str) -> tuple[bool, int]:
+    def merit(separator: str) -> tuple[bool, bool, int]:
         top = [row for row in islice(_csv_rows(text[:200_000], separator), 4 * TOP) if any(row[1])][:TOP]
         at = header_index(top)
         if at is None:
-            return False, 0
-        return any(role(tidy(cell)) in ("job", "identity") for cell in top[at][1]), _width(top[at][1])
+            return False, False, 0
+        roles = {role(tidy(cell)) for cell in top[at][1]}
+        return bool(roles & {"job", "identity"}), {"job", "machine", "time"} <= roles, _width(top[at][1])
 
     merits = {separator: merit(separator) for separator in ";\t|,"}
-    separator = max(merits, key=merits.__getitem__) if any(width for _, width in merits.values()) else " "
+    separator = max(merits, key=merits.__getitem__) if any(width for *_, width in merits.values()) else " "
     table = from_rows(_csv_rows(text, separator, check_quotes=True), "CSV")
     table.point_is_usual = separator != ";"
     return table
