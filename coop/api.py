@@ -24,6 +24,7 @@ def solve(
     time: float | str | None = None,
     iterations: int | None = None,
     target: float | None = None,
+    cutoff: float | None = None,
     seed: int | None = None,
     solvers: Solvers = "auto",
     migration: bool = True,
@@ -49,6 +50,7 @@ def solve(
         time: The search time, in seconds or as text such as "2h". Compiling does not count.
         iterations: Stop when every rank has done this many passes of its solvers' main loops.
         target: Stop on this value or a lower one, in the problem's units.
+        cutoff: Prove that no schedule is below this value, or find one that is, and stop when that is settled.
         seed: The seed of all random streams. The default is a random one, or 1 if `deterministic`.
         solvers: "auto", "papers", names such as "ig,aco", or a list of names and `Solver` subclasses.
         migration: Whether the ranks send each other solutions.
@@ -78,6 +80,7 @@ def solve(
             time=time,
             iterations=iterations,
             target=target,
+            cutoff=cutoff,
             seed=seed,
             solvers=solvers,
             migration=migration,
@@ -97,6 +100,7 @@ def resume(
     time: float | str | None = None,
     iterations: int | None = None,
     target: float | None = None,
+    cutoff: float | None = None,
     solvers: Solvers | None = None,
     memory: int | str | None = None,
     checkpoint_every: float | str | None = None,
@@ -114,6 +118,7 @@ def resume(
         time: How much longer to search, in seconds or as text such as "2h".
         iterations: How many more iterations every rank does.
         target: Stop on this value or a lower one, in the problem's units.
+        cutoff: As for `solve`.
         solvers: As for `solve`. A checkpoint holds no code, so a solver of your own must be given again.
         memory, checkpoint_every, on_best, comm: As for `solve`.
         config: As for `solve`. Its options replace or add to the stored ones.
@@ -134,6 +139,7 @@ def resume(
             time=time,
             iterations=iterations,
             target=target,
+            cutoff=cutoff,
             solvers=solvers,
             memory=memory,
             checkpoint_every=checkpoint_every,
@@ -153,7 +159,7 @@ def execute(
     overwrite: bool = False,
     comm: Any = None,
 ) -> Result:
-    """Runs the run that `plan` gives. That is called on rank 0 alone, once the checkpoint is locked."""
+    """Carries out the run that `plan` gives. That is called on rank 0 alone, once the checkpoint is locked."""
     with stop_requests() as stop, joined(comm) as group, ExitStack() as stack:
         run_state = writer = None
         with group.together():

@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from coop.problems import JobShop, Operation, Order, Problem
+from coop.proof import Proof
 from coop.settings import Settings
 
 Value = int | float
 # "finished" is a solver's own stopping rule. "running" is for a run that is going on, or that was killed.
-StoppedBy = Literal["time", "iterations", "target", "optimal", "finished", "signal", "running"]
+StoppedBy = Literal["time", "iterations", "target", "cutoff", "optimal", "finished", "signal", "running"]
 
 
 class Improvement(NamedTuple):
@@ -49,6 +50,7 @@ class Progress:
     best_known: Value | None
     islands: tuple[IslandSummary, ...]
     published_bound: Value | None = None
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -64,10 +66,13 @@ class Result:
         published_bound: The published lower bound, or None. Like `best_known`, it is for display only, and has no
             effect on the search, `lower_bound` or `optimal`.
         elapsed: Seconds of search, over all resumes.
-        stopped_by: "time", "iterations", "target", "optimal", "finished" (a solver's own rule) or "signal". It is
-            "running" for a run that is going on or was killed.
+        stopped_by: "time", "iterations", "target", "cutoff", "optimal", "finished" (a solver's own rule) or "signal".
+            It is "running" for a run that is going on or was killed.
         islands: For each rank, its solver, best value, and counts of iterations and migrants.
         history: A named tuple (time, rank, solver, value) for each new best. Past 500, older ones are thinned.
+        bound_history: A pair (time, lower bound) for each rise of the bound. Past 100, older ones are thinned.
+        proof: The work of the branch and bound, or None if it did not run: `cutoff`, `nodes`, `nodes_per_second`,
+            `share_done` and `time_left`.
         overhead: The largest share of a rank's CPU time that went on "migration" and on "checkpoint".
     """
 
@@ -81,6 +86,8 @@ class Result:
     stopped_by: StoppedBy = "time"
     islands: tuple[IslandSummary, ...] = ()
     history: tuple[Improvement, ...] = ()  # thinned as the run grows long
+    bound_history: tuple[tuple[float, Value], ...] = ()
+    proof: Proof | None = None
     settings: Settings = field(default_factory=Settings)  # internal, for reports and benchmarks
     overhead: dict[str, float] = field(default_factory=dict)  # shares of CPU time: "migration" and "checkpoint"
 
@@ -88,6 +95,13 @@ class Result:
     def value(self) -> Value:
         """The objective value of the best schedule, recomputed from `order`."""
         return self.problem.in_units(self.problem.evaluate(self.order))
+
+    @property
+    def gap(self) -> float | None:
+        """How far `value` is above `lower_bound`, as a share of the bound. None if only the bound is 0."""
+        if self.optimal:
+            return 0.0
+        return (self.value - self.lower_bound) / self.lower_bound if self.lower_bound else None
 
     @property
     def sequence(self) -> list[int] | None:
@@ -132,6 +146,8 @@ class Result:
                 for island in self.islands
             ],
             "published_bound": self.published_bound,
+            "gap": self.gap,
+            "proof": self.proof and self.proof._asdict(),
         }
 
     def summary(self) -> str:
@@ -147,6 +163,8 @@ class Result:
         if self.published_bound is not None:  # not a row of its own, whose long label would shift all the others
             known = rows.get("best known", "none")
             rows["best known"] = f"{known}, published bound {self._compared(self.published_bound)}"
+        if self.proof:
+            rows["proof"] = self.proof.speed_text() + ("" if self.optimal else f"; {self.proof.tree_text()}")
         ending = "not ended" if self.stopped_by == "running" else f"stopped by: {self.stopped_by}"
         ranks = f"{len(self.islands)} rank{'' if len(self.islands) == 1 else 's'}"
         rows["search"] = f"{self.elapsed:.1f} s on {ranks}, seed {self.seed}, {ending}"

@@ -35,6 +35,7 @@ def new_run(
     time: float | str | None,
     iterations: int | None,
     target: float | None,
+    cutoff: float | None,
     seed: int | None,
     migration: bool,
     deterministic: bool,
@@ -49,11 +50,12 @@ def new_run(
         seed=_whole(seed, "the seed"),
         time=None if time is None else seconds(time),
         iterations=None if iterations is None else _whole(iterations, "iterations"),
-        target=_number(target),
+        target=_number(target, "target"),
+        cutoff=_number(cutoff, "cutoff"),
         migrate=truth(migration, "migration"),
         deterministic=truth(deterministic, "deterministic"),
     )
-    if time is None and iterations is None and target is None:
+    if time is None and iterations is None and target is None and cutoff is None:
         settings = replace(settings, time=DEFAULT_SECONDS)
     run_state = RunState(
         problem, _changed(settings, **changes), problem.solution(range(problem.size)), problem.lower_bound
@@ -65,23 +67,27 @@ def new_run(
 
 
 def resumed_run(
-    run_state: RunState, *, time: float | str | None, iterations: int | None, target: float | None, **changes: Any
+    run_state: RunState,
+    *,
+    time: float | str | None,
+    iterations: int | None,
+    target: float | None,
+    cutoff: float | None,
+    **changes: Any,
 ) -> RunState:
     """`time` and `iterations` are further ones. A limit that is not given again holds on, unless it has been met."""
     old = run_state.settings
-    limits = {
-        name: None if run_state.stopped_by == name else getattr(old, name) for name in ("time", "iterations", "target")
-    }
+    given = {"time": time, "iterations": iterations, "target": target, "cutoff": cutoff}
+    limits = {name: None if run_state.stopped_by == name else getattr(old, name) for name in given}
     if time is not None:
         limits["time"] = run_state.elapsed + seconds(time)
     if iterations is not None:
         done = tuple(snapshot.stats.iterations for _, snapshot in sorted(run_state.snapshots.items()))
         limits |= {"iterations": max(done) + _whole(iterations, "iterations"), "iterations_before": done}
-    if target is not None:
-        limits["target"] = _number(target)
+    limits |= {name: _number(given[name], name) for name in ("target", "cutoff") if given[name] is not None}
     if run_state.stopped_by == "finished" and old.pool.restart is None:  # or there would be nothing to go on with
         old = replace(old, pool=replace(old.pool, restart=True))
-    if run_state.stopped_by in limits and time is None and iterations is None and target is None:
+    if run_state.stopped_by in given and all(limit is None for limit in given.values()):
         limits["time"] = limits["time"] or run_state.elapsed + DEFAULT_SECONDS
     run_state.settings = _changed(replace(old, **limits), **changes)
     run_state.bound = max(run_state.bound, run_state.problem.lower_bound)  # an older version may have stored less
@@ -169,9 +175,9 @@ def _whole(number: Any, what: str) -> int:
     return int(number)
 
 
-def _number(target: Any) -> int | float | None:
-    if target is None:
+def _number(value: Any, what: str) -> int | float | None:
+    if value is None:
         return None
-    if not (isinstance(target, int | float | Decimal | np.integer | np.floating) and 0 <= float(target) < 2**63):
-        raise InputError(f"the target must be a number of at least 0, not {target!r}")
-    return float(target) if target % 1 else int(target)
+    if not (isinstance(value, int | float | Decimal | np.integer | np.floating) and 0 <= float(value) < 2**63):
+        raise InputError(f"the {what} must be a number of at least 0, not {value!r}")
+    return float(value) if value % 1 else int(value)

@@ -1,13 +1,17 @@
 """All that is known of a run, in ticks: the islands fill it in, a checkpoint stores it, a result shows it."""
 
+import math
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 import msgspec
 
 from coop.problems import Problem, Solution
+from coop.proof import Proof
 from coop.result import Improvement, IslandSummary, Result, StoppedBy, Value
 from coop.settings import Settings
+from coop.solvers.exact.ledger import Ledger, TreeProgress
 
 HISTORY_LENGTH = 500
 CONVERGENCE_LENGTH = 100
@@ -78,6 +82,16 @@ class IslandSnapshot(NamedTuple):
     stats: IslandStats
     pool: list[Solution]
     state: bytes = b""
+    ledger: Ledger | None = None  # its part of the search tree
+
+
+class ProofRecord(msgspec.Struct):
+    """What a run has done for its lower bound."""
+
+    bounds: list[tuple[float, int]] = []  # (time, bound), each time that it rose
+    ledger: Ledger | None = None
+    tree: TreeProgress | None = None  # while the run goes on, this is newer than the ledger
+    nodes_per_second: float = 0.0
 
 
 @dataclass
@@ -91,6 +105,27 @@ class RunState:
     stopped_by: StoppedBy = "running"
     resumes: int = 0
     snapshots: dict[int, IslandSnapshot] = field(default_factory=dict)  # by rank
+    proof: ProofRecord = field(default_factory=ProofRecord)
+
+    @property
+    def target(self) -> int | None:
+        """The greatest value that meets the user's target."""
+        return None if self.settings.target is None else math.floor(self._in_ticks(self.settings.target))
+
+    @property
+    def cutoff(self) -> int | None:
+        """The least value that is not below the user's cutoff."""
+        return None if self.settings.cutoff is None else math.ceil(self._in_ticks(self.settings.cutoff))
+
+    def _in_ticks(self, value: Value) -> Decimal:
+        return Decimal(str(value)).scaleb(self.problem.value_decimals)
+
+    def set_bound(self, bound: int) -> None:
+        self.bound, bounds = bound, self.proof.bounds
+        while bounds and bounds[-1][1] > bound:  # a user's solver was proved wrong
+            bounds.pop()
+        if not bounds or bounds[-1][1] < bound:
+            append_thinning(bounds, (round(self.elapsed, 3), bound), CONVERGENCE_LENGTH)
 
     def improve(self, entry: HistoryEntry, solution: Solution) -> None:
         # Messages take time: what was found after this, yet reported before it, never was the best.
@@ -98,6 +133,16 @@ class RunState:
             self.history.pop()
         append_thinning(self.history, entry, HISTORY_LENGTH)
         self.best = solution
+
+    def shown_proof(self) -> Proof | None:
+        tree, speed = self.proof.tree, self.proof.nodes_per_second
+        if tree is None:
+            return None
+        cutoff = min(tree.cutoff, self.best.value)
+        nodes_left = 0 if cutoff <= self.bound else max(1.0, tree.nodes_left)
+        share_done = 1 - nodes_left / max(1, tree.nodes + nodes_left)
+        time_left = round(nodes_left / speed, 3) if speed else None if nodes_left else 0.0
+        return Proof(self.problem.in_units(cutoff), tree.all_nodes, round(speed), share_done, time_left)
 
     def result(self, best_known: Value | None, published_bound: Value | None = None) -> Result:
         problem = self.problem
@@ -113,6 +158,8 @@ class RunState:
             stopped_by=self.stopped_by,
             islands=tuple(stats.shown(problem, len(all_stats)) for stats in all_stats),
             history=tuple(Improvement(*entry[:3], problem.in_units(entry.value)) for entry in self.history),
+            bound_history=tuple((time, problem.in_units(bound)) for time, bound in self.proof.bounds),
+            proof=self.shown_proof(),
             settings=self.settings,
             overhead={part: _greatest_share(all_stats, part) for part in ("migration", "checkpoint")},
         )

@@ -35,7 +35,7 @@ class PoolSettings(Section, frozen=True, kw_only=True):
 
 
 class Settings(Section, frozen=True, kw_only=True):
-    """`time` and `iterations` count from the very start of the run; `target` is in the user's units."""
+    """`time` and `iterations` count from the very start of the run; `target` and `cutoff` are in the user's units."""
 
     seed: int = 0
     solvers: tuple[str, ...] = ("auto",)
@@ -43,6 +43,7 @@ class Settings(Section, frozen=True, kw_only=True):
     iterations: int | None = None
     iterations_before: tuple[int, ...] = ()  # by rank, when a resume last asked for further ones
     target: int | float | None = None
+    cutoff: int | float | None = None
     migrate: bool = True
     deterministic: bool = False
     memory: int = 256 * 2**20
@@ -67,6 +68,8 @@ class Settings(Section, frozen=True, kw_only=True):
             words += ["--iterations", str(self.iterations)]
         if self.target is not None:
             words += ["--target", str(self.target)]
+        if self.cutoff is not None:
+            words += ["--cutoff", str(self.cutoff)]
         if not self.migrate:
             words += ["--migration", "off"]
         if self.deterministic:

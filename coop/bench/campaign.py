@@ -88,7 +88,7 @@ class Campaign:
         options = dict(self.search)
         if self.time_factor is not None:
             options["time"] = len(problem.operations.job) * self.time_factor / 1000
-        return new_run(problem, seed=seed, target=None, start=None, checkpoint_every=None, **options)
+        return new_run(problem, seed=seed, target=None, cutoff=None, start=None, checkpoint_every=None, **options)
 
     def _settings(self, ranks: int) -> str:
         """All that must be equal for runs to be compared, spelt one way however it was asked for."""

@@ -13,11 +13,20 @@ from numpy.typing import NDArray
 from coop.problems import FlowShop, JobShop, Objective, PermutationShop, Problem, ReentrantShop, Solution
 from coop.problems.ticks import Ticks
 from coop.result import StoppedBy
-from coop.run_state import HISTORY_LENGTH, SOLVER_NAME_BYTES, HistoryEntry, IslandSnapshot, IslandStats, RunState
+from coop.run_state import (
+    HISTORY_LENGTH,
+    SOLVER_NAME_BYTES,
+    HistoryEntry,
+    IslandSnapshot,
+    IslandStats,
+    ProofRecord,
+    RunState,
+)
 from coop.settings import Settings
+from coop.solvers.exact import ledger
 
 FORMAT = b"coop checkpoint"
-VERSION = 1
+VERSION = 2
 
 _HISTORY_ENTRY = np.dtype([("time", "<f8"), ("rank", "<i4"), ("solver", f"S{SOLVER_NAME_BYTES}"), ("value", "<i8")])
 
@@ -54,9 +63,9 @@ def image_of(run_state: RunState) -> tuple[memoryview, int]:
         best.attrs["value"], best.attrs["lower_bound"] = run_state.best.value, run_state.bound
         _write(best, "order", run_state.best.order)
         _write(file, "history", _history_array(run_state.history))
-        _write_snapshots(
-            file.create_group("islands"), [snapshot for _, snapshot in sorted(run_state.snapshots.items())]
-        )
+        _write_json(file, "proof", run_state.proof)
+        snapshots = [snapshot for _, snapshot in sorted(run_state.snapshots.items())]
+        _write_snapshots(file.create_group("islands"), snapshots)
         offset = file.create_dataset("latest", data=np.zeros(2, _slot_type(run_state.problem))).id.get_offset()
     return image.getbuffer(), offset
 
@@ -81,8 +90,11 @@ def run_state_in(file: h5py.File, with_states: bool) -> RunState:
         int(best.attrs["lower_bound"]),
         _history(file["history"][()]),
         snapshots=_read_snapshots(file["islands"], with_states),
+        proof=_read_json(file, "proof", ProofRecord) if file.attrs["version"] >= 2 else ProofRecord(),
         **msgspec.structs.asdict(status),
     )
+    if run_state.proof.ledger:
+        ledger.check(run_state.proof.ledger, run_state.problem.jobs)
     if not run_state.history:
         raise ValueError("its history is empty")
     return run_state
@@ -93,8 +105,9 @@ def catch_up(run_state: RunState, file: h5py.File) -> None:
     slots = [slot for slot in file["latest"][()] if slot["checksum"] == zlib.crc32(slot.tobytes()[4:])]
     slot = min(slots, key=lambda slot: (slot["value"], -slot["elapsed"]), default=None)
     if slot is not None and slot["value"] <= run_state.best.value:
-        run_state.best, run_state.bound = Solution(int(slot["value"]), slot["order"].copy()), int(slot["lower_bound"])
+        run_state.best = Solution(int(slot["value"]), slot["order"].copy())
         run_state.elapsed, run_state.history = float(slot["elapsed"]), _history(slot["history"][: slot["finds"]])
+        run_state.set_bound(int(slot["lower_bound"]))
 
 
 def _slot_type(problem: Problem) -> np.dtype[np.void]:

@@ -41,7 +41,7 @@ class Writer:
         self._job: Future[_Outcome] | None = None
         self._whole_owed = self._failing = self._begun = False
         self._retry_at = self._noted_at = -math.inf
-        self._noted_value: int | None = None
+        self._noted: tuple[int, int] | None = None
 
     def __enter__(self) -> Self:
         try:
@@ -62,7 +62,7 @@ class Writer:
             return 0.0
         spent, now = self._collect(), time.monotonic()
         pause = _HEARTBEAT_SECONDS
-        if run_state.best.value != self._noted_value:
+        if (run_state.best.value, run_state.bound) != self._noted:
             pause = 0 if urgent else _NEW_BEST_SECONDS
         if self._whole_owed and now >= self._retry_at:
             self._replace(run_state)
@@ -119,7 +119,7 @@ class Writer:
                 return _Outcome(whole, time.thread_time() - began, error)
             return _Outcome(whole, time.thread_time() - began, None)
 
-        self._noted_at, self._noted_value = time.monotonic(), run_state.best.value
+        self._noted_at, self._noted = time.monotonic(), (run_state.best.value, run_state.bound)
         self._job = self._thread.submit(job)
         wait([self._job], _LENT_SECONDS)
 
@@ -129,7 +129,7 @@ class Writer:
         (whole, cpu_seconds, error), self._job = self._job.result(), None
         self._whole_owed |= error is not None
         if whole and error:
-            self._noted_value = None  # a slot may still take it
+            self._noted = None  # a slot may still take it
             if not self._failing:
                 sequel = "" if last else "; the search goes on, and will try again"
                 warn(f"cannot write the checkpoint {self._name}: {error.strerror}{sequel}")

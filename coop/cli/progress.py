@@ -36,19 +36,20 @@ def progress_view() -> Iterator[Callable[[Progress], None]]:
 
 
 class BatchLog:
-    """Plain lines that grow sparser as a run goes on: new bests, and a sign of life once an hour."""
+    """Plain lines that grow sparser as a run goes on: new bests and bounds, and a sign of life once an hour."""
 
     def __init__(self) -> None:
         self._began: float | None = None
-        self._time, self._value = -math.inf, math.inf
+        self._time, self._bounds = -math.inf, (-math.inf, math.inf)
 
     def __call__(self, progress: Progress) -> None:
         if self._began is None:
             self._began = progress.elapsed
         silence = progress.elapsed - self._time
         pause = min(max((progress.elapsed - self._began) / 4, 1), 60)
-        if silence >= (pause if progress.value < self._value else _LONGEST_SILENCE):
-            self._time, self._value = progress.elapsed, progress.value
+        bounds = progress.lower_bound, progress.value
+        if silence >= (pause if bounds != self._bounds else _LONGEST_SILENCE):
+            self._time, self._bounds = progress.elapsed, bounds
             click.echo(_line(progress), err=True)
 
 
@@ -57,6 +58,8 @@ def _line(progress: Progress) -> str:
     for label, reference in ("best known", progress.best_known), ("published bound", progress.published_bound):
         if reference is not None:
             parts.append(f"{label} {reference}{' (BELOW IT)' if progress.value < reference else ''}")
+    if progress.proof and progress.proof.share_done < 1:
+        parts.append(f"{progress.proof.speed_text()} ({progress.proof.tree_text()})")
     if progress.time_left is not None:
         parts.append(f"{clock_text(progress.time_left)} left")
     return f"[{clock_text(int(progress.elapsed))}] {', '.join(parts)}"

@@ -27,6 +27,15 @@ def _ranks(text: str) -> int | str:
     return text if text == "auto" else int(text)
 
 
+def _number(text: str) -> int | float:
+    """A float would round a large whole number."""
+    try:
+        return int(text) if text.strip().isdecimal() else float(text)
+    except ValueError:
+        raise InputError(f"{text!r} is not a number") from None
+
+
+_NUMBER = _Quantity("number", _number)
 DURATION = _Quantity("duration", seconds)
 COUNT = click.IntRange(0, 2**63 - 1)
 
@@ -50,7 +59,8 @@ solver_options = together(
     click.option("--memory", type=_Quantity("size", byte_count), help="What solvers may use, a rank. Default: 256M."),
 )
 search_options = together(
-    click.option("--target", type=float, metavar="VALUE", help="Stop on reaching this value or a lower one."),
+    click.option("--target", type=_NUMBER, metavar="VALUE", help="Stop on reaching this value or a lower one."),
+    click.option("--cutoff", type=_NUMBER, metavar="VALUE", help="Prove that nothing is below this, or find what is."),
     solver_options,
     click.option("--checkpoint-every", type=DURATION, help="Between whole checkpoints. Default: 60s."),
 )

@@ -84,8 +84,8 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
     mpi, extras = options.pop("mpi") or slurm_plugin(library()[0]), options.pop("extras")
     max_tasks = options.pop("max_tasks")
     is_array = len(instances) > 1 or results is not None
-    if options["time"] is None and options["target"] is None:
-        raise InputError("say when to stop, with --time or --target")
+    if all(options[limit] is None for limit in ("time", "target", "cutoff")):
+        raise InputError("say when to stop, with --time, --target or --cutoff")
     if is_array and checkpoint is not None:
         raise InputError("an array keeps a checkpoint an instance in --results, so --checkpoint does not fit")
     if not is_array and max_tasks is not None:

@@ -38,7 +38,8 @@ def live_view(console: Console) -> Iterator[Callable[[Progress], None]]:
 
 
 def picture(progress: Progress) -> RenderableType:
-    return Group(_clock(progress), _standing(progress), Text(), _islands(progress))
+    proof = [Text(progress.proof.speed_text()), Text(progress.proof.tree_text())] if progress.proof else []
+    return Group(_clock(progress), _standing(progress), *proof, Text(), _islands(progress))
 
 
 def _clock(progress: Progress) -> RenderableType:

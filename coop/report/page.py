@@ -71,6 +71,11 @@ def _figures(result: Result) -> Iterable[tuple[str, object]]:
             yield f"{term}: this result is below it", reference
         elif reference is not None:
             yield term + (f", gap {result.value / reference - 1:.2%}" if reference else ""), reference
+    if result.proof:
+        yield "nodes searched", f"{result.proof.nodes:,}"
+        yield "nodes a second", f"{result.proof.nodes_per_second:,.0f}"
+        if not result.optimal:
+            yield result.proof.tree_text(), f"{result.proof.share_done:.0%}"
     yield "search time", f"{result.elapsed:,.1f} s"
 
 

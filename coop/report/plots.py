@@ -75,7 +75,7 @@ def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """Draws each island's best value over time, and the moments at which the run's best improved.
+    """Draws each island's best value over time, the moments at which the run's best improved, and the lower bound.
 
     Args:
         result: From `solve`, `resume` or `load`.
@@ -98,6 +98,11 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
         times, _, _, values = zip(*result.history, strict=True)
         (lines["new best"],) = ax.plot(times, values, "o", color=CRITICAL_COLOUR, ms=2.5)
     begin, low, high = _convergence_window(result, finish)
+    if result.bound_history:
+        times, bounds = zip(*result.bound_history, (finish, result.lower_bound), strict=True)
+        (lines[f"lower bound, {result.lower_bound}"],) = ax.step(times, bounds, where="post", color="0.1", lw=1.8)
+        if len(result.bound_history) > 1:  # a bound that never rose may be so far below as to flatten the rest
+            low = min(low, next(bound for time, bound in zip(times, bounds, strict=True) if time > begin))
     if (known := result.best_known) is not None:
         lines[f"best known, {known}"] = ax.axhline(known, color="0.45", lw=1, ls="--")
         if low - 2 * (high - low) <= known <= high + 2 * (high - low):

@@ -10,6 +10,7 @@ _HOMES = {
     "ig": "permutation.iterated_greedy.IteratedGreedy",
     "beam": "beam.iterative_beam.IterativeBeam",
     "window-beam": "beam.window_beam.WindowBeam",
+    "branch-and-bound": "exact.branch_and_bound.BranchAndBound",
     "pararach1": "permutation.pararach.Pararach1",
     "pararach2": "permutation.pararach.Pararach2",
     "hts": "permutation.hybrid_tabu.HybridTabu",

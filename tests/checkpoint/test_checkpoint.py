@@ -112,8 +112,8 @@ def test_what_is_wrong_with_a_file_is_named(path):
         file["best"].attrs["value"] -= 1
     assert "wrong stored value" in refusal()
     with h5py.File(path, "r+") as file:
-        file.attrs["version"] = 2
-    assert "newer format 2" in refusal()
+        file.attrs["version"] = 99
+    assert "newer format 99" in refusal()
 
 
 class Changed(Toy):

@@ -12,13 +12,15 @@ from unittest import mock
 from mpi4py import MPI
 
 import coop
-from coop import checkpoint
+from coop import FlowShop, checkpoint
 from coop.islands.mpi.transport import Channel, Transport
+from tests.plain import random_shop
 from tests.processes import TIMEOUT, wait_until
 from tests.toy import SHOP, Crasher, Idler, Toy, until
 
 COMM = MPI.COMM_WORLD
 QUICK = {"migration": {"warm_up": 0.1, "interval": 0.2}}
+EAGER_SHARING = {"branch-and-bound": {"least_shared": 0}}
 ONE_FINDER = [Toy, *[Idler] * (COMM.size - 1)]
 
 
@@ -174,6 +176,22 @@ def drain():
     messages = sum(len(transport.take(channel)) for channel in Channel)
     transport.close()
     return messages, len(Channel) * (COMM.size - 1)
+
+
+def shared_tree():
+    """The nodes of a fixed tree: at one go, in lockstep, and with a stop on the way and a resume on fewer ranks."""
+    shop = FlowShop(random_shop(1, 17, 20).times)
+    optimum = coop.solve(shop, time=TIMEOUT, solvers="branch-and-bound")
+    options = {"cutoff": optimum.value, "solvers": "branch-and-bound", "config": EAGER_SHARING, "memory": "1M"}
+    results = [coop.solve(shop, deterministic=deterministic, **options) for deterministic in (False, True)]
+    stopped = coop.solve(shop, iterations=4, checkpoint="tree.h5", deterministic=True, **options)
+    fewer = COMM.Split(COMM.rank < 2)
+    results.append(coop.resume("tree.h5", iterations=10**9, comm=fewer) if COMM.rank < 2 else stopped)
+    return {
+        "optimal": optimum.optimal,
+        "bounds": [result.lower_bound - optimum.value for result in results],
+        "nodes": [result.proof.nodes for result in [*results, stopped]],
+    }
 
 
 if __name__ == "__main__":

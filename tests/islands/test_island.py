@@ -2,6 +2,7 @@
 
 import pytest
 
+import coop
 from coop.islands.island.island import Island
 from coop.islands.island.solver_specs import specs_for
 from coop.run_state import RunState
@@ -100,3 +101,19 @@ def test_a_stale_explorer_starts_afresh_alone_and_later_comes_back(good):
     assert (stayer.portfolio.best_value, explorer.portfolio.best_value) == (good.value, FIRST.value)
     assert searched(explorer, 3).portfolio.best_value == good.value
     assert explorer.stats.iterations == 300
+
+
+def test_a_stored_state_outlives_a_new_parameter_and_a_changed_one(tmp_path):
+    class Later(Toy):
+        class Parameters(Toy.Parameters, frozen=True):
+            added: int = 1
+
+        def restore(self, state):
+            super().restore(state)
+            restored.append(self.done)
+
+    restored, path = [], tmp_path / "run.h5"
+    coop.solve(SHOP, solvers=Toy, iterations=5, checkpoint=path)
+    coop.resume(path, solvers=Later, iterations=5)
+    coop.resume(path, solvers=Later, iterations=5, config={"toy": {"added": 2}})
+    assert restored == [5, 10]

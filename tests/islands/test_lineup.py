@@ -4,6 +4,7 @@ import pytest
 
 from coop.islands.island.lineup import Member, members_for
 from coop.problems import FlowShop
+from coop.settings import Settings
 from coop.solvers.registry import solver_class
 from tests.plain import random_job_shop, random_shop
 
@@ -17,14 +18,17 @@ PROBLEMS = [
 
 
 def names(problem, solvers, ranks):
-    return [[member.solver for member in members_for(problem, solvers, rank, ranks)] for rank in range(ranks)]
+    return [
+        [member.solver for member in members_for(problem, Settings(solvers=solvers), rank, ranks)]
+        for rank in range(ranks)
+    ]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize("ranks", [1, 2, 200])
 def test_auto_gives_every_rank_solvers_that_fit(problem, ranks):
     for rank in range(ranks):
-        portfolio = members_for(problem, ["auto"], rank, ranks)
+        portfolio = members_for(problem, Settings(), rank, ranks)
         assert portfolio
         for member in portfolio:
             kind = solver_class(member.solver)
@@ -48,7 +52,7 @@ def test_tardiness_with_weights_or_very_many_jobs_is_left_to_the_greedy_search()
 def test_the_greedy_search_gets_more_time_where_jobs_differ_widely_in_length():
     times = np.random.default_rng(1).integers(1, 100, (200, 10))
     shops = FlowShop(times), FlowShop(times * np.arange(1, 201)[:, None])
-    even, uneven = ({member.solver: member.share for member in members_for(shop, ["auto"], 0, 1)} for shop in shops)
+    even, uneven = ({member.solver: member.share for member in members_for(shop, Settings(), 0, 1)} for shop in shops)
     assert uneven["ig"] > 4 * even["ig"]
     assert min(uneven.values()) > 0
 
@@ -61,4 +65,4 @@ def test_solvers_are_dealt_round_the_ranks_and_none_is_dropped():
 
 
 def test_solvers_named_one_by_one_run_with_their_own_defaults_and_equal_shares():
-    assert members_for(PROBLEMS[0], ["hts", "ig-rls"], 0, 1) == [Member("hts"), Member("ig-rls")]
+    assert members_for(PROBLEMS[0], Settings(solvers=("hts", "ig-rls")), 0, 1) == [Member("hts"), Member("ig-rls")]

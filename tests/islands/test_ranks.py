@@ -7,9 +7,20 @@ import pytest
 from tests.processes import PYTHON, mpirun, run
 
 SCENARIOS = {
-    1: ["spread", "deterministic"],
-    2: ["spread", "large_states", "parts", "target", "proof"],
-    5: ["spread", "ring", "apart", "same_everywhere", "halves", "deterministic", "failure", "paused", "drain"],
+    1: ["spread", "shared_tree", "deterministic"],
+    2: ["spread", "shared_tree", "large_states", "parts", "target", "proof"],
+    5: [
+        "spread",
+        "shared_tree",
+        "ring",
+        "apart",
+        "same_everywhere",
+        "halves",
+        "deterministic",
+        "failure",
+        "paused",
+        "drain",
+    ],
 }
 
 
@@ -113,3 +124,12 @@ def test_a_message_longer_than_mpi_can_count_travels_in_parts(outcome):
 def test_one_poll_takes_in_every_waiting_message(outcome):
     taken, sent = outcome(5, "drain")
     assert taken == sent
+
+
+def test_ranks_share_one_tree_whose_open_work_outlives_a_stop(outcome):
+    trees = [outcome(ranks, "shared_tree") for ranks in (1, 2, 5)]
+    nodes = trees[0]["nodes"][0]
+    for tree in trees:
+        assert (tree["optimal"], tree["bounds"]) == (True, [0, 0, 0])
+        free_running, lockstep, resumed, stopped = tree["nodes"]
+        assert 0 < stopped < free_running == lockstep == nodes <= resumed < nodes + stopped / 2

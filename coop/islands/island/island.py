@@ -12,6 +12,7 @@ from coop.islands.island.grafting import GraftQueue
 from coop.islands.island.migration import Migration
 from coop.islands.island.portfolio import NO_LIMIT, Portfolio, SolverSlot, SolverSpec
 from coop.islands.island.state_codec import pack, unpack
+from coop.islands.island.team import Team, TeamLink, proof_share
 from coop.problems import Solution
 from coop.run_state import (
     CONVERGENCE_LENGTH,
@@ -22,6 +23,8 @@ from coop.run_state import (
     RunState,
     append_thinning,
 )
+from coop.solvers.exact.ledger import Ledger
+from coop.solvers.team import Membership
 
 
 class Phase(msgspec.Struct):
@@ -34,9 +37,15 @@ class Phase(msgspec.Struct):
 
 class Island:
     def __init__(
-        self, run_state: RunState, specs: Sequence[SolverSpec], rank: int, ranks: int, now: Callable[[], float]
+        self,
+        run_state: RunState,
+        specs: Sequence[SolverSpec],
+        rank: int,
+        ranks: int,
+        now: Callable[[], float],
+        team: Team | None = None,
     ):
-        """`now` gives the time to write in the statistics. The search never depends on it."""
+        """`now` gives the time of the run. A deterministic search never depends on it."""
         self._problem, self._settings = problem, settings = run_state.problem, run_state.settings
         self._specs, self._ranks, self._now = specs, ranks, now
         self._generator = np.random.default_rng([settings.seed, rank, run_state.resumes])
@@ -49,11 +58,24 @@ class Island:
         self._age = 0.0
         self._phase = Phase()
         self._elite_to_send: Solution | None = None
-        self.portfolio = Portfolio(problem, specs, self._generator)
+        self._last_gain = 0.0  # the age at which the island's best last improved
+        self._team = team or Team([rank])
+        # The bound of a deterministic run may be from after the round that it goes on from.
+        bound = 0 if settings.deterministic else run_state.bound
+        member = self._team.ranks.index(rank) if rank in self._team.ranks else 0
+        self._membership = Membership(member, len(self._team.ranks), bound, run_state.cutoff, self._team.ledger)
+        self._build_portfolio()
         self.pool = ElitePool(problem, settings.pool)
         self.migration = Migration(settings, rank, ranks)
         self.stats = IslandStats(rank, "+".join(dict.fromkeys(spec.kind.name for spec in specs)), NO_LIMIT)
         self.own_best: tuple[HistoryEntry, Solution] | None = None  # the last that beat all the island knew
+
+    def _build_portfolio(self) -> None:
+        self.portfolio = Portfolio(self._problem, self._specs, self._generator)
+        self.team: TeamLink | None = None
+        if solver := self.portfolio.team_solver:
+            solver.join(self._membership)
+            self.team = TeamLink(solver, self._team.ranks)
 
     @property
     def iterations_left(self) -> int | None:
@@ -77,7 +99,7 @@ class Island:
                 unseeded = self._restore(snapshot.state, complaints.append)
             except Exception as error:  # whatever is wrong with it, the run must go on
                 complaints.append(f"its stored state is unreadable ({type(error).__name__}: {error})")
-                self.portfolio = Portfolio(self._problem, self._specs, self._generator)
+                self._build_portfolio()
                 unseeded = self.portfolio.slots
         for elite in elites:
             if self.pool.admit(elite) and elite is self.pool.best and not self._phase.alone:
@@ -97,6 +119,7 @@ class Island:
     def search(self, seconds: float | None) -> None:
         """One turn of about that long or, given None, of fixed work."""
         self._graft()  # the migrants, so that the turn starts from what they give
+        self._adapt_shares()
         iterations, best_value = self.portfolio.iterations, self.portfolio.best_value
         slot, took, found = self.portfolio.take_turn(seconds, self.iterations_left)
         self._age += took
@@ -149,6 +172,9 @@ class Island:
     def snapshot(self, state: bytes = b"") -> IslandSnapshot:
         return IslandSnapshot(copy.deepcopy(self.stats), list(self.pool.elites), state)
 
+    def ledger(self) -> Ledger | None:
+        return self.team.solver.ledger() if self.team else None
+
     def state(self) -> bytes:
         """All that the search's course depends on."""
         portfolio, states = self.portfolio.state()
@@ -157,6 +183,7 @@ class Island:
             "pool": [elite.order.tolist() for elite in self.pool.elites],
             "generator": self._generator.bit_generator.state,
             "age": self._age,
+            "last_gain": self._last_gain,
             "phase": msgspec.to_builtins(self._phase),
             "harbour": self.migration.state(),
             "nursery": self._grafts and self._grafts.state(),
@@ -172,6 +199,7 @@ class Island:
             self.pool.elites = [self._problem.solution(order) for order in notes["pool"]]
         self._generator.bit_generator.state = notes["generator"]
         self._age = float(notes["age"])
+        self._last_gain = float(notes.get("last_gain", self._age))
         self._phase = msgspec.convert(notes["phase"], Phase)
         self._phase.alone &= self._explores
         self.migration.restore(notes["harbour"], self._problem.solution)
@@ -208,8 +236,15 @@ class Island:
 
     def _note_best(self) -> None:
         if self.portfolio.best_value < self.stats.best:
-            self.stats.best = self.portfolio.best_value
+            self.stats.best, self._last_gain = self.portfolio.best_value, self._age
             append_thinning(self.stats.convergence, (round(self._now(), 3), self.stats.best), CONVERGENCE_LENGTH)
+
+    def _adapt_shares(self) -> None:
+        if self.team and self._specs[-1].adapts:
+            limit = None if self._settings.deterministic else self._settings.time
+            time_left = math.inf if limit is None else limit - self._now()
+            share = proof_share(self.team.solver.proof_work / 1e9, self._age, self._last_gain, time_left)
+            self.portfolio.time_sharing.set_share(len(self._specs) - 1, share)
 
     def _is_stale(self) -> bool:
         """The longer the last gain took to find, the longer the next is waited for."""
@@ -219,8 +254,7 @@ class Island:
     def _change_phase(self) -> None:
         self._phase = Phase(not self._phase.alone, self._age, self._age)
         if self._phase.alone:
-            self.portfolio.slots.clear()  # frees their memory first
-            self.portfolio = Portfolio(self._problem, self._specs, self._generator)
+            self.portfolio.start_afresh()
             for slot in self.portfolio.slots:
                 self._keep(slot.solver.name, self.portfolio.new_best(slot))
         else:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coop.problems import FlowShop, JobShop, Problem
+from coop.settings import Settings
 from coop.solvers.registry import solver_class
 
 _GREEDY_SETTINGS: Sequence[dict[str, Any]] = ({}, {"hot": 0.08}, {"hot": 0.3}, {"removed": 4, "growth": 3.0})
@@ -16,6 +17,7 @@ _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
     {"polish_size": 18, "effort": 0.25, "jitter": 1.0},
 )
 _TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
+_MOST_PROOF_JOBS = 1000  # with more, a single dive down the tree takes longer than a slice
 _MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, windows do not reliably repay their time
 
 
@@ -28,6 +30,7 @@ class Member(NamedTuple):
     memory: float = 1.0  # of the island's memory budget, likewise
     explores: bool = True  # whether its island may start afresh when stale
     grafts: bool = False  # whether its island joins what it finds with what others have found
+    adapts: bool = False  # whether its share follows how near a proof looks
 
 
 # `ig-rls` makes the headway, undisturbed. The others polish the best solution, and grafting joins the two lines.
@@ -88,18 +91,35 @@ def _shares(problem: FlowShop) -> tuple[float, float]:
     return float(beam * (1 - uneven / 2)), float(greedy + 0.35 * uneven)
 
 
-def members_for(problem: Problem, solvers: Sequence[str], rank: int, ranks: int) -> list[Member]:
+def proof_members(problem: Problem, settings: Settings, place: int) -> list[Member]:
+    """What `auto` adds to its other solvers on a rank, which is the `place`-th to run it."""
+    prover = Member("branch-and-bound", share=0.02, memory=0)
+    if not solver_class(prover.solver).supports(problem):
+        return []
+    if settings.cutoff is not None:
+        return [prover._replace(share=19)]
+    # Only a team of one can be resumed on the very same course.
+    takes_part = problem.jobs <= _MOST_PROOF_JOBS and not (settings.deterministic and place)
+    return [prover._replace(adapts=True)] if takes_part else []
+
+
+def members_for(problem: Problem, settings: Settings, rank: int, ranks: int) -> list[Member]:
     """Deals the solvers round the ranks until every rank has one and every one has a rank."""
+    solvers = settings.solvers
     members = [member for name in solvers for member in (_papers(problem) if name == "papers" else [Member(name)])]
     slots = [members[place % len(members)] for place in range(max(ranks, len(members)))]
     auto = Member("auto")
     portfolio = []
     for place in range(rank, len(slots), ranks):
         if slots[place] == auto:
-            portfolio += auto_members(problem, slots[:place].count(auto), slots.count(auto))
+            auto_place = slots[:place].count(auto)
+            portfolio += auto_members(problem, auto_place, slots.count(auto))
+            portfolio += proof_members(problem, settings, auto_place)
         else:
             portfolio.append(slots[place])
-    return portfolio
+    # A rank is one member of the team, however often it is named. The one named with the most memory counts.
+    provers = sorted((member for member in portfolio if member.solver == "branch-and-bound"), key=lambda m: m.memory)
+    return [member for member in portfolio if member not in provers] + provers[-1:]
 
 
 def _papers(problem: Problem) -> Sequence[Member]:

@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import msgspec
@@ -12,6 +13,7 @@ import numpy as np
 from coop.islands.island.time_sharing import TimeSharing
 from coop.problems import Problem, Solution
 from coop.solvers.solver import Solver, State
+from coop.solvers.team import TeamSolver
 
 SLICE_SECONDS = 0.05
 NO_LIMIT = 2**62
@@ -28,6 +30,7 @@ class SolverSpec(NamedTuple):
     memory: int
     explores: bool
     grafts: bool
+    adapts: bool
 
 
 @dataclass
@@ -43,12 +46,23 @@ class SolverSlot:
     def identity(self) -> str:
         return f"{self.solver.name} {json.dumps(msgspec.to_builtins(self.solver.parameters), sort_keys=True)}"
 
+    @property
+    def is_idle(self) -> bool:
+        return isinstance(self.solver, TeamSolver) and self.solver.is_idle
+
+    def likeness(self, stored_identity: str) -> int:
+        """2 for the same solver with the same parameters, as far as both have them; 1 with others; 0 for another."""
+        name, _, stored = stored_identity.partition(" {")
+        own, stored_parameters = json.loads(self.identity.removeprefix(self.solver.name)), json.loads("{" + stored)
+        agree = all(own.get(key, value) == value for key, value in stored_parameters.items())
+        return (name == self.solver.name) * (1 + agree)
+
     def advance_for(self, seconds: float, until_iteration: int) -> float:
         """Advances by as much work as has lately taken that long. Returns how long it took."""
         began = time.perf_counter()
         self.solver.advance(max(1, round(self.speed * seconds)), until_iteration)
         took = time.perf_counter() - began
-        cut_short = self.solver.finished or self.solver.iterations >= until_iteration
+        cut_short = self.solver.finished or self.solver.iterations >= until_iteration or self.is_idle
         factor = min(max(seconds / max(took, 1e-9), 0.25), 1 if cut_short else 3)
         self.speed = min(max(self.speed * factor, 1), _TOP_SPEED)
         return took
@@ -62,13 +76,28 @@ class Turn(NamedTuple):
 
 class Portfolio:
     def __init__(self, problem: Problem, specs: Sequence[SolverSpec], generator: np.random.Generator) -> None:
-        self._problem = problem
-        self.slots = [
-            SolverSlot(kind(problem, parameters, np.random.default_rng(generator.integers(2**63, size=2)), memory))
-            for kind, parameters, _, memory, *_ in specs
-        ]
-        self._time_sharing = TimeSharing([spec.share for spec in specs])
+        self._problem, self._specs, self._generator = problem, specs, generator
+        self.slots: list[SolverSlot] = []
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """Builds the solvers anew, but for a team solver, which answers to other ranks for its work."""
+        kept = {index: slot for index, slot in enumerate(self.slots) if isinstance(slot.solver, TeamSolver)}
+        self.slots = []  # frees their memory first
+        for index, (kind, parameters, _, memory, *_) in enumerate(self._specs):
+            generator = np.random.default_rng(self._generator.integers(2**63, size=2))
+            self.slots.append(kept.get(index) or SolverSlot(kind(self._problem, parameters, generator, memory)))
+        self.time_sharing = TimeSharing([spec.share for spec in self._specs])
         self.best_value = NO_LIMIT
+
+    @property
+    def team_solver(self) -> TeamSolver | None:
+        return next((slot.solver for slot in self.slots if isinstance(slot.solver, TeamSolver)), None)
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it can do nothing until a message comes."""
+        return all(slot.retired or slot.is_idle for slot in self.slots)
 
     @property
     def iterations(self) -> int:
@@ -90,7 +119,8 @@ class Portfolio:
 
     def take_turn(self, seconds: float | None, iterations: int | None) -> Turn:
         """Lets one member search for about that long or, given None, for a slice of fixed work."""
-        member = self._time_sharing.choose([index for index, slot in enumerate(self.slots) if not slot.retired])
+        able = [index for index, slot in enumerate(self.slots) if not slot.retired]
+        member = self.time_sharing.choose([index for index in able if not self.slots[index].is_idle] or able)
         slot = self.slots[member]
         done = slot.solver.iterations
         if iterations is not None and len(self.slots) > 1:
@@ -107,14 +137,14 @@ class Portfolio:
 
         before = self.best_value
         found = self.new_best(slot)
-        self._time_sharing.record(member, work, before - self.best_value)
+        self.time_sharing.record(member, work, before - self.best_value)
         if found and self.best_value < before:
             self.offer(found, but=slot)
         return Turn(slot, seconds, found)
 
     def credit(self, slot: SolverSlot, gain: int) -> None:
         """For a gain that was made, after its turn, from what it found."""
-        self._time_sharing.record(self.slots.index(slot), 0, gain)
+        self.time_sharing.record(self.slots.index(slot), 0, gain)
 
     def new_best(self, slot: SolverSlot) -> Solution | None:
         """The solver's best, if that is better than when this was last called."""
@@ -153,19 +183,25 @@ class Portfolio:
     def state(self) -> tuple[dict[str, Any], list[State]]:
         """Notes that JSON can hold, and each member's arrays."""
         slots = [[slot.identity, slot.seen, slot.solver.generator.bit_generator.state] for slot in self.slots]
-        notes = {"seats": slots, "turns": self._time_sharing.state(), "best_value": self.best_value}
+        notes = {"seats": slots, "turns": self.time_sharing.state(), "best_value": self.best_value}
         return notes, [slot.solver.state() for slot in self.slots]
 
     def restore(self, notes: dict[str, Any], states: list[State], complain: Callable[[str], None]) -> list[SolverSlot]:
-        """Gives members the states of stored ones with the same solver and parameters. Returns those left without."""
-        stored = list(zip(notes["seats"], states, strict=True))
-        without = []
-        for slot in self.slots:
-            place = next((place for place, (note, _) in enumerate(stored) if note[0] == slot.identity), None)
-            if place is None or not self._restore_slot(slot, *stored.pop(place), complain):
-                without.append(slot)
-        if [note[0] for note in notes["seats"]] == [slot.identity for slot in self.slots]:
-            self._time_sharing.restore(notes["turns"])
+        """Gives members the stored states of their solvers, by parameters first. Returns those left without."""
+        stored = notes["seats"]
+        places: dict[int, int] = {}
+        for likeness in 2, 1:
+            for (index, slot), (place, note) in product(enumerate(self.slots), enumerate(stored)):
+                if index not in places and place not in places.values() and slot.likeness(note[0]) == likeness:
+                    places[index] = place
+        without = [
+            slot
+            for index, slot in enumerate(self.slots)
+            if index not in places
+            or not self._restore_slot(slot, stored[places[index]], states[places[index]], complain)
+        ]
+        if places == {place: place for place in range(len(stored))} and len(stored) == len(self.slots):
+            self.time_sharing.restore(notes["turns"])
         self.best_value = notes["best_value"] if len(without) < len(self.slots) else NO_LIMIT
         return without
 

@@ -16,6 +16,13 @@ class TimeSharing:
         self._debts = [0.0] * len(shares)  # work had, over the weight at the time
         self._credits = [0.0] * len(shares)
 
+    def set_share(self, member: int, share: float) -> None:
+        """The others keep their proportions in the rest."""
+        rest = sum(self._shares) - self._shares[member]
+        if rest > 0:
+            self._shares = [other * (1 - share) / rest for other in self._shares]
+            self._shares[member] = share
+
     def choose(self, able: Sequence[int]) -> int:
         """One of the members that can go on: the one furthest behind its due."""
         return min(able, key=self._debts.__getitem__)

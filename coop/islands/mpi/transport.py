@@ -28,6 +28,7 @@ class Channel(IntEnum):
     UP = 5
     DOWN = 6
     COMPILING = 7
+    TEAM = 8
 
     @property
     def label(self) -> str:
@@ -47,6 +48,7 @@ class Transport:
         self.size: int = 1 if comm is None else comm.size
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.handlers: dict[Channel, Callable[[], None]] = {}  # called in place of delivering a message
+        self.crowding = 1.0  # ranks to a core; the more there are, the longer an idle one sleeps
         self._sending: dict[Link, tuple[list[Request], bytes]] = {}
         self._receiving: dict[Link, deque[tuple[Request, bytearray]]] = {}
         self._first_parts: dict[Link, bytearray] = {}
@@ -118,7 +120,7 @@ class Transport:
     def idle(self, waited: float) -> None:
         """MPI's own waits spin, and would take the core from a rank that has work."""
         longest = _LONGEST_SLEEP_IN_BULK if self.in_bulk else _LONGEST_SLEEP
-        time.sleep(min(max(waited / 20, _SHORTEST_SLEEP), longest))
+        time.sleep(min(max(waited / 20, _SHORTEST_SLEEP), longest) * max(1, self.crowding / 4))
 
     def wait(self, done: Callable[[], bool]) -> None:
         began = time.monotonic()

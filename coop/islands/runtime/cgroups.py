@@ -37,6 +37,13 @@ def usable_cores() -> int:
     return cores
 
 
+def ranks_per_core(group: RankGroup) -> float:
+    """Where ranks are most crowded. All ranks must call this."""
+    allowed = frozenset(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ())
+    sharing = group.reduce(Counter([(platform.node(), allowed, usable_cores())]), Counter.__add__)
+    return group.broadcast(max(ranks / cores for (_, _, cores), ranks in sharing.items()))
+
+
 def memory_limits() -> list[MemoryLimit]:
     """Every limit that holds for this process. Other processes may share any of them."""
     limits = []

@@ -12,14 +12,15 @@ from typing import Any
 from coop.islands.island import topology
 from coop.islands.island.portfolio import SLICE_SECONDS
 from coop.islands.mpi.transport import Channel
-from coop.islands.runtime.coordinator import Coordinator
+from coop.islands.runtime.coordinator import Coordinator, Status
 from coop.islands.runtime.loop import Loop
 from coop.log import warn
 from coop.result import StoppedBy
-from coop.run_state import IslandSnapshot, IslandStats
+from coop.run_state import IslandSnapshot
 
 _STATUS_SECONDS = 0.5
 _SHORT_SLICE_SECONDS = 0.01
+_LEAST_CPU_SECONDS = 0.015  # of a slice, where ranks share cores; else the work between slices would dominate
 # How long rank 0 waits for slow ranks' snapshots before it writes a checkpoint with their earlier ones.
 _GRACE_SECONDS, _LAST_GRACE_SECONDS = 10.0, 0.7
 _OVERDUE_SECONDS = 10.0
@@ -32,8 +33,10 @@ class FreeRunning(Loop):
         self._told = dict.fromkeys(topology.targets("chord", rank, ranks), self.global_state.digest)
         self._next_status = 0.0
         self._resting_since: float | None = None
+        self._last_busy = time.monotonic()
+        self._slice_seconds = max(SLICE_SECONDS, _LEAST_CPU_SECONDS * self.transport.crowding)
         # On their way up the tree, where the newer replace the older. At the top, since the last checkpoint.
-        self._statuses: dict[int, IslandStats] = {}
+        self._statuses: dict[int, Status] = {}
         self._snapshots: dict[int, IslandSnapshot] = {}
         self._endings: dict[int, StoppedBy] = {}
         # Rank 0's own.
@@ -48,6 +51,7 @@ class FreeRunning(Loop):
                 self.transport.poll()
             with self.spending("migration"):
                 self._migrate()
+                self._pass_team_messages()
                 self._pass_global_state()
                 self._pass_statuses()
             with self.spending("checkpoint"):
@@ -70,9 +74,25 @@ class FreeRunning(Loop):
                 self._snapshots[self.group.rank] = self.snapshot(self.state())
             self._endings[self.group.rank] = reason
         else:
-            longest = _SHORT_SLICE_SECONDS if self.transport.in_bulk else SLICE_SECONDS
-            with self.spending("search"), self.group.guard():
-                self.island.search(max(min(longest, time_left), 1e-3))
+            self._search(time_left)
+
+    def _search(self, time_left: float) -> None:
+        is_idle = self.island.portfolio.is_idle
+        longest = _SHORT_SLICE_SECONDS if self.transport.in_bulk else self._slice_seconds
+        # An idle turn still counts as an iteration, so that a run which is limited by iterations ends.
+        with self.spending("migration" if is_idle else "search"), self.group.guard():
+            self.island.search(max(min(longest, time_left), 1e-3))
+        if is_idle:
+            self.transport.idle(time.monotonic() - self._last_busy)
+        else:
+            self._last_busy = time.monotonic()
+
+    def _pass_team_messages(self) -> None:
+        arrivals = self.transport.take(Channel.TEAM)
+        if not self.halt(self.now() >= self.deadline):
+            leaving = self.exchange(arrivals, lambda peer: self.transport.is_free(peer, Channel.TEAM))
+            for peer, message in leaving.items():
+                self.transport.send(peer, Channel.TEAM, message)
 
     def _migrate(self) -> None:
         arrivals = self.transport.take(Channel.MIGRANTS)
@@ -98,7 +118,7 @@ class FreeRunning(Loop):
         for _, statuses in self.transport.take(Channel.STATUS):
             self._statuses |= statuses
         if self.coordinator:
-            self.coordinator.statuses |= self._statuses | self.status()
+            self.coordinator.note(self._statuses | self.status())
             self._statuses = {}
         elif self.now() >= self._next_status and self.transport.is_free(self.group.parent, Channel.STATUS):
             self._next_status = self.now() + _STATUS_SECONDS
@@ -114,13 +134,11 @@ class FreeRunning(Loop):
         for _, (snapshots, endings, global_state) in self.transport.take(Channel.SNAPSHOTS):
             self._snapshots |= snapshots
             self._endings |= endings
-            self.global_state = self.global_state.merged(
-                global_state
-            )  # or an island's last find might come after the end
+            # Or an island's last find might come after the end.
+            self.global_state = self.global_state.merged(global_state)
         if self.group.rank and self._snapshots and self.transport.is_free(self.group.parent, Channel.SNAPSHOTS):
-            self.transport.send(
-                self.group.parent, Channel.SNAPSHOTS, (self._snapshots, self._endings, self.own_global_state())
-            )
+            message = self._snapshots, self._endings, self.own_global_state()
+            self.transport.send(self.group.parent, Channel.SNAPSHOTS, message)
             self._snapshots, self._endings = {}, {}
 
     def _watch_the_clock(self, coordinator: Coordinator) -> None:

@@ -5,13 +5,13 @@ Nothing but the end of a round is ever acted on or stored, so that clocks and si
 
 from collections.abc import Collection
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from coop.islands.mpi.transport import Channel
+from coop.islands.runtime.coordinator import Status
 from coop.islands.runtime.global_state import GlobalState
 from coop.islands.runtime.loop import Loop
 from coop.result import StoppedBy
-from coop.run_state import IslandStats
 
 
 class RoundReport(NamedTuple):
@@ -19,16 +19,28 @@ class RoundReport(NamedTuple):
 
     global_state: GlobalState
     rests: frozenset[StoppedBy | None]
-    statuses: dict[int, IslandStats]
+    statuses: dict[int, Status]
+    team_messages: dict[int, dict[int, Any]]  # by sender and receiver
 
     def plus(self, other: "RoundReport") -> "RoundReport":
         # An island that was sent the new best in this very round does not know who found it.
         entry = min(self.global_state.entry, other.global_state.entry, key=lambda entry: (entry.value, entry.rank))
         global_state = self.global_state.merged(other.global_state)._replace(entry=entry)
-        return RoundReport(global_state, self.rests | other.rests, self.statuses | other.statuses)
+        return RoundReport(
+            global_state,
+            self.rests | other.rests,
+            self.statuses | other.statuses,
+            self.team_messages | other.team_messages,
+        )
 
 
 class Lockstep(Loop):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        # The team solver's messages travel with the reports of a round.
+        self._arrivals: list[tuple[int, Any]] = []
+        self._leaving: dict[int, Any] = {}
+
     def run(self) -> Collection[StoppedBy]:
         # An iteration limit cuts a round short. To go on later as if it had not, the run replays from a whole round.
         replay_from, next_mark = b"", 0
@@ -59,17 +71,21 @@ class Lockstep(Loop):
         return super().own_global_state()._replace(best=self.island.pool.best)
 
     def _agree(self) -> tuple[frozenset[StoppedBy | None], bool, bool]:
-        report = self.group.reduce(
-            RoundReport(self.own_global_state(), frozenset([self.rest()]), self.status()), RoundReport.plus
-        )
+        leaving = {self.group.rank: self._leaving} if self._leaving else {}
+        own = RoundReport(self.own_global_state(), frozenset([self.rest()]), self.status(), leaving)
+        report = self.group.reduce(own, RoundReport.plus)
         if self.coordinator:
-            self.coordinator.statuses |= report.statuses
-        verdict = report.global_state, report.rests, self.now() >= self.deadline, self.checkpoint_due()
-        self.global_state, rests, time_is_up, checkpoint_due = self.group.broadcast(verdict)
-        return rests, time_is_up, checkpoint_due
+            self.coordinator.note(report.statuses)
+        verdict = report._replace(statuses={}), self.now() >= self.deadline, self.checkpoint_due()
+        report, time_is_up, checkpoint_due = self.group.broadcast(verdict)
+        self.global_state, rank = report.global_state, self.group.rank
+        self._arrivals = [(peer, sent[rank]) for peer, sent in sorted(report.team_messages.items()) if rank in sent]
+        return report.rests, time_is_up, checkpoint_due
 
     def _play_round(self) -> None:
         migration, resting = self.island.migration, self.rest() is not None
+        with self.spending("migration"):
+            self._leaving = self.exchange(self._arrivals, lambda peer: True)
         if not resting:
             with self.spending("search"), self.group.guard():
                 self.island.search(None)

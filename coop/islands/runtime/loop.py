@@ -3,20 +3,20 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from decimal import Decimal
+from typing import Any
 
 from coop.islands.island.island import Island
 from coop.islands.mpi.collectives import RankGroup
-from coop.islands.runtime.coordinator import Coordinator
+from coop.islands.runtime.coordinator import Coordinator, Status
 from coop.islands.runtime.global_state import GlobalState
 from coop.islands.runtime.signals import StopRequest
 from coop.result import StoppedBy
-from coop.run_state import IslandSnapshot, IslandStats, RunState
+from coop.run_state import IslandSnapshot, RunState
 
 # When several reasons hold, the first of these is given.
-REASONS: tuple[StoppedBy, ...] = ("optimal", "target", "time", "signal", "iterations", "finished", "running")
+REASONS: tuple[StoppedBy, ...] = ("optimal", "cutoff", "target", "time", "signal", "iterations", "finished", "running")
 # So that a run which is killed early has its solvers' states too.
 _FIRST_CHECKPOINT_SECONDS = 2.0
 # Only so many ranks report between checkpoints: no more fit on a screen, and rank 0's traffic stays bounded.
@@ -55,10 +55,7 @@ class Loop(ABC):
         self.deadline = math.inf if self.settings.time is None else self.settings.time
         first = min(self.settings.checkpoint_every, _FIRST_CHECKPOINT_SECONDS)
         self._next_checkpoint = now() + first if checkpoints else math.inf
-        target = self.settings.target
-        self._target = (
-            -1 if target is None else math.floor(Decimal(str(target)).scaleb(run_state.problem.value_decimals))
-        )
+        self._target, self._cutoff = run_state.target, run_state.cutoff
 
     @abstractmethod
     def run(self) -> Collection[StoppedBy]:
@@ -69,10 +66,8 @@ class Loop(ABC):
         entry, best = self.island.own_best or (self.global_state.entry, self.global_state.best)
         bound = self.global_state.bound
         with self.group.guard():
-            claimed, value = (
-                self.island.portfolio.lower_bound,
-                min(self.island.pool.best.value, self.global_state.best.value),
-            )
+            claimed = self.island.portfolio.lower_bound
+            value = min(self.island.pool.best.value, self.global_state.best.value)
             if claimed > value:
                 raise RuntimeError(f"a solver gave the lower bound {claimed}, but there is a solution of {value}")
             bound = claimed
@@ -80,10 +75,11 @@ class Loop(ABC):
 
     def halt(self, time_is_up: bool) -> StoppedBy | None:
         """Why all ranks must stop, if they must."""
-        global_state = self.global_state
+        global_state, value, bound = self.global_state, self.global_state.best.value, self.global_state.bound
         holds = {
-            "optimal": global_state.best.value <= global_state.bound,
-            "target": global_state.best.value <= self._target,
+            "optimal": value <= bound,
+            "cutoff": self._cutoff is not None and not bound < self._cutoff <= value,
+            "target": self._target is not None and value <= self._target,
             "time": time_is_up,
             "signal": global_state.signalled,
             "running": global_state.failure is not None,
@@ -92,9 +88,16 @@ class Loop(ABC):
 
     def rest(self) -> StoppedBy | None:
         """Why this island has no more to do, if it has none."""
-        return (
-            "iterations" if self.island.iterations_left == 0 else "finished" if self.island.portfolio.retired else None
-        )
+        if self.island.iterations_left == 0:
+            return "iterations"
+        return "finished" if self.island.portfolio.retired else None
+
+    def exchange(self, arrivals: list[tuple[int, Any]], is_free: Callable[[int], bool]) -> dict[int, Any]:
+        """The team solver's messages, by rank. An island that rests still hands out its work, but takes no more."""
+        if self.island.team and not self.group.failure:
+            with self.group.guard():
+                return self.island.team.exchange(arrivals, is_free, self.global_state.best.value, not self.rest())
+        return {}
 
     def checkpoint_due(self) -> bool:
         """True once an interval."""
@@ -113,11 +116,12 @@ class Loop(ABC):
 
     def snapshot(self, state: bytes) -> IslandSnapshot:
         self.island.stats.traffic = dict(self.transport.traffic)
-        return self.island.snapshot(state)
+        snapshot = self.island.snapshot(state)
+        return snapshot if self.group.failure else snapshot._replace(ledger=self.island.ledger())
 
-    def status(self) -> dict[int, IslandStats]:
-        rank = self.group.rank
-        return {rank: self.island.stats.brief()} if rank < _STATUS_RANKS else {}
+    def status(self) -> dict[int, Status]:
+        rank, tree = self.group.rank, self.island.team.solver.progress() if self.island.team else None
+        return {rank: Status(self.island.stats.brief(), tree)} if tree or rank < _STATUS_RANKS else {}
 
     def coordinate(self, coordinator: Coordinator, whole: bool, urgent: bool = False) -> None:
         coordinator.merge(self.global_state)

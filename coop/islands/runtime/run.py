@@ -4,10 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from msgspec import structs
+
 from coop.islands.island.island import Island
+from coop.islands.island.portfolio import SolverSpec
 from coop.islands.island.solver_specs import specs_for
+from coop.islands.island.team import Team
 from coop.islands.mpi.collectives import RankGroup
-from coop.islands.runtime.cgroups import check_memory
+from coop.islands.runtime.cgroups import check_memory, ranks_per_core
 from coop.islands.runtime.compiling import announcing_compilation, compiling_until
 from coop.islands.runtime.coordinator import Callbacks, CheckpointSink, Coordinator
 from coop.islands.runtime.free_running import FreeRunning
@@ -18,8 +22,9 @@ from coop.islands.runtime.signals import StopRequest
 from coop.log import warn
 from coop.problems import Solution
 from coop.result import Result
-from coop.run_state import HistoryEntry, IslandSnapshot, RunState
+from coop.run_state import HistoryEntry, IslandSnapshot, ProofRecord, RunState
 from coop.solvers.solver import Solver
+from coop.solvers.team import TeamSolver
 
 OwnSolvers = Mapping[str, type[Solver]]
 
@@ -44,30 +49,52 @@ def run(
     coordinator = plan = None
     if run_state:
         coordinator = Coordinator(run_state, sink, callbacks)
-        plan = replace(run_state, snapshots={}), _shared_elites(run_state, group.size), sink is not None
-    # Every rank's `outline` is the run without its snapshots, which may be large: each rank is sent its own alone.
+        plan = (
+            replace(run_state, snapshots={}, proof=ProofRecord()),
+            _shared_elites(run_state, group.size),
+            sink is not None,
+        )
+    # Every rank's `outline` is the run without its large parts: each rank is sent its own alone.
     outline, elites, checkpoints = group.broadcast(plan)
     snapshot = group.scatter(run_state.snapshots if run_state else {})
     settings = outline.settings
     check_memory(group, settings.memory)
+    group.transport.crowding = ranks_per_core(group)
     if snapshot and group.size > 1 and not settings.migrate:  # an island that has run before stays apart
         elites = []
 
+    with group.together():
+        specs = specs_for(outline, own, group.rank, group.size)
+    team = _form_team(group, specs, run_state)
+
     now = Clock(outline.elapsed)
     with announcing_compilation(group), group.together():
-        island = Island(outline, specs_for(outline, own, group.rank, group.size), group.rank, group.size, now)
+        island = Island(outline, specs, group.rank, group.size, now, team)
         if not stop.made:
             with compiling_until(stop):
                 island.compile()
         complaints = island.begin(snapshot, elites)
         # A deterministic run must find its way back even from the very first checkpoint.
         state = island.state() if checkpoints and settings.deterministic else b""
-    _share_first_solutions(group, _Start(island.snapshot(state), island.own_best, complaints), outline, coordinator)
-    del snapshot, state  # they may be large
+    snapshot = island.snapshot(state)._replace(ledger=island.ledger())
+    _share_first_solutions(group, _Start(snapshot, island.own_best, complaints), outline, coordinator)
+    del snapshot, state, team  # they may be large
 
     now.start()
     loop = Lockstep if settings.deterministic else FreeRunning
     return _search(loop(group, outline, island, now, stop, coordinator, checkpoints), outline)
+
+
+def _form_team(group: RankGroup, specs: list[SolverSpec], run_state: RunState | None) -> Team:
+    """The ranks that have a team solver. The first is sent the stored ledger."""
+    takes_part = any(issubclass(spec.kind, TeamSolver) for spec in specs)
+    ranks = group.broadcast(sorted(group.reduce([group.rank] * takes_part, list.__add__)))
+    if run_state and run_state.cutoff is not None and run_state.cutoff > run_state.bound and not ranks:
+        warn(
+            "the cutoff may never be proved: that takes the solver branch-and-bound, which is for a flow shop's "
+            "makespan. The run stops if it finds a value below the cutoff"
+        )
+    return Team(ranks, group.scatter({ranks[0]: run_state.proof.ledger} if run_state and ranks else {}))
 
 
 def _shared_elites(run_state: RunState, ranks: int) -> list[Solution]:
@@ -108,7 +135,11 @@ def _search(loop: Loop, outline: RunState) -> Result:
     if coordinator:
         run_state = coordinator.run_state
         coordinator.merge(loop.global_state)
-        if (halt := loop.halt(time_is_up=False)) in ("optimal", "target"):  # perhaps in an island's last slice
+        if (halt := loop.halt(time_is_up=False)) in (
+            "optimal",
+            "cutoff",
+            "target",
+        ):  # perhaps in an island's last slice
             reasons = [halt]
         run_state.stopped_by = "running" if loop.global_state.failure else min(reasons, key=REASONS.index)
         if coordinator.sink:
@@ -118,7 +149,8 @@ def _search(loop: Loop, outline: RunState) -> Result:
                 coordinator.notify(last=True)
         all_stats = {rank: IslandSnapshot(snapshot.stats, []) for rank, snapshot in run_state.snapshots.items()}
         fields = {name: getattr(run_state, name) for name in ("best", "bound", "history", "elapsed", "stopped_by")}
-        ending = fields | {"snapshots": all_stats}, coordinator.published, loop.global_state.failure or group.failure
+        fields |= {"snapshots": all_stats, "proof": structs.replace(run_state.proof, ledger=None)}
+        ending = fields, coordinator.published, loop.global_state.failure or group.failure
     fields, published, failure = group.broadcast(ending)
     if failure:
         group.fail(failure)

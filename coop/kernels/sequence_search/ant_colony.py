@@ -56,7 +56,7 @@ def run_search(shop: Shop, search: ColonyState, rules: ColonyRules, attraction: 
             _try_next_job(shop, search, rules.local_search)
         else:
             _end_tour(search)
-            if status.ant == rules.ants:
+            if status.ant >= rules.ants:  # above, if a resume asked for fewer
                 _end_iteration(search, rules)
 
 

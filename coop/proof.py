@@ -1,0 +1,43 @@
+"""How a run's proof of a lower bound stands, in the user's units and in words."""
+
+from typing import NamedTuple
+
+from coop.units import clock_text
+
+_YEAR = 365 * 86400
+
+
+class Proof(NamedTuple):
+    """The work of the branch and bound.
+
+    Attributes:
+        cutoff: That of the latest tree. When the tree is finished, this is the lower bound.
+        nodes: Searched in all trees, by all ranks, over all resumes.
+        nodes_per_second: Of the whole run, over its last minute.
+        share_done: An estimate of how much of the latest tree has been searched, from 0 to 1.
+        time_left: An estimate of the seconds that the rest of that tree would take, or None if no node was searched.
+    """
+
+    cutoff: int | float
+    nodes: int
+    nodes_per_second: float
+    share_done: float
+    time_left: float | None
+
+    def speed_text(self) -> str:
+        return f"{_count_text(self.nodes)} nodes, {_count_text(self.nodes_per_second)} a second"
+
+    def tree_text(self) -> str:
+        if self.share_done == 1:
+            return f"tree for {self.cutoff} finished"
+        text = f"tree for {self.cutoff} about {min(self.share_done, 0.99):.0%} done"
+        if self.time_left is None:
+            return text
+        return f"{text}, {'over a year' if self.time_left > _YEAR else clock_text(self.time_left)} to go"
+
+
+def _count_text(count: float) -> str:
+    for size, word in (1e12, "trillion"), (1e9, "billion"), (1e6, "million"):
+        if count >= size:
+            return f"{count / size:,.1f} {word}"
+    return f"{count:,.0f}"
