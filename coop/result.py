@@ -122,6 +122,8 @@ class Result:
         """Returns the object that `--json` prints, ready for `json.dumps`. Here jobs and machines count from 1."""
         problem, sequence = self.problem, self.sequence
         names = {"job_names": problem.job_names, "machine_names": problem.machine_names}
+        # But for `elapsed`, a deterministic run always gives the same object.
+        untimed = {"nodes_per_second": None, "time_left": None} if self.settings.deterministic else {}
         return {
             "instance": problem.name,
             "problem": problem.kind,
@@ -147,7 +149,7 @@ class Result:
             ],
             "published_bound": self.published_bound,
             "gap": self.gap,
-            "proof": self.proof and self.proof._asdict(),
+            "proof": self.proof and self.proof._asdict() | untimed,
         }
 
     def summary(self) -> str:

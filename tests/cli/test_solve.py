@@ -23,7 +23,7 @@ def test_the_json_keeps_its_contract_and_needs_no_mpi_library(tmp_path):
     done = run(*SOLVE, *options, cwd=tmp_path, **NO_MPI)
     result = json.loads(done.stdout)
     keys = "instance problem objective jobs machines value lower_bound best_known optimal sequence schedule seed"
-    assert " ".join(result) == f"{keys} elapsed stopped_by islands published_bound"
+    assert " ".join(result) == f"{keys} elapsed stopped_by islands published_bound gap proof"
     assert (result["instance"], result["best_known"], result["seed"]) == ("ta051", 3846, 7)
     assert sorted(result["sequence"]) == list(range(1, 51))
     assert max(operation["end"] for operation in result["schedule"]) == result["value"]

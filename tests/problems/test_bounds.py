@@ -129,5 +129,7 @@ def test_resume_raises_a_stored_bound_to_the_problems_own():
     shop = random_shop(1, 8, 3, "flowtime")
     for stored, expected in (0, shop.lower_bound), (shop.lower_bound + 1, shop.lower_bound + 1):
         run_state = RunState(shop, Settings(seed=1, time=1.0), shop.solution(range(8)), stored)
-        limits = dict.fromkeys(["time", "iterations", "target", "solvers", "memory", "checkpoint_every", "config"])
+        limits = dict.fromkeys(
+            ["time", "iterations", "target", "cutoff", "solvers", "memory", "checkpoint_every", "config"]
+        )
         assert resumed_run(run_state, **limits).bound == expected

@@ -10,6 +10,7 @@ from contextlib import suppress
 from coop.islands.mpi.launcher import launch_environment
 from coop.islands.runtime.cgroups import usable_cores
 from coop.islands.runtime.signals import SIGNALS, StopRequest
+from coop.log import announce
 
 _PR_SET_PDEATHSIG = 1
 _STARTING_SECONDS = 0.8  # for each rank on a core
@@ -36,7 +37,11 @@ def run_ranks(command: list[str], ranks: int, environment: dict[str, str], stop:
     if stop.made:
         launcher.send_signal(signal.SIGUSR1)
     status = launcher.wait()
-    return status if status in (0, 2, 75) else 1
+    if status in (0, 2, 75):
+        return status
+    # Open MPI is told to keep quiet, and then says nothing even of its own failure to start.
+    announce(f"{command[0]} ended with status {status}. If no cause is given above, `coop doctor` will look for it.")
+    return 1
 
 
 def _end_with_parent() -> None:

@@ -20,6 +20,7 @@ class TreeProgress(msgspec.Struct, frozen=True):
     nodes: int = 0  # in this tree
     nodes_left: float = 0.0  # an estimate
     all_nodes: int = 0  # in all trees
+    steals: int = 0  # likewise
 
 
 class Ledger(msgspec.Struct, frozen=True):
@@ -30,7 +31,7 @@ class Ledger(msgspec.Struct, frozen=True):
 
 
 def summed(parts: Sequence[TreeProgress], number: int) -> TreeProgress:
-    """Parts that are of another tree add only to `all_nodes`."""
+    """Parts that are of another tree add only to the counts of all trees."""
     current = [part for part in parts if part.number == number]
     return TreeProgress(
         number,
@@ -38,6 +39,7 @@ def summed(parts: Sequence[TreeProgress], number: int) -> TreeProgress:
         sum(part.nodes for part in current),
         sum(part.nodes_left for part in current),
         sum(part.all_nodes for part in parts),
+        sum(part.steals for part in parts),
     )
 
 

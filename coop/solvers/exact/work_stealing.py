@@ -113,6 +113,7 @@ class WorkStealing:
         self.adopt(reply.plan)
         if reply.assignment and reply.plan.number == self._worker.share.number:
             self._worker.take(reply.assignment)
+            self._worker.share.steals += 1
 
     def _answer_thieves(self, may_give: bool) -> None:
         thieves, self._thieves = self._thieves, []

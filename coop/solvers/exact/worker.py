@@ -33,6 +33,7 @@ class Share(msgspec.Struct):
     inherited: list[Interval] = []  # searched before the run was resumed
     nodes: int = 0
     all_nodes: int = 0
+    steals: int = 0
     nodes_left: float = 0.0
     estimates: int = 0
 
@@ -49,7 +50,7 @@ class Worker:
         self.finished_size = sum(intervals.size(interval, self._jobs) for interval in share.finished)
 
     def begin_tree(self, number: int, cutoff: int) -> None:
-        self.take_up(Share(number, cutoff, all_nodes=self.share.all_nodes))
+        self.take_up(Share(number, cutoff, all_nodes=self.share.all_nodes, steals=self.share.steals))
 
     def take_open_work(self, searched: list[Interval]) -> None:
         """Takes on the whole tree, but for what has been searched."""
@@ -59,7 +60,8 @@ class Worker:
 
     def resume(self, ledger: Ledger) -> None:
         share, stored = self.share, ledger.progress
-        share.inherited, share.nodes, share.all_nodes = ledger.searched, stored.nodes, stored.all_nodes
+        share.inherited, share.nodes = ledger.searched, stored.nodes
+        share.all_nodes, share.steals = stored.all_nodes, stored.steals
         self.take_open_work(ledger.searched)
 
     def take(self, assignment: Assignment) -> None:
@@ -135,7 +137,7 @@ class Worker:
     def progress(self) -> TreeProgress:
         share = self.share
         nodes_left = 0.0 if self.is_idle else max(1.0, share.nodes_left)
-        return TreeProgress(share.number, share.cutoff, share.nodes, nodes_left, share.all_nodes)
+        return TreeProgress(share.number, share.cutoff, share.nodes, nodes_left, share.all_nodes, share.steals)
 
     def ledger(self) -> Ledger:
         """A block's later lanes run a little ahead of the first open node. That much is searched again on a resume."""
