@@ -69,7 +69,9 @@ class SimulatedTeam:
 
     def checkpoint(self):
         """Of members' ledgers that are of different ages, by way of JSON."""
-        return msgspec.json.decode(msgspec.json.encode(ledger.joined(self.ledgers)), type=ledger.Ledger)
+        stored = msgspec.json.decode(msgspec.json.encode(ledger.joined(self.ledgers)), type=ledger.Ledger)
+        ledger.check(stored, self.solvers[0].problem.jobs)
+        return stored
 
 
 @cache

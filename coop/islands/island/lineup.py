@@ -1,6 +1,7 @@
 """Which solvers run on which rank."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -97,7 +98,7 @@ def proof_members(problem: Problem, settings: Settings, place: int) -> list[Memb
     if not solver_class(prover.solver).supports(problem):
         return []
     if settings.cutoff is not None:
-        return [prover._replace(share=19)]
+        return [prover._replace(share=19 if problem.jobs <= _MOST_PROOF_JOBS else 1, memory=2)]
     # Only a team of one can be resumed on the very same course.
     takes_part = problem.jobs <= _MOST_PROOF_JOBS and not (settings.deterministic and place)
     return [prover._replace(adapts=True)] if takes_part else []
@@ -117,8 +118,8 @@ def members_for(problem: Problem, settings: Settings, rank: int, ranks: int) -> 
             portfolio += proof_members(problem, settings, auto_place)
         else:
             portfolio.append(slots[place])
-    # A rank is one member of the team, however often it is named. The one named with the most memory counts.
-    provers = sorted((member for member in portfolio if member.solver == "branch-and-bound"), key=lambda m: m.memory)
+    # A rank is one member of the team, however often it is named. The greatest share counts.
+    provers = sorted((member for member in portfolio if member.solver == "branch-and-bound"), key=attrgetter("share"))
     return [member for member in portfolio if member not in provers] + provers[-1:]
 
 

@@ -44,8 +44,8 @@ class Coordinator:
         self.sink = sink
         self.published = published.values(run_state.problem)
         self._stats: dict[int, IslandStats] = {}
-        tree = run_state.proof.tree
-        self._node_counts = deque([(run_state.elapsed, tree.all_nodes if tree else 0)])
+        ledger = run_state.proof.ledger
+        self._node_counts = deque([(run_state.elapsed, ledger.progress.all_nodes if ledger else 0)])
         self._callbacks = callbacks
         self._notified_value = run_state.best.value if run_state.resumes else math.inf
         self._next_progress = 0.0

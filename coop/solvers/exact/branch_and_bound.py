@@ -77,6 +77,7 @@ class BranchAndBound(TeamSolver):
         if ledger := membership.ledger:
             self._team.adopt(Plan(1, ledger.progress.number, ledger.progress.cutoff, math.inf))
             self._worker.resume(ledger)
+            self._notes.schedule.planned_nodes = ledger.progress.nodes + ledger.progress.nodes_left
 
     def advance(self, work: int, until_iteration: int) -> None:
         notes = self._notes
@@ -100,9 +101,9 @@ class BranchAndBound(TeamSolver):
     ) -> dict[int, list[Message]]:
         self._best_value = best_value
         self._team.receive([(sender, message) for sender, messages in arrivals for message in messages])
-        self._lead()
-        may_give = self._team.member > 0 or self._worker.share.nodes >= self.parameters.least_shared
-        return self._team.send(is_free, may_give, may_work)
+        self._update_cutoff()
+        is_too_small = self._team.member == 0 and self._worker.share.nodes < self.parameters.least_shared
+        return self._team.send(is_free, may_give=not (is_too_small and may_work), may_steal=may_work)
 
     def _step(self, work: int) -> int:
         """Returns the work spent, which is 0 if there is none to do."""
@@ -112,7 +113,7 @@ class BranchAndBound(TeamSolver):
             self.offer(self._heuristic.best)
             notes.has_start = True
             return _FIRST_SOLUTION_WORK
-        self._lead()
+        self._update_cutoff()
         if self._worker.is_idle:
             return 0
         if notes.estimate_credit > 0:
@@ -121,7 +122,7 @@ class BranchAndBound(TeamSolver):
         if found:
             self.offer(found)
         notes.estimate_credit += _ESTIMATE_SHARE * spent
-        self._lead()
+        self._update_cutoff()
         return spent
 
     def _estimate(self) -> int:
@@ -135,11 +136,13 @@ class BranchAndBound(TeamSolver):
             spent += self._probe.work - before
         return spent
 
-    def _lead(self) -> None:
-        """Every member prunes with the best value. The leader also ends and begins trees."""
+    def _update_cutoff(self) -> None:
         self._worker.tighten(self._highest_cutoff)
-        if self._team.member:
-            return
+        if self._team.member == 0:
+            self._lead()
+
+    def _lead(self) -> None:
+        """Ends and begins trees. `tree.cutoff` is the lowest that has pruned it, and so what it proves."""
         notes, schedule, growth = self._notes, self._notes.schedule, self.parameters.growth
         tree, finished_size, _ = self._team.report()
         if finished_size > self._whole_size:
@@ -149,6 +152,7 @@ class BranchAndBound(TeamSolver):
             notes.bound = tree.cutoff
         if notes.bound >= self._highest_cutoff or not notes.has_start:
             return
+        # After a resume with a higher --cutoff, the stored tree would not answer the user's question.
         falls_short = self._wanted is not None and self._team.plan.cutoff < self._highest_cutoff
         if not tree.number or tree.cutoff <= notes.bound or falls_short:
             cutoff = self._wanted or schedule.next_cutoff(notes.bound, self._upper_bound, growth)

@@ -1,7 +1,8 @@
 """Parts of the search tree, as intervals in its depth-first order.
 
 A path lists the steps from the root to a node. A step is 2 * job + side, and siblings share their side, so paths
-compare as tuples do. The step of the job that is one past the last marks the end of a node's children.
+compare as tuples do. At the end of an interval, a path's last step is only a boundary among siblings: its job may have
+been placed already, or be one past the last. The whole tree ends at the job after that.
 
 Whoever holds a whole subtree may branch in it as it likes. A node that is divided has the end of an interval below it,
 and that path fixes its side. So intervals mean the same under any rule for choosing sides, and any lower cutoff.

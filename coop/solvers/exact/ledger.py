@@ -56,8 +56,9 @@ def check(ledger: Ledger, jobs: int) -> None:
     if edges and edges[-1] == whole_tree(jobs).end:
         edges.pop()
     for path in edges:
-        placed = [step // 2 for step in path]
-        if len(path) > jobs or len(set(placed)) < len(path) or jobs in placed[:-1] or set(placed) - {*range(jobs + 1)}:
+        placed = {step // 2 for step in path[:-1]}  # the last step is only a boundary
+        in_range = all(0 <= step < 2 * jobs + 2 for step in path) and jobs not in placed
+        if len(path) > jobs or len(placed) < len(path) - 1 or not in_range:
             raise ValueError("the search tree has a path that does not fit the shop")
     if union(ledger.searched) != ledger.searched:
         raise ValueError("the search tree's intervals are out of order")

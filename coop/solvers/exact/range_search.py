@@ -112,8 +112,11 @@ class RangeSearch:
         }
 
     def fits(self, state: State) -> bool:
-        stored, blocks = state["blocks"], self._stack.blocks
-        return (stored.shape[1:], stored.dtype) == (blocks.shape[1:], blocks.dtype) and len(stored) <= self._room
+        stored, blocks, status = state["blocks"], self._stack.blocks, state["status"][0]
+        height = len(stored)
+        if status["followed"] < status["path_length"]:  # the path was fitted to the stack that it was begun on
+            height += min(status["path_length"] - status["followed"], status["path_length"] - status["range_depth"])
+        return (stored.shape[1:], stored.dtype) == (blocks.shape[1:], blocks.dtype) and height <= self._room
 
     def restore(self, state: State) -> None:
         stack, slots = self._stack, self._stack.slots[: len(state["blocks"])]

@@ -12,6 +12,7 @@ from coop.solvers.exact.range_search import RangeSearch
 from coop.solvers.solver import NO_VALUE
 
 _RANGE_WORK = 30_000  # of starting a range from Python
+_PATH_WORK = 10**6  # that a request for work may cost
 _ESTIMATES_KEPT = 2000  # in the running mean of the nodes left
 
 
@@ -60,7 +61,7 @@ class Worker:
 
     def resume(self, ledger: Ledger) -> None:
         share, stored = self.share, ledger.progress
-        share.inherited, share.nodes = ledger.searched, stored.nodes
+        share.inherited, share.nodes, share.nodes_left = ledger.searched, stored.nodes, stored.nodes_left
         share.all_nodes, share.steals = stored.all_nodes, stored.steals
         self.take_open_work(ledger.searched)
 
@@ -80,7 +81,11 @@ class Worker:
         if not share.assignments:
             return None
         own = share.assignments[0]
-        if len(own.ranges) == 1 and share.is_started and (split := self.search.split(own.ranges[0].end)):
+        if len(own.ranges) == 1:
+            self._start_range()
+            self.search.follow_path(_PATH_WORK)
+        if len(own.ranges) == 1 and (split := self.search.split(own.ranges[0].end)):
+            # The stack knows what is left of the range. From now on, only the end of this interval is of use.
             own.ranges[0], given = own.ranges[0]._replace(end=split[0].start), split
         elif len(own.ranges) > 1:
             kept = (len(own.ranges) + 1) // 2
@@ -100,10 +105,7 @@ class Worker:
         """Searches for about that work, or to the end of a range. Returns the work spent and any new best solution."""
         share, search, before = self.share, self.search, self.search.work
         ranges = share.assignments[0].ranges
-        if not share.is_started:
-            ranges[:1] = search.fitted(ranges[0])
-            search.start(ranges[0], share.cutoff)
-            share.is_started = True
+        self._start_range()
         nodes, found = search.advance(work)
         share.nodes, share.all_nodes = share.nodes + nodes, share.all_nodes + nodes
         share.nodes_left = max(0.0, share.nodes_left - nodes)
@@ -148,6 +150,13 @@ class Worker:
             position = self.search.position() if share.is_started else None
             searched.append(Interval(current.interval.start, position or current.ranges[0].start))
         return Ledger(self.progress, intervals.union(searched))
+
+    def _start_range(self) -> None:
+        share, ranges = self.share, self.share.assignments[0].ranges
+        if not share.is_started:
+            ranges[:1] = self.search.fitted(ranges[0])
+            self.search.start(ranges[0], share.cutoff)
+            share.is_started = True
 
     def _finish(self, assignment: Assignment) -> None:
         self.share.finished.append(assignment.interval)

@@ -7,6 +7,8 @@ import pytest
 
 from coop.problems import FlowShop
 from coop.solvers.exact import branch_and_bound
+from coop.solvers.exact.intervals import Interval, whole_tree
+from coop.solvers.exact.range_search import RangeSearch
 from tests.plain import plain_value
 from tests.teams import SimulatedTeam, all_makespans, all_orders, plain_tree_size
 
@@ -107,7 +109,8 @@ def test_teams_prove_the_optimum_with_messages_in_any_order():
 
 def orders_in(intervals, jobs):
     """Which of `all_orders` lie in the intervals, by the sides that the ends of the intervals give."""
-    sides = {path[:depth]: step % 2 for interval in intervals for path in interval for depth, step in enumerate(path)}
+    paths = {path for interval in intervals for path in interval} - {whole_tree(jobs).end}
+    sides = {path[:depth]: step % 2 for path in paths for depth, step in enumerate(path)}
     inside = []
     for order in all_orders(jobs).tolist():
         path = ()
@@ -130,7 +133,7 @@ def test_kills_and_changes_of_team_never_lose_a_subtree():
         ):
             stored, bound = team.checkpoint(), team.bound
             assert bound <= makespans.min()
-            if stored.searched and stored.searched[0].end[0] < 14:
+            if stored.searched not in ([], [whole_tree(6)]):
                 partial_ledgers += 1
                 assert (makespans[orders_in(stored.searched, 6)] >= stored.progress.cutoff).all()
         assert team.bound == team.best.value == makespans.min()
@@ -160,6 +163,14 @@ def test_a_stack_that_is_too_low_for_the_tree_still_proves_the_optimum(monkeypat
         cramped = SimulatedTeam(shop, 1 + seed % 3, random.Random(seed), memory=0)
         assert len(cramped.solvers[0]._search._stack.slots) < 12
         check_solved(cramped, roomy.bound)
+
+
+def test_a_path_that_is_too_long_for_a_smaller_stack_is_not_restored():
+    shop, span = uniform_shop(1, 30, 5), Interval(tuple(range(0, 40, 2)), (60,))
+    roomy, cramped = (RangeSearch(shop, 10**4, memory) for memory in (2**20, 0))
+    roomy.start(span, 10**4)
+    roomy.follow_path(1)
+    assert (roomy.fits(roomy.state()), cramped.fits(roomy.state())) == (True, False)
 
 
 def test_the_estimate_of_a_tree_is_near_its_size():

@@ -22,6 +22,7 @@ def test_ranges_and_what_is_searched_add_up_to_the_whole(seed):
     ranges = [span for gap in intervals.complement(searched, JOBS) for span in intervals.ranges(gap, JOBS)]
     assert all(start[: len(end) - 1] == end[:-1] and start < end for start, end in ranges)
     assert all(one.end <= other.start for one, other in pairwise(sorted(ranges + searched)))
+    ledger.check(ledger.Ledger(ledger.TreeProgress(), intervals.union(ranges[::2])), JOBS)
     assert sum(intervals.size(part, JOBS) for part in ranges + searched) == JOBS**JOBS
 
 
@@ -32,7 +33,7 @@ def test_ledgers_are_joined_for_the_latest_tree_at_its_lowest_cutoff():
     assert ledger.joined([one, old, other]) == ledger.Ledger(ledger.TreeProgress(2, 19, 5, 2, 11), [((), (4, 1))])
 
 
-@pytest.mark.parametrize("searched", [[((), (0, 1))], [((), (14,))], [((), (10, 2))], [((4,), (6,)), ((0,), (2,))]])
+@pytest.mark.parametrize("searched", [[((), (0, 1, 2))], [((), (14,))], [((), (10, 2))], [((4,), (6,)), ((0,), (2,))]])
 def test_a_ledger_that_does_not_fit_is_refused(searched):
     with pytest.raises(ValueError, match="search tree"):
         ledger.check(ledger.Ledger(ledger.TreeProgress(), [Interval(*pair) for pair in searched]), JOBS)
