@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from coop.catalogue.taillard import MODULUS, TaillardRandom, flow_times
+from coop.catalogue.families import FAMILIES
+from coop.catalogue.taillard import MODULUS, TaillardRandom
 from coop.errors import InputError
 from coop.problems import FlowShop, JobShop, ReentrantShop, bounds
 from coop.problems.problem import check_size
@@ -19,13 +20,14 @@ def flow_shop(
     seed: int,
     *,
     longest: int = 99,
+    family: str = "uniform",
     tardiness_factor: float | None = None,
     due_range: float = 0.6,
     heaviest: int | None = None,
 ) -> FlowShop:
-    """Times from 1 to `longest`; due dates given a tardiness factor; weights from 1 to `heaviest` given that."""
+    """Times of a family, scaled by `longest`; due dates given a tardiness factor; weights from 1 to `heaviest` given that."""
     stream = _stream(seed, jobs, machines)
-    times = flow_times(stream, jobs, machines, longest)
+    times = FAMILIES[family](stream, jobs, machines, longest)
     due_dates, weights = _due_dates(stream, times[:, None], tardiness_factor, due_range, heaviest)
     return FlowShop(times, due_dates=due_dates, weights=weights, name=f"flow-{jobs}x{machines}-{seed}")
 
@@ -37,12 +39,13 @@ def reentrant_shop(
     seed: int,
     *,
     longest: int = 99,
+    family: str = "uniform",
     tardiness_factor: float | None = None,
     due_range: float = 0.6,
     heaviest: int | None = None,
 ) -> ReentrantShop:
     stream = _stream(seed, jobs, machines * levels)
-    times = flow_times(stream, jobs, machines * levels, longest).reshape(jobs, levels, machines)
+    times = FAMILIES[family](stream, jobs, machines * levels, longest).reshape(jobs, levels, machines)
     due_dates, weights = _due_dates(stream, times, tardiness_factor, due_range, heaviest)
     name = f"reentrant-{jobs}x{machines}x{levels}-{seed}"
     return ReentrantShop(times, due_dates=due_dates, weights=weights, name=name)

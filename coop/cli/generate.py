@@ -5,6 +5,7 @@ import click
 
 from coop.cli.instance_options import PROBLEMS
 
+FAMILIES = ("uniform", "job-correlated", "machine-correlated", "log-normal", "often-zero", "lots")
 POSITIVE = click.IntRange(1, 10**9)
 
 
@@ -14,7 +15,8 @@ POSITIVE = click.IntRange(1, 10**9)
 @click.option("--machines", "-m", type=POSITIVE, required=True)
 @click.option("--levels", type=POSITIVE, help="Passes down the line in a re-entrant shop. Default: 2.")
 @click.option("--seed", type=int, default=1, show_default=True, help="Taillard's seeds give his instances.")
-@click.option("--longest", type=POSITIVE, default=99, show_default=True, help="Times are uniform from 1 to this.")
+@click.option("--longest", type=POSITIVE, default=99, show_default=True, help="The longest time.")
+@click.option("--family", type=click.Choice(FAMILIES), help="How a flow shop's times are drawn. Default: uniform.")
 @click.option("--tardiness-factor", type=click.FloatRange(0, 1), help="Adds due dates; the larger, the tighter.")
 @click.option("--due-range", type=click.FloatRange(0, 2), help="How widely the due dates spread. Default: 0.6.")
 @click.option("--heaviest", type=POSITIVE, help="Adds weights, uniform from 1 to this.")
@@ -34,6 +36,8 @@ def command(
         raise click.UsageError("--levels is for --problem reentrant")
     if route_seed is not None and problem != "job":
         raise click.UsageError("--route-seed is for --problem job")
+    if "family" in options and problem == "job":
+        raise click.UsageError("--family is for flow shops and re-entrant shops")
     if "tardiness_factor" in options and problem == "job":
         raise click.UsageError("a job shop has no due dates")
     if "tardiness_factor" not in options and options.keys() & {"due_range", "heaviest"}:

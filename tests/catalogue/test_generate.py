@@ -3,7 +3,9 @@ import pytest
 from click.testing import CliRunner
 
 from coop.catalogue import generate, published
+from coop.catalogue.families import FAMILIES
 from coop.cli import cli
+from coop.cli import generate as cli_generate
 from coop.formats import read
 from coop.formats.output import instance_text
 from coop.problems import FlowShop, bounds
@@ -18,6 +20,18 @@ def test_taillards_seeds_give_his_instances():
 def test_small_seeds_give_unrelated_instances():
     firsts = [generate.flow_shop(1, 1, seed).times.item() for seed in range(100)]
     assert len(set(firsts)) > 50
+
+
+def test_each_family_has_its_own_shape():
+    times = {family: generate.flow_shop(200, 30, 1, family=family).times for family in cli_generate.FAMILIES}
+    assert list(times) == list(FAMILIES)
+    assert np.ptp(times["job-correlated"], axis=1).max() < 20 < 70 < np.ptp(times["job-correlated"], axis=0).min()
+    assert (
+        np.ptp(times["machine-correlated"], axis=0).max() < 20 < 60 < np.ptp(times["machine-correlated"], axis=1).min()
+    )
+    assert (np.median(times["log-normal"]), (times["log-normal"] > 99).mean()) == pytest.approx((25, 0.04), rel=0.2)
+    assert (times["often-zero"] == 0).mean() == pytest.approx(0.4, abs=0.02)
+    assert set(np.gcd.reduce(times["lots"], axis=1)) == set(range(1, 11))
 
 
 def test_due_dates_fill_the_range_that_the_factors_give():
@@ -42,6 +56,7 @@ def test_a_written_instance_reads_back_the_same(file):
     [
         ("", generate.flow_shop(4, 4, 7)),
         ("--levels 3 --tardiness-factor 0.2", generate.reentrant_shop(4, 4, 3, 7, tardiness_factor=0.2)),
+        ("--family lots", generate.flow_shop(4, 4, 7, family="lots")),
         ("--problem job", generate.job_shop(4, 4, 7)),
     ],
 )
@@ -51,6 +66,9 @@ def test_the_command_prints_what_the_functions_make(file, options, shop):
     assert np.array_equal(printed.operations, shop.operations)
 
 
-@pytest.mark.parametrize("options", ["--problem job --levels 2", "--heaviest 3", "--seed -1", "--levels 999999999"])
+@pytest.mark.parametrize(
+    "options",
+    ["--problem job --levels 2", "--problem job --family lots", "--heaviest 3", "--seed -1", "--levels 999999999"],
+)
 def test_options_that_do_not_fit_are_refused(options):
     assert CliRunner().invoke(cli, f"generate -n 4 -m 4 {options}").exit_code == 2
