@@ -25,7 +25,7 @@ def flow_shop(
     due_range: float = 0.6,
     heaviest: int | None = None,
 ) -> FlowShop:
-    """Times of a family, scaled by `longest`; due dates given a tardiness factor; weights from 1 to `heaviest` given that."""
+    """Times of a family; due dates given a tardiness factor; weights from 1 to `heaviest` given that."""
     stream = _stream(seed, jobs, machines)
     times = FAMILIES[family](stream, jobs, machines, longest)
     due_dates, weights = _due_dates(stream, times[:, None], tardiness_factor, due_range, heaviest)

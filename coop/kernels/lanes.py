@@ -184,10 +184,10 @@ def high_product(emit: Emitter, left: Typed, right: Typed) -> ir.Value:
     return emit.builder.trunc(emit.builder.lshr(product, ir.Constant(double, [width] * count)), left[1].type)
 
 
-@operation(lambda vector, picks: vector)
-def permute(emit: Emitter, vector: Typed, picks: Typed) -> Any:
-    """Lane i of the result is lane `picks[i]` of the vector, modulo the number of lanes."""
-    return lanes_permute.permute(emit, vector[1], picks[1])
+@operation(lambda array, index, picks: picks)
+def load_permuted(emit: Emitter, array: Typed, index: Typed, picks: Typed) -> Any:
+    """Lane i of the result is lane `picks[i]`, modulo the number of lanes, of the vector at that index."""
+    return lanes_permute.load_permuted(emit, emit.address(array, index), picks[1])
 
 
 @operation(lambda left, right: left)

@@ -6,7 +6,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, registry
 from numba.core.base import BaseContext
 from numba.core.datamodel import DataModelManager
 from numba.core.typing import Signature
@@ -15,6 +15,11 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 _I32 = ir.IntType(32)
 
 Values = tuple[ir.Value, ...]
+
+
+def cpu_has(feature: str) -> bool:
+    """For the CPU that kernels are compiled for."""
+    return f"+{feature}" in registry.cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 
 
 class Lanes(types.Type):

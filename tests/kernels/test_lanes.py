@@ -3,6 +3,7 @@ import pytest
 
 from coop.kernels import lanes
 from coop.kernels.jit import kernel
+from coop.kernels.lanes_limits import check, no_checks, passed
 from coop.kernels.rng import below, new_stream, uniform
 
 
@@ -70,3 +71,21 @@ def test_high_products_in_the_lanes_that_a_word_selects():
     first, second = rows[:2] = np.random.default_rng(1).integers(0, 2**16, rows[:2].shape)
     multiply(rows, word)
     assert rows[2].tolist() == ((first * second >> 16) * (word >> np.arange(32) & 1)).tolist()
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.int32, np.int64])
+def test_permuted_loads_and_checks_against_limits(dtype):
+    @kernel
+    def apply(rows):
+        lanes.store(rows, 4, lanes.load_permuted(rows, 0, lanes.load(rows, 1)))
+        limits = lanes.load(rows, 2)
+        outcome = check(check(no_checks(limits), lanes.load(rows, 0), limits), lanes.load(rows, 3), limits)
+        return lanes.bits(passed(outcome))
+
+    rows, generator = lanes.vectors((5,), dtype), np.random.default_rng(1)
+    for _ in range(20):
+        rows[:] = generator.choice([0, 1, 2, 40_000, 65_535], rows.shape)
+        rows[1] = generator.integers(0, 200, rows.shape[1])
+        within = np.maximum(rows[0], rows[3]) <= rows[2]
+        assert apply(rows) == sum(1 << int(lane) for lane in np.flatnonzero(within))
+        assert rows[4].tolist() == rows[0, rows[1] % rows.shape[1]].tolist()

@@ -21,6 +21,7 @@ from coop.kernels.exact.stack import (
 )
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import Vector, load, maximum, peek, poke, spread, store, where, wrapping_add
+from coop.kernels.lanes_limits import check, no_checks, passed
 
 
 @kernel
@@ -45,7 +46,7 @@ def branch(stack: Stack, nodes: int, side: int) -> None:
     for word in range(survivors.shape[1]):
         children = where(goes_back, load(survivors, (BACK, word)), load(survivors, (FRONT, word)))
         store(blocks, (slot, child_rows(stack) + word), children)
-    parents = lanes.bits(where(goes_back, at_back, at_front) != 0)
+    parents = lanes.bits(where(goes_back, at_back, at_front) != 0) & ((1 << nodes) - 1)
     poke(stack.parents, slot, parents)
     status.height += parents != 0
     status.work += 300 + 4 * blocks.shape[1] + 2 * open_count * len(stack.times)
@@ -57,12 +58,8 @@ def _list_open_jobs(stack: Stack, slot: int, nodes: int) -> int:
     count, first_row = 0, place_rows(stack)
     for job in range(len(stack.solution)):
         open_in = lanes.bits(load(stack.blocks, (slot, first_row + job)) == 0) & ((1 << nodes) - 1)
-        poke(stack.open_jobs, (0, count), job)
-        poke(stack.open_jobs, (1, count), open_in)
+        poke(stack.open_jobs, count, job)
         count += open_in != 0
-    for padding in range(count, count + JOBS_AT_ONCE):
-        poke(stack.open_jobs, (0, padding), 0)
-        poke(stack.open_jobs, (1, padding), 0)
     return count
 
 
@@ -89,21 +86,17 @@ def _bound_children(stack: Stack, slot: int, open_count: int, side: int) -> Vect
     first_row = machine_rows(stack)[side]
     count = zero = lanes.splat(blocks, 0)
     for index in range(0, open_count, JOBS_AT_ONCE):
-        job0, job1 = peek(open_jobs, (0, index)), peek(open_jobs, (0, index + 1))
-        job2, job3 = peek(open_jobs, (0, index + 2)), peek(open_jobs, (0, index + 3))
-        start0 = start1 = start2 = start3 = zero
-        fits0 = fits1 = fits2 = fits3 = zero == 0
+        job0, job1 = peek(open_jobs, index), peek(open_jobs, index + 1)
+        start0 = start1 = zero
+        fits0 = fits1 = no_checks(zero)
         for step in range(machines):
             machine = step if side == FRONT else machines - 1 - step
             free, latest = load(blocks, (slot, first_row + machine)), load(stack.machine_scratch, (side, machine))
             start0, fits0 = _next_machine(start0, fits0, free, latest, spread(zero, times, (job0, machine)))
             start1, fits1 = _next_machine(start1, fits1, free, latest, spread(zero, times, (job1, machine)))
-            start2, fits2 = _next_machine(start2, fits2, free, latest, spread(zero, times, (job2, machine)))
-            start3, fits3 = _next_machine(start3, fits3, free, latest, spread(zero, times, (job3, machine)))
-        count = _mark_survivors(stack, side, index, fits0, count)
-        count = _mark_survivors(stack, side, index + 1, fits1, count)
-        count = _mark_survivors(stack, side, index + 2, fits2, count)
-        count = _mark_survivors(stack, side, index + 3, fits3, count)
+        count = _mark_survivors(stack, slot, side, job0, passed(fits0), count)
+        if index + 1 < open_count:
+            count = _mark_survivors(stack, slot, side, job1, passed(fits1), count)
     return count
 
 
@@ -111,13 +104,12 @@ def _bound_children(stack: Stack, slot: int, open_count: int, side: int) -> Vect
 def _next_machine(ready: Vector, fits: Vector, free: Vector, latest: Vector, time: Vector) -> tuple[Vector, Vector]:
     """When the job leaves this machine, and whether it has started on each so far in time."""
     start = maximum(ready, free)
-    return wrapping_add(start, time), fits & (start <= latest)
+    return wrapping_add(start, time), check(fits, start, latest)
 
 
 @inline
-def _mark_survivors(stack: Stack, side: int, index: int, fits: Vector, count: Vector) -> Vector:
-    job = peek(stack.open_jobs, (0, index))
-    survives = fits & lanes.mask_of(count, peek(stack.open_jobs, (1, index)))
+def _mark_survivors(stack: Stack, slot: int, side: int, job: int, fits: Vector, count: Vector) -> Vector:
+    survives = fits & (load(stack.blocks, (slot, place_rows(stack) + job)) == 0)
     word = side, job // JOBS_A_WORD
     marks = load(stack.survivors, word)
     store(stack.survivors, word, where(survives, marks | (1 << job % JOBS_A_WORD), marks))

@@ -14,7 +14,7 @@ from coop.kernels.exact.stack import (
     place_rows,
 )
 from coop.kernels.jit import inline, kernel
-from coop.kernels.lanes import Vector, load, maximum, peek, permute, poke, store, where
+from coop.kernels.lanes import Vector, load, load_permuted, maximum, peek, poke, store, where
 
 _WORDS = 64 // JOBS_A_WORD
 
@@ -85,11 +85,11 @@ def _inherit(stack: Stack, source: int, slot: int, first: int) -> None:
     blocks, picks = stack.blocks, load(stack.picks, 0)
     if first == 0:
         for row in range(child_rows(stack)):
-            store(blocks, (slot, row), permute(load(blocks, (source, row)), picks))
+            store(blocks, (slot, row), load_permuted(blocks, (source, row), picks))
     else:
         is_new = lanes.lane_numbers(picks) >= first
         for row in range(child_rows(stack)):
-            inherited = permute(load(blocks, (source, row)), picks)
+            inherited = load_permuted(blocks, (source, row), picks)
             store(blocks, (slot, row), where(is_new, inherited, load(blocks, (slot, row))))
 
 
@@ -122,7 +122,7 @@ def _place_jobs(stack: Stack, slot: int) -> None:
 @inline
 def _times_of(stack: Stack, machine: int, jobs: Vector) -> Vector:
     width = stack.picks.shape[1]
-    times = permute(load(stack.times, (machine, 0)), jobs)
+    times = load_permuted(stack.times, (machine, 0), jobs)
     for first in range(width, stack.times.shape[1], width):
-        times = where(jobs >= first, permute(load(stack.times, (machine, first)), jobs), times)
+        times = where(jobs >= first, load_permuted(stack.times, (machine, first), jobs), times)
     return times

@@ -19,7 +19,7 @@ FRONT, BACK, EITHER_SIDE = range(3)
 SIDE, DEPTH, FRONT_JOBS, _FIRST_MACHINE_ROW = range(4)
 
 JOBS_A_WORD = 16  # in the rows of children, which have a bit for each job
-JOBS_AT_ONCE = 4  # whose children are bounded together, so that they share their loads
+JOBS_AT_ONCE = 2  # whose children are bounded together, so that they share their loads
 SPARE_BLOCKS = 3  # above the top: for a new block, and for the two of an estimate
 
 _STATUS = np.dtype(
@@ -53,7 +53,7 @@ class Stack(NamedTuple):
     # Scratch space.
     picks: NDArray[np.integer]  # [2, lane]: the parent's lane and the job, for each node of a new block
     machine_scratch: NDArray[np.integer]  # [2, machine, lane]
-    open_jobs: NDArray[np.int64]  # [2, index]: jobs that are open in some lane, and the bits of those lanes
+    open_jobs: NDArray[np.int64]  # jobs that are open in some lane
     survivors: NDArray[np.integer]  # [side, word, lane]
 
 
@@ -102,6 +102,6 @@ def new_stack(times: NDArray[np.int64], highest_cutoff: int, memory: int) -> Sta
         solution=np.zeros(jobs, np.int32),
         picks=lanes.vectors((2,), lane_type),
         machine_scratch=lanes.vectors((2, machines), lane_type),
-        open_jobs=np.zeros((2, jobs + JOBS_AT_ONCE), np.int64),
+        open_jobs=np.zeros(jobs + JOBS_AT_ONCE, np.int64),
         survivors=lanes.vectors((2, words), lane_type),
     )
