@@ -107,7 +107,7 @@ def test_a_stored_tree_that_does_not_fit_the_shop_is_refused(hunt):
     path.with_suffix(".h5.previous").unlink()
     with h5py.File(path, "r+") as file:
         proof = json.loads(file.pop("proof")[()].tobytes())
-        proof["ledger"]["searched"] = [[[], [2, 2]]]
+        proof["ledger"]["searched"] = [[[], [2, 2, 4]]]  # places a job twice
         file["proof"] = np.frombuffer(json.dumps(proof).encode(), np.uint8)
     with pytest.raises(coop.InputError, match=r"damaged.*search tree"):
         coop.resume(path)
