@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import coop
 from coop.cli import cli
-from coop.islands.island.team import proof_share
+from coop.islands.island.proof_share import proof_share
 from coop.report.page import report_page
 from tests.plain import random_job_shop, random_shop
 from tests.toy import Idler

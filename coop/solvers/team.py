@@ -14,6 +14,7 @@ class Membership(NamedTuple):
     bound: int = 0  # that the run has proved before
     cutoff: int | None = None  # the user's
     ledger: Ledger | None = None  # from a checkpoint, for the leader
+    seed: int = 0  # the same for all members
 
 
 class TeamSolver(Solver):
@@ -36,6 +37,21 @@ class TeamSolver(Solver):
     @abstractmethod
     def is_idle(self) -> bool:
         """Whether it can do nothing until a message comes."""
+
+    @property
+    def is_in_step(self) -> bool:
+        """Whether other members wait for it. It then has all turns, and its rank sleeps while it is idle."""
+        return False
+
+    def stop_waiting(self) -> None:
+        """It has been idle and in step for too long, so some member must be slow or paused."""
+
+
+class Prover(TeamSolver):
+    """A team solver that raises the lower bound. A checkpoint holds its tree apart from the islands' states.
+
+    Unlike other team solvers, it forms a team even with migration off, and in a deterministic run.
+    """
 
     @property
     @abstractmethod

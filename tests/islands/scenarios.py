@@ -13,7 +13,9 @@ from mpi4py import MPI
 
 import coop
 from coop import FlowShop, checkpoint
+from coop.islands.island.state_codec import unpack
 from coop.islands.mpi.transport import Channel, Transport
+from coop.solvers.beam.iterative_beam import IterativeBeam
 from tests.plain import random_shop
 from tests.processes import TIMEOUT, wait_until
 from tests.toy import SHOP, Crasher, Idler, Toy, until
@@ -192,6 +194,24 @@ def shared_tree():
         "bounds": [result.lower_bound - optimum.value for result in results],
         "nodes": [result.proof.nodes for result in [*results, stopped]],
     }
+
+
+def shared_beam():
+    """One pass, which a signal stops in its middle and two ranks then finish. Also its stored nodes' first jobs."""
+
+    class Interrupted(IterativeBeam):
+        def advance(self, work, until_iteration):
+            super().advance(min(work, 10**6), until_iteration)
+            if self.search.depth >= 40 and COMM.rank == COMM.size - 1:
+                os.kill(os.getpid(), signal.SIGUSR1)
+
+    shop, config = FlowShop(random_shop(1, 300, 10).times), {"beam": {"guide": "path", "first_width": 2000}}
+    stopped = coop.solve(shop, iterations=1, solvers=Interrupted, config=config, checkpoint="beam.h5")
+    snapshots = checkpoint.read("beam.h5", with_states=True).snapshots.values()
+    paths = [unpack(snapshot.state)[1][0]["paths"] for snapshot in snapshots]
+    fewer = COMM.Split(COMM.rank < 2)
+    resumed = coop.resume("beam.h5", iterations=1, solvers=IterativeBeam, comm=fewer) if COMM.rank < 2 else stopped
+    return outline(stopped), [some[:, :20:2].tolist() for some in paths], outline(resumed)
 
 
 if __name__ == "__main__":

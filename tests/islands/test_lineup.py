@@ -38,10 +38,10 @@ def test_auto_gives_every_rank_solvers_that_fit(problem, ranks):
 
 
 def test_auto_puts_the_strongest_first_and_lets_the_papers_join():
-    assert names(PROBLEMS[1], ["auto"], 2) == [["beam", "ig"], ["window-beam", "ig"]]
+    assert names(PROBLEMS[1], ["auto"], 2) == [["beam", "window-beam", "ig"]] * 2
     assert names(PROBLEMS[2], ["auto"], 2) == [["ig", "window-beam"]] * 2
     [papers] = names(PROBLEMS[0], ["papers"], 1)
-    assert {name for portfolio in names(PROBLEMS[0], ["auto"], 24) for name in portfolio} >= set(papers)
+    assert {name for portfolio in names(PROBLEMS[0], ["auto"], 160) for name in portfolio} >= set(papers)
 
 
 def test_tardiness_with_weights_or_very_many_jobs_is_left_to_the_greedy_search():

@@ -12,6 +12,7 @@ SCENARIOS = {
     5: [
         "spread",
         "shared_tree",
+        "shared_beam",
         "ring",
         "apart",
         "same_everywhere",
@@ -133,3 +134,12 @@ def test_ranks_share_one_tree_whose_open_work_outlives_a_stop(outcome):
         assert (tree["optimal"], tree["bounds"]) == (True, [0, 0, 0])
         free_running, lockstep, resumed, stopped = tree["nodes"]
         assert 0 < stopped < free_running == lockstep == nodes <= resumed < nodes + stopped / 2
+
+
+def test_a_shared_pass_stops_on_a_signal_and_goes_on_from_its_nodes_on_fewer_ranks(outcome):
+    stopped, beginnings, resumed = outcome(5, "shared_beam")
+    assert stopped["stopped_by"] == "signal"
+    assert [island["iterations"] for island in stopped["islands"]] == [0] * 5
+    assert all(len(of_rank) > 1000 for of_rank in beginnings)
+    assert resumed["value"] < stopped["value"]
+    assert resumed["sequence"][:10] in beginnings[0] + beginnings[1]

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import msgspec
 import numpy as np
@@ -11,8 +12,9 @@ from coop.islands.island.elite_pool import ElitePool
 from coop.islands.island.grafting import GraftQueue
 from coop.islands.island.migration import Migration
 from coop.islands.island.portfolio import NO_LIMIT, Portfolio, SolverSlot, SolverSpec
+from coop.islands.island.proof_share import proof_share
 from coop.islands.island.state_codec import pack, unpack
-from coop.islands.island.team import Team, TeamLink, proof_share
+from coop.islands.island.teams import TeamLinks, Teams
 from coop.problems import Solution
 from coop.run_state import (
     CONVERGENCE_LENGTH,
@@ -24,7 +26,6 @@ from coop.run_state import (
     append_thinning,
 )
 from coop.solvers.exact.ledger import Ledger
-from coop.solvers.team import Membership
 
 
 class Phase(msgspec.Struct):
@@ -43,7 +44,7 @@ class Island:
         rank: int,
         ranks: int,
         now: Callable[[], float],
-        team: Team | None = None,
+        teams: Teams | None = None,
     ):
         """`now` gives the time of the run. A deterministic search never depends on it."""
         self._problem, self._settings = problem, settings = run_state.problem, run_state.settings
@@ -51,19 +52,14 @@ class Island:
         self._generator = np.random.default_rng([settings.seed, rank, run_state.resumes])
         is_lone_solver = ranks == len(specs) == 1
         self._restarts = not is_lone_solver if settings.pool.restart is None else settings.pool.restart
-        first_explorer = ranks - int(ranks * settings.migration.explorers)
-        self._explores = rank >= first_explorer and all(spec.explores for spec in specs)
+        self._explores = rank >= ranks - int(ranks * settings.migration.explorers)
         grafts = any(spec.grafts for spec in specs)
         self._grafts = GraftQueue(problem, settings.deterministic) if grafts else None
         self._age = 0.0
         self._phase = Phase()
         self._elite_to_send: Solution | None = None
         self._last_gain = 0.0  # the age at which the island's best last improved
-        self._team = team or Team([rank])
-        # The bound of a deterministic run may be from after the round that it goes on from.
-        bound = 0 if settings.deterministic else run_state.bound
-        member = self._team.ranks.index(rank) if rank in self._team.ranks else 0
-        self._membership = Membership(member, len(self._team.ranks), bound, run_state.cutoff, self._team.ledger)
+        self._join = partial(TeamLinks, teams=teams or Teams(), rank=rank, run_state=run_state)
         self._build_portfolio()
         self.pool = ElitePool(problem, settings.pool)
         self.migration = Migration(settings, rank, ranks)
@@ -72,10 +68,7 @@ class Island:
 
     def _build_portfolio(self) -> None:
         self.portfolio = Portfolio(self._problem, self._specs, self._generator)
-        self.team: TeamLink | None = None
-        if solver := self.portfolio.team_solver:
-            solver.join(self._membership)
-            self.team = TeamLink(solver, self._team.ranks)
+        self.teams = self._join([slot.solver for slot in self.portfolio.slots])
 
     @property
     def iterations_left(self) -> int | None:
@@ -173,7 +166,7 @@ class Island:
         return IslandSnapshot(copy.deepcopy(self.stats), list(self.pool.elites), state)
 
     def ledger(self) -> Ledger | None:
-        return self.team.solver.ledger() if self.team else None
+        return self.teams.prover.ledger() if self.teams.prover else None
 
     def state(self) -> bytes:
         """All that the search's course depends on."""
@@ -240,10 +233,10 @@ class Island:
             append_thinning(self.stats.convergence, (round(self._now(), 3), self.stats.best), CONVERGENCE_LENGTH)
 
     def _adapt_shares(self) -> None:
-        if self.team and self._specs[-1].adapts:
+        if self.teams.prover and self._specs[-1].adapts:
             limit = None if self._settings.deterministic else self._settings.time
             time_left = math.inf if limit is None else limit - self._now()
-            share = proof_share(self.team.solver.proof_work / 1e9, self._age, self._last_gain, time_left)
+            share = proof_share(self.teams.prover.proof_work / 1e9, self._age, self._last_gain, time_left)
             self.portfolio.time_sharing.set_share(len(self._specs) - 1, share)
 
     def _is_stale(self) -> bool:
@@ -254,7 +247,7 @@ class Island:
     def _change_phase(self) -> None:
         self._phase = Phase(not self._phase.alone, self._age, self._age)
         if self._phase.alone:
-            self.portfolio.start_afresh()
+            self.portfolio.start_afresh(list(self.teams.solvers.values()))
             for slot in self.portfolio.slots:
                 self._keep(slot.solver.name, self.portfolio.new_best(slot))
         else:

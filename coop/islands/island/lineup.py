@@ -13,8 +13,8 @@ from coop.solvers.registry import solver_class
 
 _GREEDY_SETTINGS: Sequence[dict[str, Any]] = ({}, {"hot": 0.08}, {"hot": 0.3}, {"removed": 4, "growth": 3.0})
 _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
-    {"centred": 0.7, "least_size": 40, "effort": 0.15, "jitter": 0.3},
     {},
+    {"centred": 0.7, "least_size": 40, "effort": 0.15, "jitter": 0.3},
     {"polish_size": 18, "effort": 0.25, "jitter": 1.0},
 )
 _TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
@@ -29,7 +29,6 @@ class Member(NamedTuple):
     parameters: Mapping[str, Any] = MappingProxyType({})  # in place of the defaults; the user's config wins over them
     share: float = 1.0  # of the island's work, in proportion to the other members'
     memory: float = 1.0  # of the island's memory budget, likewise
-    explores: bool = True  # whether its island may start afresh when stale
     grafts: bool = False  # whether its island joins what it finds with what others have found
     adapts: bool = False  # whether its share follows how near a proof looks
 
@@ -45,10 +44,10 @@ _PAPERS = (
 
 
 def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
-    """The strongest solvers for the problem's shape first. From the eighth rank on, every fourth runs a paper's."""
+    """The strongest solvers for the problem's shape first. From the 32nd rank on, every 32nd runs a paper's."""
     papers = [member.solver for member in _papers(problem)]
-    if rank in range(7, 7 + 4 * len(papers), 4):
-        return [Member(papers[(rank - 7) // 4])]
+    if rank in range(31, 32 * len(papers), 32):
+        return [Member(papers[rank // 32])]
     if isinstance(problem, JobShop):
         return [Member("ts-pr")]
     if isinstance(problem, FlowShop) and solver_class("beam").supports(problem):
@@ -62,22 +61,12 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
 
 def _beam_members(problem: FlowShop, rank: int, ranks: int) -> list[Member]:
     beam_share, greedy_share = _shares(problem)
-    greedy = Member("ig", share=greedy_share, memory=0)
-    if ranks == 1:
-        return [
-            Member("beam", share=beam_share, memory=4),
-            Member("window-beam", share=1 - beam_share - greedy_share),
-            greedy,
-        ]
-    if rank % 3 == 0:
-        # Ranks' widths fall between one another's, so that passes end at different times.
-        settings = {"first_width": 4 + rank // 3 * 3 % 4, "jitter": 0.2 if rank == 0 else 0.5, "slack": 0.003}
-        beam = Member("beam", settings, beam_share, memory=2, explores=False)
-        # `ig` keeps count for --iterations, of which a wide pass is only one.
-        counter = greedy._replace(share=0.02)
-        return [beam, counter] if problem.jobs >= 100 else [beam, Member("window-beam", share=1 - beam_share), counter]
-    settings = _WINDOW_SETTINGS[(rank - rank // 3 - 1) % len(_WINDOW_SETTINGS)]
-    return [Member("window-beam", settings, 1 - greedy_share), greedy]
+    beam_settings = {"slack": 0.003} if ranks > 1 else {}
+    return [
+        Member("beam", beam_settings, beam_share, memory=4),
+        Member("window-beam", _WINDOW_SETTINGS[rank % len(_WINDOW_SETTINGS)], 1 - beam_share - greedy_share),
+        Member("ig", share=greedy_share, memory=0),
+    ]
 
 
 def _shares(problem: FlowShop) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -28,7 +28,6 @@ class SolverSpec(NamedTuple):
     parameters: Any
     share: float
     memory: int
-    explores: bool
     grafts: bool
     adapts: bool
 
@@ -49,6 +48,10 @@ class SolverSlot:
     @property
     def is_idle(self) -> bool:
         return isinstance(self.solver, TeamSolver) and self.solver.is_idle
+
+    @property
+    def is_in_step(self) -> bool:
+        return isinstance(self.solver, TeamSolver) and self.solver.is_in_step
 
     def likeness(self, stored_identity: str) -> int:
         """2 for the same solver with the same parameters, as far as both have them; 1 with others; 0 for another."""
@@ -80,9 +83,9 @@ class Portfolio:
         self.slots: list[SolverSlot] = []
         self.start_afresh()
 
-    def start_afresh(self) -> None:
-        """Builds the solvers anew, but for a team solver, which answers to other ranks for its work."""
-        kept = {index: slot for index, slot in enumerate(self.slots) if isinstance(slot.solver, TeamSolver)}
+    def start_afresh(self, in_teams: Collection[Solver] = ()) -> None:
+        """Builds the solvers anew, but for those that answer to other ranks for their work."""
+        kept = {index: slot for index, slot in enumerate(self.slots) if slot.solver in in_teams}
         self.slots = []  # frees their memory first
         for index, (kind, parameters, _, memory, *_) in enumerate(self._specs):
             generator = np.random.default_rng(self._generator.integers(2**63, size=2))
@@ -91,13 +94,15 @@ class Portfolio:
         self.best_value = NO_LIMIT
 
     @property
-    def team_solver(self) -> TeamSolver | None:
-        return next((slot.solver for slot in self.slots if isinstance(slot.solver, TeamSolver)), None)
-
-    @property
     def is_idle(self) -> bool:
         """Whether it can do nothing until a message comes."""
-        return all(slot.retired or slot.is_idle for slot in self.slots)
+        return all(self.slots[index].is_idle for index in self._due())
+
+    def _due(self) -> list[int]:
+        """The members that may have the next turn. One that other ranks wait for goes before all others."""
+        able = {index: slot for index, slot in enumerate(self.slots) if not slot.retired}
+        in_step = [index for index, slot in able.items() if slot.is_in_step]
+        return in_step or [index for index, slot in able.items() if not slot.is_idle] or list(able)
 
     @property
     def iterations(self) -> int:
@@ -119,8 +124,7 @@ class Portfolio:
 
     def take_turn(self, seconds: float | None, iterations: int | None) -> Turn:
         """Lets one member search for about that long or, given None, for a slice of fixed work."""
-        able = [index for index, slot in enumerate(self.slots) if not slot.retired]
-        member = self.time_sharing.choose([index for index in able if not self.slots[index].is_idle] or able)
+        member = self.time_sharing.choose(self._due())
         slot = self.slots[member]
         done = slot.solver.iterations
         if iterations is not None and len(self.slots) > 1:

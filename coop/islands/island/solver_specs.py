@@ -19,7 +19,7 @@ def specs_for(run_state: RunState, own: Mapping[str, type[Solver]], rank: int, r
     members = members_for(problem, settings, rank, ranks)
     all_memory = sum(member.memory for member in members) or 1
     specs = []
-    for name, overrides, share, memory, explores, grafts, adapts in members:
+    for name, overrides, share, memory, grafts, adapts in members:
         kind = own.get(name) or solver_class(name)
         if not kind.supports(problem):
             raise InputError(
@@ -31,5 +31,5 @@ def specs_for(run_state: RunState, own: Mapping[str, type[Solver]], rank: int, r
         except msgspec.ValidationError as error:
             raise InputError(f"the parameters of {name} do not fit: {error}") from None
         budget = int(settings.memory * memory / all_memory)
-        specs.append(SolverSpec(kind, parameters, share, budget, explores, grafts, adapts))
+        specs.append(SolverSpec(kind, parameters, share, budget, grafts, adapts))
     return specs

@@ -17,6 +17,7 @@ _MISSES = 8
 _BULK_BYTES = 2**16
 # Before MPI 4, a count must be under 2^31. So a message travels in parts, of which only the last is shorter than this.
 _PART_BYTES = 2**30
+_CROWDED_SLEEP = 1e-3  # for each other rank on the core
 _SHORTEST_SLEEP, _LONGEST_SLEEP_IN_BULK, _LONGEST_SLEEP = 1e-4, 1e-3, 0.02
 
 
@@ -120,7 +121,17 @@ class Transport:
     def idle(self, waited: float) -> None:
         """MPI's own waits spin, and would take the core from a rank that has work."""
         longest = _LONGEST_SLEEP_IN_BULK if self.in_bulk else _LONGEST_SLEEP
-        time.sleep(min(max(waited / 20, _SHORTEST_SLEEP), longest) * max(1, self.crowding / 4))
+        seconds = min(max(waited / 20, _SHORTEST_SLEEP), longest) * max(1, self.crowding / 4)
+        time.sleep(max(seconds, _CROWDED_SLEEP * (self.crowding - 1)))
+
+    def wait_for_message(self, waited: float, at_most: float) -> None:
+        """Or for a link to come free. `waited` is how long the rank has been idle already."""
+        began, sending = time.monotonic(), len(self._sending)
+        while True:
+            self.idle(waited + time.monotonic() - began)
+            self.poll()
+            if len(self._sending) < sending or any(self._inboxes.values()) or time.monotonic() - began >= at_most:
+                return
 
     def wait(self, done: Callable[[], bool]) -> None:
         began = time.monotonic()

@@ -20,7 +20,8 @@ from coop.run_state import IslandSnapshot
 
 _STATUS_SECONDS = 0.5
 _SHORT_SLICE_SECONDS = 0.01
-_LEAST_CPU_SECONDS = 0.015  # of a slice, where ranks share cores; else the work between slices would dominate
+_PATIENT_SLICES = 10  # that a team waits for a slow rank, beyond the time that its own last step took
+_LEAST_CPU_SECONDS = 0.025  # of a slice, where ranks share cores; else the work between slices would dominate
 # How long rank 0 waits for slow ranks' snapshots before it writes a checkpoint with their earlier ones.
 _GRACE_SECONDS, _LAST_GRACE_SECONDS = 10.0, 0.7
 _OVERDUE_SECONDS = 10.0
@@ -33,7 +34,8 @@ class FreeRunning(Loop):
         self._told = dict.fromkeys(topology.targets("chord", rank, ranks), self.global_state.digest)
         self._next_status = 0.0
         self._resting_since: float | None = None
-        self._last_busy = time.monotonic()
+        self._last_busy = self._last_idle = time.monotonic()
+        self._busy_for = 0.0  # before the present wait
         self._slice_seconds = max(SLICE_SECONDS, _LEAST_CPU_SECONDS * self.transport.crowding)
         # On their way up the tree, where the newer replace the older. At the top, since the last checkpoint.
         self._statuses: dict[int, Status] = {}
@@ -82,10 +84,15 @@ class FreeRunning(Loop):
         # An idle turn still counts as an iteration, so that a run which is limited by iterations ends.
         with self.spending("migration" if is_idle else "search"), self.group.guard():
             self.island.search(max(min(longest, time_left), 1e-3))
-        if is_idle:
-            self.transport.idle(time.monotonic() - self._last_busy)
-        else:
-            self._last_busy = time.monotonic()
+        if not is_idle:
+            self._busy_for, self._last_busy = time.monotonic() - self._last_idle, time.monotonic()
+            return
+        self._last_idle = time.monotonic()
+        waited = self._last_idle - self._last_busy
+        if waited > _PATIENT_SLICES * self._slice_seconds + min(self._busy_for, _GRACE_SECONDS):
+            self.island.teams.stop_waiting()
+        with self.spending("migration"):
+            self.transport.wait_for_message(waited, min(longest, time_left))
 
     def _pass_team_messages(self) -> None:
         arrivals = self.transport.take(Channel.TEAM)

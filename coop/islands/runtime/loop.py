@@ -93,10 +93,10 @@ class Loop(ABC):
         return "finished" if self.island.portfolio.retired else None
 
     def exchange(self, arrivals: list[tuple[int, Any]], is_free: Callable[[int], bool]) -> dict[int, Any]:
-        """The team solver's messages, by rank. An island that rests still hands out its work, but takes no more."""
-        if self.island.team and not self.group.failure:
+        """The team solvers' messages, by rank. An island that rests still hands out its work, but takes no more."""
+        if not self.group.failure:
             with self.group.guard():
-                return self.island.team.exchange(arrivals, is_free, self.global_state.best.value, not self.rest())
+                return self.island.teams.exchange(arrivals, is_free, self.global_state.best.value, not self.rest())
         return {}
 
     def checkpoint_due(self) -> bool:
@@ -120,7 +120,8 @@ class Loop(ABC):
         return snapshot if self.group.failure else snapshot._replace(ledger=self.island.ledger())
 
     def status(self) -> dict[int, Status]:
-        rank, tree = self.group.rank, self.island.team.solver.progress() if self.island.team else None
+        rank, prover = self.group.rank, self.island.teams.prover
+        tree = prover.progress() if prover else None
         return {rank: Status(self.island.stats.brief(), tree)} if tree or rank < _STATUS_RANKS else {}
 
     def coordinate(self, coordinator: Coordinator, whole: bool, urgent: bool = False) -> None:

@@ -9,7 +9,7 @@ from msgspec import structs
 from coop.islands.island.island import Island
 from coop.islands.island.portfolio import SolverSpec
 from coop.islands.island.solver_specs import specs_for
-from coop.islands.island.team import Team
+from coop.islands.island.teams import Teams, team_names
 from coop.islands.mpi.collectives import RankGroup
 from coop.islands.runtime.cgroups import check_memory, ranks_per_core
 from coop.islands.runtime.compiling import announcing_compilation, compiling_until
@@ -23,8 +23,9 @@ from coop.log import warn
 from coop.problems import Solution
 from coop.result import Result
 from coop.run_state import HistoryEntry, IslandSnapshot, ProofRecord, RunState
+from coop.settings import Settings
 from coop.solvers.solver import Solver
-from coop.solvers.team import TeamSolver
+from coop.solvers.team import Prover
 
 OwnSolvers = Mapping[str, type[Solver]]
 
@@ -65,11 +66,11 @@ def run(
 
     with group.together():
         specs = specs_for(outline, own, group.rank, group.size)
-    team = _form_team(group, specs, run_state)
+    teams = _form_teams(group, specs, settings, run_state)
 
     now = Clock(outline.elapsed)
     with announcing_compilation(group), group.together():
-        island = Island(outline, specs, group.rank, group.size, now, team)
+        island = Island(outline, specs, group.rank, group.size, now, teams)
         if not stop.made:
             with compiling_until(stop):
                 island.compile()
@@ -78,23 +79,29 @@ def run(
         state = island.state() if checkpoints and settings.deterministic else b""
     snapshot = island.snapshot(state)._replace(ledger=island.ledger())
     _share_first_solutions(group, _Start(snapshot, island.own_best, complaints), outline, coordinator)
-    del snapshot, state, team  # they may be large
+    del snapshot, state, teams  # they may be large
 
     now.start()
     loop = Lockstep if settings.deterministic else FreeRunning
     return _search(loop(group, outline, island, now, stop, coordinator, checkpoints), outline)
 
 
-def _form_team(group: RankGroup, specs: list[SolverSpec], run_state: RunState | None) -> Team:
-    """The ranks that have a team solver. The first is sent the stored ledger."""
-    takes_part = any(issubclass(spec.kind, TeamSolver) for spec in specs)
-    ranks = group.broadcast(sorted(group.reduce([group.rank] * takes_part, list.__add__)))
-    if run_state and run_state.cutoff is not None and run_state.cutoff > run_state.bound and not ranks:
+def _form_teams(group: RankGroup, specs: list[SolverSpec], settings: Settings, run_state: RunState | None) -> Teams:
+    """Finds the ranks of each team solver. The first of the provers is sent the stored ledger."""
+    ranks: dict[str, list[int]] = {}
+    proves = any(issubclass(spec.kind, Prover) for spec in specs)
+    everyone = sorted(group.gather((team_names(specs, settings), proves)).items())
+    for rank, (names, _) in everyone:
+        for name in names:
+            ranks.setdefault(name, []).append(rank)
+    provers = [rank for rank, (_, proves) in everyone if proves]
+    if run_state and run_state.cutoff is not None and run_state.cutoff > run_state.bound and not provers:
         warn(
             "the cutoff may never be proved: that takes the solver branch-and-bound, which is for a flow shop's "
             "makespan. The run stops if it finds a value below the cutoff"
         )
-    return Team(ranks, group.scatter({ranks[0]: run_state.proof.ledger} if run_state and ranks else {}))
+    ledger = group.scatter({provers[0]: run_state.proof.ledger} if run_state and provers else {})
+    return Teams(group.broadcast(ranks), ledger)
 
 
 def _shared_elites(run_state: RunState, ranks: int) -> list[Solution]:

@@ -50,6 +50,7 @@ def new_beam(times: NDArray[Any], terms: NDArray[np.int64], machines: int, rows:
         keys=aligned(children, np.float64),
         children=np.zeros((children, 2), np.int32),
         scratch=np.zeros(steps, np.int32),
+        pause=np.zeros(1, np.int64),
     )
 
 

@@ -30,8 +30,8 @@ def open_window(beam: Beam, low: int, high: int, width: int, cutoff: int) -> Non
     status.low, status.high, status.width, status.cutoff, status.value = low, high, width, cutoff, cutoff
     status.left, status.words = size, (size + WORD - 1) // WORD
     status.first = status.dropped = status.trail_length = status.work = 0
-    status.alive = 1
-    _start_level(beam)
+    status.alive, beam.pause[0] = 1, 0
+    start_level(beam)
 
     beam.tips[0] = ROOT
     for column in range(status.words * WORD):
@@ -46,9 +46,9 @@ def open_window(beam: Beam, low: int, high: int, width: int, cutoff: int) -> Non
 
 @inline
 def ready_to_expand(beam: Beam, until: int) -> bool:
-    """Grows the next level if this one is expanded. False once the pass is done, or its work has reached `until`."""
+    """Grows the next level if this one is expanded. False once the pass is done or paused, or at `until` work."""
     status = beam.status[0]
-    while status.work < until and status.phase != DONE:
+    while status.work < until and status.phase != DONE and status.left > beam.pause[0]:
         if status.phase == EXPANDING and status.cursor < status.alive:
             return True
         _grow(beam)
@@ -87,11 +87,11 @@ def _grow(beam: Beam) -> None:
         else:
             _close_up_columns(beam)
             make_trail_room(beam)
-            _start_level(beam)
+            start_level(beam)
 
 
 @inline
-def _start_level(beam: Beam) -> None:
+def start_level(beam: Beam) -> None:
     status = beam.status[0]
     status.phase, status.cursor, status.found, status.limit = EXPANDING, 0, 0, np.inf
 

@@ -66,6 +66,7 @@ class Beam(NamedTuple):
     keys: NDArray[np.float64]  # [child]: the guide's value; lower is better
     children: NDArray[np.int32]  # [child, 2]: the parent node, and 2 * column + side
     scratch: NDArray[np.int32]  # as long as the trail
+    pause: NDArray[np.int64]  # one number: the pass goes no further while its nodes have so few open jobs
 
 
 @inline

@@ -8,7 +8,8 @@ import numpy as np
 from coop.kernels.beam.due_model import DueTuning
 from coop.kernels.portable_math import exponentiate
 from coop.problems import FlowShop, Problem, Solution
-from coop.solvers.beam.beam_pass import BeamPass, Guide
+from coop.solvers.beam.beam_pass import Guide
+from coop.solvers.beam.shared_pass import SharedPass
 from coop.solvers.beam.tuning import jittered, tuning_for
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import neh_priority
@@ -26,7 +27,7 @@ class BeamSolver(Solver):
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
-        self.search = BeamPass(self.problem, memory)
+        self.search = SharedPass(self.problem, memory)
         self.tuning = DueTuning() if "due" in self.guides() else tuning_for(self.problem)
         self.status = new_status(bound=0, work=0, **self.initial_status())[0]
         # The due guide is only as good as the order that it starts from.
@@ -55,6 +56,8 @@ class BeamSolver(Solver):
             exponentiate(np.zeros(0))  # compiles it for `jittered`
         until = self.status["work"] + min(work, 2**61)
         while self.status["work"] < until and self.iterations < until_iteration and not self.finished:
+            if self.search.is_waiting:
+                return
             if self.search.done:
                 self.start_pass()
                 self.status["work"] += _PASS_OVERHEAD
@@ -67,12 +70,12 @@ class BeamSolver(Solver):
                     self.solutions["best"] = found
                 self.end_pass(found)
 
-    def perturb_guide(self, jitter: float, **changes: float) -> None:
+    def perturb_guide(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
         if isinstance(self.tuning, DueTuning):
-            self.search.tune_due(jittered(self.tuning._replace(**changes), self.generator, jitter))
+            self.search.tune_due(jittered(self.tuning._replace(**changes), generator, jitter))
             return
-        noise = jitter * _PRICE_NOISE * self.generator.standard_normal(self.problem.jobs)
-        self.search.tune(jittered(self.tuning._replace(**changes), self.generator, jitter), noise)
+        noise = jitter * _PRICE_NOISE * generator.standard_normal(self.problem.jobs)
+        self.search.tune(jittered(self.tuning._replace(**changes), generator, jitter), noise)
 
     @property
     def best(self) -> Solution:
@@ -96,7 +99,15 @@ class BeamSolver(Solver):
 
     def restore(self, state: State) -> None:
         if any(name not in state for name in ("notes", *self.solutions)) or state["notes"].dtype != self.status.dtype:
-            raise ValueError(f"the stored status of {self.name} do not fit")
-        solutions = {name: self.problem.solution(state[name]) for name in self.solutions}
+            raise ValueError(f"the stored status of {self.name} does not fit")
+        before = self.solutions, self.status
+        self.solutions = {name: self.problem.solution(state[name]) for name in self.solutions}
+        self.status = state["notes"].copy()[0]
+        try:
+            self.restore_pass(state)
+        except ValueError:
+            self.solutions, self.status = before
+            raise
+
+    def restore_pass(self, state: State) -> None:
         self.search.restore(state)
-        self.solutions, self.status = solutions, state["notes"].copy()[0]

@@ -146,7 +146,7 @@ class BeamPass:
             if width > self.widest(guide):
                 raise ValueError("the stored beam is wider than the memory allows")
             self._use(guide, width)
-            self._beam.status[:] = status
+            self._beam.status[:], self._beam.pause[0] = status, 0
             if not self.done:
                 self._restore_pass(state)
         except (KeyError, IndexError, TypeError, ValueError) as error:

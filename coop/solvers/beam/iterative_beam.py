@@ -1,5 +1,6 @@
 """Iterative beam search over the whole sequence, after Libralesso, Focke, Secardin and Jost (2022)."""
 
+from collections.abc import Callable, Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -9,7 +10,11 @@ from coop.problems import Problem, Solution
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
 from coop.solvers.beam.beam_pass import Guide
+from coop.solvers.beam.shuffle import Parcel, Shuffle, Stop
+from coop.solvers.solver import State
+from coop.solvers.team import Membership, TeamSolver
 
+_WIDEST = 2**40  # passes beyond it are told apart by a count
 _TIGHT = 0.02  # a best value this close to the lower bound, relatively, calls for guides that follow the bound
 _FIRM_BOUND_WEIGHT = 3.0
 _PROVABLE_JOBS = 30  # the gap guide branches where the tree is thinnest, so it is the one to finish a proof
@@ -23,44 +28,115 @@ class BeamParameters(solver.Parameters, frozen=True, kw_only=True):
     slack: Annotated[float, Meta(ge=0, le=1)] = 0.0  # how far above the best, relatively, a result is still passed on
 
 
-class IterativeBeam(BeamSolver):
-    """Passes of growing width, each cut off at the best value known. One that drops no node proves that optimal."""
+class IterativeBeam(BeamSolver, TeamSolver):
+    """Passes of growing width, each cut off at the best value known. One that drops no node proves that optimal.
+
+    On several ranks, each wide pass is one beam that is as wide as all of theirs together.
+    """
 
     name = "beam"
     solution_names = ("best", "lead")
     Parameters = BeamParameters
     parameters: BeamParameters
+    _repeat = _team_seed = 0
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
         return super().supports(problem) and problem.objective in ("makespan", "flowtime")
 
     def initial_status(self) -> dict[str, int | float]:
-        return {"width": float(min(self.parameters.first_width, 2**40)), "turn": 0, "has_lead": 0}
+        return {"width": float(min(self.parameters.first_width, _WIDEST)), "turn": 0, "has_lead": 0}
 
     def guides(self) -> tuple[Guide, ...]:
         if self.problem.objective != "makespan":
             return ("path",)
         return ("path", "gap") if self.parameters.guide == "auto" else (self.parameters.guide,)
 
+    def advance(self, work: int, until_iteration: int) -> None:
+        if work == 0 and self.search.shuffle.members > 1:
+            self.search.compile_sharing()
+        super().advance(work, until_iteration)
+
     def start_pass(self) -> None:
         guides = self._guides_per_width()
         guide, changes = guides[self.status["turn"] % len(guides)]
-        widest = self.search.widest(guide)
-        width, jitter = int(self.status["width"]), self.parameters.jitter
-        if width > widest:  # as wide as memory allows: from here on, passes differ by chance alone
-            width, jitter = int(widest * self.generator.uniform(0.7, 1)) or 1, max(jitter, 0.7)
-        self.perturb_guide(jitter, **changes)
+        stop = Stop(float(self.status["width"]), self._repeat, 0)
+        if self.status["turn"] == 0 and guide == "path" and self.search.is_worth_sharing(stop.width):
+            self._start_shared(stop)
+            return
+        width = self._set_up_pass(self.generator, self.search.widest(guide), **changes)
         # Not the best order, which would break ties: so migrants prune a pass but do not send it another way.
         as_listed = np.arange(self.problem.jobs, dtype=np.int32)
         self.search.start(as_listed, range(self.problem.jobs), width, self._cutoff(), guide)
 
+    def _start_shared(self, stop: Stop) -> None:
+        """All members draw the same guide and width."""
+        self.status["width"], self._repeat, self.status["turn"] = stop.width, stop.repeat, 0
+        generator = np.random.default_rng([self._team_seed, int(stop.width), stop.repeat])
+        self.search.start_shared(stop, self._set_up_pass(generator, self.search.widest_shared()), self._cutoff())
+
+    def _set_up_pass(self, generator: np.random.Generator, widest: int, **changes: float) -> int:
+        """Tunes the guide, and returns the width."""
+        width, jitter = int(self.status["width"]), self.parameters.jitter
+        if width > widest:  # as wide as memory allows: from here on, passes differ by chance alone
+            width, jitter = int(widest * generator.uniform(0.7, 1)) or 1, max(jitter, 0.7)
+        self.perturb_guide(generator, jitter, **changes)
+        return width
+
     def end_pass(self, found: Solution | None) -> None:
+        status = self.status
         if found and found.value > self.best.value:
-            self.solutions["lead"], self.status["has_lead"] = found, 1
-        self.status["turn"] += 1
-        if self.status["turn"] >= len(self._guides_per_width()):
-            self.status["turn"], self.status["width"] = 0, min(self.status["width"] * self.parameters.growth, 2**40)
+            self.solutions["lead"], status["has_lead"] = found, 1
+        status["turn"] += 1
+        if status["turn"] >= len(self._guides_per_width()):
+            self._repeat += int(status["width"] == _WIDEST)
+            status["turn"], status["width"] = 0, min(status["width"] * self.parameters.growth, _WIDEST)
+
+    def join(self, membership: Membership) -> None:
+        self.search.shuffle, self._team_seed = Shuffle(membership.member, membership.members), membership.seed
+
+    def exchange(
+        self,
+        arrivals: Sequence[tuple[int, list[Parcel]]],
+        is_free: Callable[[int], bool],
+        best_value: int,
+        may_work: bool,
+    ) -> dict[int, list[Parcel]]:
+        shuffle = self.search.shuffle
+        # Where this member is, even if it is there alone. It must not be summoned back to a narrower pass.
+        shuffle.stop = max(shuffle.stop, Stop(float(self.status["width"]), self._repeat, -1))
+        leaving = shuffle.exchange(arrivals, is_free)
+        if may_work and (stop := shuffle.summons):
+            shuffle.stop = stop
+            self._start_shared(stop)
+        return leaving
+
+    @property
+    def is_idle(self) -> bool:
+        return self.search.is_waiting
+
+    @property
+    def is_in_step(self) -> bool:
+        return self.search.stop is not None or self.search.shuffle.is_expected
+
+    def stop_waiting(self) -> None:
+        self.search.shuffle.stop_waiting()
+
+    def state(self) -> State:
+        return super().state() | {"repeat": np.array(self._repeat)}
+
+    def restore_pass(self, state: State) -> None:
+        self._repeat = int(state.get("repeat", 0))
+        if "stop" not in state:
+            super().restore_pass(state)
+            return
+        width, repeat, number = state["stop"].tolist()
+        try:
+            self._start_shared(Stop(width, int(repeat), int(number)))
+            self.search.restore_shared(state["paths"])
+        except (IndexError, ValueError) as error:
+            self.search.abandon()
+            raise ValueError(str(error)) from None
 
     def take_lead(self) -> Solution | None:
         had_lead, self.status["has_lead"] = self.status["has_lead"], 0

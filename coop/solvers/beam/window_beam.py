@@ -63,7 +63,7 @@ class WindowBeam(BeamSolver):
             self._begin_or_end_visit()
         current = self.solutions["current"]
         [guide] = self.guides()
-        self.perturb_guide(chosen.jitter)
+        self.perturb_guide(self.generator, chosen.jitter)
         if status["polish_left"]:
             size = round(chosen.polish_size * self.generator.uniform(0.75, 1.25))
             width = min(chosen.polish_width, self.search.widest(guide))

@@ -19,10 +19,11 @@ from coop.solvers.exact.work_stealing import Message, Plan, WorkStealing
 from coop.solvers.exact.worker import Share, Worker
 from coop.solvers.permutation.iterated_greedy import IteratedGreedy
 from coop.solvers.solver import NO_VALUE, State
-from coop.solvers.team import Membership, TeamSolver
+from coop.solvers.team import Membership, Prover
 
 _ITERATION_WORK = 10**6
 _FIRST_SOLUTION_WORK = 2 * 10**7
+_REPORT_WORK = 3 * 10**8
 _ESTIMATE_SHARE = 0.02  # of the work, and as much again on the leader
 _MOST_ESTIMATE_WORK = 5 * 10**7
 _LEAST_MEMORY = 2**25
@@ -44,7 +45,7 @@ class _Notes(msgspec.Struct):
     schedule: CutoffSchedule = msgspec.field(default_factory=CutoffSchedule)
 
 
-class BranchAndBound(TeamSolver):
+class BranchAndBound(Prover):
     """Proves rising lower bounds on the makespan, and in the end the optimum, in one tree that all ranks share.
 
     An iteration is about a millisecond of work, or a turn spent waiting for work.
@@ -73,7 +74,9 @@ class BranchAndBound(TeamSolver):
         self._notes = _Notes(max(membership.bound, self.problem.lower_bound))
         self._wanted, self._best_value = membership.cutoff, NO_VALUE
         self._worker = Worker(self.problem.jobs, self._search, self._probe)
-        self._team = WorkStealing(self._worker, membership.member, membership.members, self.generator)
+        self._team = WorkStealing(
+            self._worker, membership.member, membership.members, self.generator, _REPORT_WORK / self._node_work
+        )
         if ledger := membership.ledger:
             self._team.adopt(Plan(1, ledger.progress.number, ledger.progress.cutoff, math.inf))
             self._worker.resume(ledger)

@@ -49,8 +49,11 @@ Message = Plan | Report | Request | Reply
 
 
 class WorkStealing:
-    def __init__(self, worker: Worker, member: int, members: int, generator: np.random.Generator) -> None:
-        self._worker, self._generator = worker, generator
+    def __init__(
+        self, worker: Worker, member: int, members: int, generator: np.random.Generator, report_nodes: float
+    ) -> None:
+        """While there is open work, a member reports about every `report_nodes` nodes."""
+        self._worker, self._generator, self._report_nodes = worker, generator, report_nodes
         self.member, self.members = member, members
         self.plan = Plan(0, 0, worker.share.cutoff, np.inf)
         self._outbox: defaultdict[int, list[Message]] = defaultdict(list)
@@ -60,7 +63,7 @@ class WorkStealing:
         self._report_sent = self.report()
         # As a thief: the lifelines that hold no request of ours, and how the search for a victim stands.
         self._unasked = {(member + 2**power) % members for power in range((members - 1).bit_length())}
-        self._tries, self._awaits_reply = 0, False
+        self._tries, self._awaits_reply, self._has_just_stolen = 0, False, False
         self._thieves: list[tuple[int, Request]] = []
 
     def adopt(self, plan: Plan) -> None:
@@ -90,7 +93,9 @@ class WorkStealing:
 
     def send(self, is_free: Callable[[int], bool], may_give: bool, may_steal: bool) -> dict[int, list[Message]]:
         """By member. Plans and reports are made only for a link that is free, so no queue grows for a paused rank."""
-        self._answer_thieves(may_give)
+        # Most stolen work ends within a turn, and would cost more to divide again than to search.
+        self._answer_thieves(may_give and not (may_steal and self._has_just_stolen))
+        self._has_just_stolen = False
         if not self._worker.is_idle:
             self._tries = 0
         elif may_steal and not self._awaits_reply:
@@ -100,10 +105,16 @@ class WorkStealing:
                 self._outbox[child].append(self.plan)
                 self._plan_sent[child] = self.plan
         parent = (self.member - 1) // _BRANCHES
-        if self.member and is_free(parent) and (report := self.report())[:2] != self._report_sent[:2]:
+        if self.member and is_free(parent) and self._is_due(report := self.report()):
             self._report_sent = report._replace(serial=self._report_sent.serial + 1)
             self._outbox[parent].append(self._report_sent)
         return {member: self._outbox.pop(member) for member in list(self._outbox) if is_free(member)}
+
+    def _is_due(self, report: Report) -> bool:
+        now, sent = report.progress, self._report_sent.progress
+        if not now.nodes_left or (now.number, now.cutoff) != (sent.number, sent.cutoff):
+            return report[:2] != self._report_sent[:2]
+        return now.nodes - sent.nodes > min(self._report_nodes, sent.nodes / 2)
 
     def _take_reply(self, victim: int, reply: Reply) -> None:
         if reply.waited:
@@ -114,6 +125,7 @@ class WorkStealing:
         if reply.assignment and reply.plan.number == self._worker.share.number:
             self._worker.take(reply.assignment)
             self._worker.share.steals += 1
+            self._has_just_stolen = True
 
     def _answer_thieves(self, may_give: bool) -> None:
         thieves, self._thieves = self._thieves, []
