@@ -21,7 +21,7 @@ from coop.run_state import IslandSnapshot
 _STATUS_SECONDS = 0.5
 _SHORT_SLICE_SECONDS = 0.01
 _PATIENT_SLICES = 10  # that a team waits for a slow rank, beyond the time that its own last step took
-_LEAST_CPU_SECONDS = 0.025  # of a slice, where ranks share cores; else the work between slices would dominate
+_LEAST_CPU_SECONDS = 0.04  # of a slice, where ranks share cores; else the work between slices would dominate
 # How long rank 0 waits for slow ranks' snapshots before it writes a checkpoint with their earlier ones.
 _GRACE_SECONDS, _LAST_GRACE_SECONDS = 10.0, 0.7
 _OVERDUE_SECONDS = 10.0
