@@ -17,30 +17,11 @@ import numpy as np
 from coop.kernels.beam.path_model import PathTuning
 from coop.problems import FlowShop
 from coop.solvers.beam.beam_pass import BeamPass
-from coop.solvers.beam.tuning import FITS_FILE, tuning_for
+from coop.solvers.beam.tuning import FITS_FILE, STEPS, moved, tuning_for
 from coop.solvers.solver import NO_VALUE
 
 POPULATION = 24
 CHECKING_SHOPS = 24
-
-# fmt: off
-# The first steps of the search: in the logarithm for the constants in POSITIVE.
-COMMON_STEPS = {
-    "temperature": 0.15, "temperature_growth": 0.12, "softness": 0.2, "softness_growth": 0.2, "descent": 0.05,
-    "descent_growth": 0.04, "load": 0.15, "gap": 0.15, "gap_weight": 0.3, "gap_growth": 0.2, "price": 0.04,
-    "length_bias": 0.06, "spread_bias": 0.1,
-}
-STEPS = {
-    "makespan": COMMON_STEPS | {"focus": 0.08, "bound_weight": 0.4, "bound_growth": 0.25},
-    "flowtime": COMMON_STEPS | {
-        "horizon": 0.25, "last_weight": 0.3, "discount": 0.1, "discount_from": 0.25, "discount_blur": 0.3,
-    },
-}
-POSITIVE = {
-    "temperature", "softness", "descent", "gap", "gap_weight", "bound_weight", "horizon", "last_weight",
-    "discount_blur",
-}
-# fmt: on
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
@@ -76,13 +57,6 @@ def fit(start: PathTuning, shops: Iterator[FlowShop], steps: dict[str, float], w
         search.tell(points, values(shop, [moved(start, steps, point) for point in points], work))
         means.append(search.mean.copy())
     return moved(start, steps, np.mean(means[-len(means) // 3 :], axis=0))  # the values are noisy
-
-
-def moved(start: PathTuning, steps: dict[str, float], point: np.ndarray) -> PathTuning:
-    change = {name: step * float(along) for (name, step), along in zip(steps.items(), point, strict=True)}
-    old = start._asdict()
-    new = {name: old[name] * math.exp(by) if name in POSITIVE else old[name] + by for name, by in change.items()}
-    return start._replace(**new)
 
 
 def values(shop: FlowShop, tunings: list[PathTuning], work: float) -> list[int]:

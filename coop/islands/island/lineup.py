@@ -78,7 +78,7 @@ def _shares(problem: FlowShop) -> tuple[float, float]:
     lengths = problem.times.sum(axis=1)
     spread = lengths.std() * np.sqrt(problem.machines) / max(lengths.mean(), 1)  # 0.57 for times drawn from 1 to 99
     uneven = np.interp(spread, (0.7, 1), (0, 1)) * (problem.objective == "makespan")
-    return float(beam * (1 - uneven / 2)), float(greedy + 0.35 * uneven)
+    return float(beam + uneven * (min(beam, 0.25) - beam)), float(greedy + uneven * (0.65 - greedy))
 
 
 def proof_members(problem: Problem, settings: Settings, place: int) -> list[Member]:

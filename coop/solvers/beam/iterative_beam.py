@@ -10,13 +10,16 @@ from coop.problems import Problem, Solution
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
 from coop.solvers.beam.beam_pass import Guide
+from coop.solvers.beam.guide_fit import GuideFit, needs_fit
 from coop.solvers.beam.shuffle import Parcel, Shuffle, Stop
-from coop.solvers.solver import State
+from coop.solvers.beam.tuning import tuning_for
+from coop.solvers.solver import NO_VALUE, State
 from coop.solvers.team import Membership, TeamSolver
 
 _WIDEST = 2**40  # passes beyond it are told apart by a count
 _TIGHT = 0.02  # a best value this close to the lower bound, relatively, calls for guides that follow the bound
 _FIRM_BOUND_WEIGHT = 3.0
+_TRIAL_WORK, _LEAST_TRIAL_WIDTH = 0.001, 12  # the first is a share of the work so far
 _PROVABLE_JOBS = 30  # the gap guide branches where the tree is thinnest, so it is the one to finish a proof
 
 
@@ -26,6 +29,7 @@ class BeamParameters(solver.Parameters, frozen=True, kw_only=True):
     growth: Annotated[float, Meta(gt=1, le=1000)] = 2.0
     jitter: Annotated[float, Meta(ge=0, le=3)] = 0.2
     slack: Annotated[float, Meta(ge=0, le=1)] = 0.0  # how far above the best, relatively, a result is still passed on
+    fit_share: Annotated[float, Meta(ge=0, le=0.9)] = 0.4  # of the work, to fit the guide to unusual times
 
 
 class IterativeBeam(BeamSolver, TeamSolver):
@@ -39,6 +43,11 @@ class IterativeBeam(BeamSolver, TeamSolver):
     Parameters = BeamParameters
     parameters: BeamParameters
     _repeat = _team_seed = 0
+
+    def __init__(self, problem: Problem, parameters: BeamParameters, generator: np.random.Generator, memory: int):
+        super().__init__(problem, parameters, generator, memory)
+        fits = parameters.fit_share and "path" in self.guides() and needs_fit(self.problem)
+        self._fit = GuideFit(tuning_for(self.problem)) if fits else None
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
@@ -58,6 +67,10 @@ class IterativeBeam(BeamSolver, TeamSolver):
         super().advance(work, until_iteration)
 
     def start_pass(self) -> None:
+        is_free = not self.search.shuffle.is_expected
+        if self._fit and is_free and self._fit.work < self.parameters.fit_share * self.status["work"]:
+            self._start_trial(self._fit)
+            return
         guides = self._guides_per_width()
         guide, changes = guides[self.status["turn"] % len(guides)]
         stop = Stop(float(self.status["width"]), self._repeat, 0)
@@ -65,12 +78,23 @@ class IterativeBeam(BeamSolver, TeamSolver):
             self._start_shared(stop)
             return
         width = self._set_up_pass(self.generator, self.search.widest(guide), **changes)
+        self._start_alone(width, self._cutoff(), guide)
+
+    def _start_alone(self, width: int, cutoff: int, guide: Guide) -> None:
         # Not the best order, which would break ties: so migrants prune a pass but do not send it another way.
         as_listed = np.arange(self.problem.jobs, dtype=np.int32)
-        self.search.start(as_listed, range(self.problem.jobs), width, self._cutoff(), guide)
+        self.search.start(as_listed, range(self.problem.jobs), width, cutoff, guide)
+
+    def _start_trial(self, fit: GuideFit) -> None:
+        """It has no cutoff, since the fit needs its value however poor that is."""
+        self.search.tune(fit.begin_trial(self.generator), np.zeros(self.problem.jobs))
+        width = self.search.width_for(_TRIAL_WORK * self.status["work"], self.problem.jobs)
+        self._start_alone(min(max(width, _LEAST_TRIAL_WIDTH), self.search.widest("path")), NO_VALUE, "path")
 
     def _start_shared(self, stop: Stop) -> None:
-        """All members draw the same guide and width."""
+        """All members draw the same width, and the same changes to the guide."""
+        if self._fit:
+            self._fit.cancel_trial()
         self.status["width"], self._repeat, self.status["turn"] = stop.width, stop.repeat, 0
         generator = np.random.default_rng([self._team_seed, int(stop.width), stop.repeat])
         self.search.start_shared(stop, self._set_up_pass(generator, self.search.widest_shared()), self._cutoff())
@@ -80,11 +104,16 @@ class IterativeBeam(BeamSolver, TeamSolver):
         width, jitter = int(self.status["width"]), self.parameters.jitter
         if width > widest:  # as wide as memory allows: from here on, passes differ by chance alone
             width, jitter = int(widest * generator.uniform(0.7, 1)) or 1, max(jitter, 0.7)
+        if self._fit:
+            self.tuning = self._fit.tuning
         self.perturb_guide(generator, jitter, **changes)
         return width
 
     def end_pass(self, found: Solution | None) -> None:
         status = self.status
+        if self._fit and self._fit.is_on_trial:
+            self._fit.end_trial(found.value if found else None, self.search.work)
+            return
         if found and found.value > self.best.value:
             self.solutions["lead"], status["has_lead"] = found, 1
         status["turn"] += 1
@@ -123,10 +152,12 @@ class IterativeBeam(BeamSolver, TeamSolver):
         self.search.shuffle.stop_waiting()
 
     def state(self) -> State:
-        return super().state() | {"repeat": np.array(self._repeat)}
+        return super().state() | {"repeat": np.array(self._repeat)} | (self._fit.state() if self._fit else {})
 
     def restore_pass(self, state: State) -> None:
         self._repeat = int(state.get("repeat", 0))
+        if self._fit:
+            self._fit.restore(state)
         if "stop" not in state:
             super().restore_pass(state)
             return
@@ -161,5 +192,6 @@ class IterativeBeam(BeamSolver, TeamSolver):
         if migrant.value >= self.best.value:
             return False
         self.solutions["best"] = migrant
-        self.search.tighten(self._cutoff())
+        if not (self._fit and self._fit.is_on_trial):
+            self.search.tighten(self._cutoff())
         return True

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.beam.due_model import DueTuning
 from coop.kernels.beam.path_model import PathTuning
-from coop.kernels.portable_math import exponentiate, log
+from coop.kernels.portable_math import exp, exponentiate, log
 from coop.problems import FlowShop
 
 FITS_FILE = Path(__file__).with_suffix(".csv")
@@ -37,6 +37,25 @@ _JITTER = {
     "blur": 0.7,
 }
 
+# fmt: off
+# The steps by which a fit moves the constants: in the logarithm for those in _POSITIVE.
+_COMMON_STEPS = {
+    "temperature": 0.15, "temperature_growth": 0.12, "softness": 0.2, "softness_growth": 0.2, "descent": 0.05,
+    "descent_growth": 0.04, "load": 0.15, "gap": 0.15, "gap_weight": 0.3, "gap_growth": 0.2, "price": 0.04,
+    "length_bias": 0.06, "spread_bias": 0.1,
+}
+STEPS = {
+    "makespan": _COMMON_STEPS | {"focus": 0.15, "bound_weight": 0.4, "bound_growth": 0.25},
+    "flowtime": _COMMON_STEPS | {
+        "horizon": 0.25, "last_weight": 0.3, "discount": 0.1, "discount_from": 0.25, "discount_blur": 0.3,
+    },
+}
+_POSITIVE = {
+    "temperature", "softness", "descent", "focus", "gap", "gap_weight", "bound_weight", "horizon", "last_weight",
+    "discount_blur",
+}
+# fmt: on
+
 AnyTuning = TypeVar("AnyTuning", PathTuning, DueTuning)
 
 
@@ -52,6 +71,14 @@ def jittered(tuning: AnyTuning, generator: np.random.Generator, amount: float) -
     factors = amount * _spreads(tuning._fields) * generator.standard_normal(len(tuning))
     exponentiate(factors)
     return type(tuning)(*(factors * tuning).tolist())
+
+
+def moved(start: PathTuning, steps: dict[str, float], point: NDArray[np.float64]) -> PathTuning:
+    """Each of the constants in `steps` is moved by as many steps as the point says."""
+    change = {name: step * float(along) for (name, step), along in zip(steps.items(), point, strict=True)}
+    old = start._asdict()
+    new = {name: old[name] * exp(by) if name in _POSITIVE else old[name] + by for name, by in change.items()}
+    return start._replace(**new)
 
 
 @cache

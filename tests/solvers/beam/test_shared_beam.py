@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 
+from coop.catalogue import generate
 from coop.problems import FlowShop
 from coop.solvers.beam import shared_pass
 from coop.solvers.beam.shuffle import Shuffle, Stop
@@ -125,3 +126,11 @@ def test_stored_paths_that_do_not_fit_are_refused():
     state["paths"][0, 0] = state["paths"][0, 1]
     with pytest.raises(ValueError, match="paths do not fit"):
         Team(team.solvers[0].problem, 1, 8, [state])
+
+
+def test_members_fit_their_guides_between_shared_passes():
+    team = Team(generate.flow_shop(50, 8, 1, family="lots"), 3, 4)
+    team.run(40, patience=50)
+    for solver in team.solvers:
+        assert solver._fit.work > 0
+        assert solver.search.shuffle.stop.width >= 32
