@@ -130,7 +130,7 @@ def test_stored_paths_that_do_not_fit_are_refused():
 
 def test_members_fit_their_guides_between_shared_passes():
     team = Team(generate.flow_shop(50, 8, 1, family="lots"), 3, 4)
-    team.run(40, patience=50)
+    team.run(250, patience=50)
     for solver in team.solvers:
         assert solver._fit.work > 0
         assert solver.search.shuffle.stop.width >= 32
