@@ -17,6 +17,14 @@ def check_row(row, source):
     assert row["command"].endswith(f"{Path(source).name} --solvers branch-and-bound --cutoff {row['lower_bound']}")
 
 
+def test_five_taillard_bounds_are_15_above_the_published_ones():
+    rows = [row for row in ROWS if row["instance"].startswith("ta")]
+    assert [row["instance"] for row in rows] == ["ta051", "ta054", "ta055", "ta059", "ta060"]
+    for row in rows:
+        check_row(row, row["instance"])
+        assert int(row["lower_bound"]) >= int(row["previous"]) + 15
+
+
 def test_each_small_vrf_bound_lies_between_the_published_bound_and_the_best_known(data):
     rows = [row for row in ROWS if row["instance"].startswith("VFR")]
     assert len({row["instance"] for row in rows}) == len(rows) == 70
