@@ -10,6 +10,7 @@ from coop.problems import Solution
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
 from coop.solvers.beam.beam_pass import Guide
+from coop.solvers.beam.segments import join_segments
 from coop.solvers.solver import NO_VALUE
 
 _LEAST_WIDTH = 64
@@ -91,9 +92,12 @@ class WindowBeam(BeamSolver):
             self._next_descent()
 
     def offer(self, migrant: Solution) -> bool:
-        """Drops the pass under way to polish a new best, or a promising migrant. Any other is kept as the elite."""
+        """Drops the pass under way to polish a new best, or a promising migrant. Any other is kept as the elite.
+
+        A new best keeps the gains that this search has made meanwhile in other windows.
+        """
         if migrant.value < self.best.value:
-            self._jump(migrant)
+            self._jump(join_segments(self.problem, migrant, self.best))
             return True
         self.solutions["elite"], self.status["has_elite"] = migrant, 1
         if not self.best.value < migrant.value < self.best.value * (1 + self.parameters.promising):
