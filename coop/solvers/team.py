@@ -34,9 +34,9 @@ class TeamSolver(Solver):
         """
 
     @property
-    @abstractmethod
     def is_idle(self) -> bool:
         """Whether it can do nothing until a message comes."""
+        return False
 
     @property
     def is_in_step(self) -> bool:

@@ -68,7 +68,7 @@ class Island:
 
     def _build_portfolio(self) -> None:
         self.portfolio = Portfolio(self._problem, self._specs, self._generator)
-        self.teams = self._join([slot.solver for slot in self.portfolio.slots])
+        self.teams = self._join(self.portfolio.solvers)
 
     @property
     def iterations_left(self) -> int | None:
@@ -195,6 +195,7 @@ class Island:
         self._last_gain = float(notes.get("last_gain", self._age))
         self._phase = msgspec.convert(notes["phase"], Phase)
         self._phase.alone &= self._explores
+        self.teams.link_populations(self.portfolio.solvers, self._phase.alone)
         self.migration.restore(notes["harbour"], self._problem.solution)
         if self._grafts and notes.get("nursery"):
             self._grafts.restore(notes["nursery"])
@@ -247,11 +248,12 @@ class Island:
     def _change_phase(self) -> None:
         self._phase = Phase(not self._phase.alone, self._age, self._age)
         if self._phase.alone:
-            self.portfolio.start_afresh(list(self.teams.solvers.values()))
+            self.portfolio.start_afresh(self.teams.relied_on)
             for slot in self.portfolio.slots:
                 self._keep(slot.solver.name, self.portfolio.new_best(slot))
         else:
             self.portfolio.offer(self.pool.best)
+        self.teams.link_populations(self.portfolio.solvers, self._phase.alone)
 
 
 def _count(counts: dict[int, int], key: int) -> None:

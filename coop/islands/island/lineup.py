@@ -11,7 +11,6 @@ from coop.problems import FlowShop, JobShop, Problem
 from coop.settings import Settings
 from coop.solvers.registry import solver_class
 
-_GREEDY_SETTINGS: Sequence[dict[str, Any]] = ({}, {"hot": 0.08}, {"hot": 0.3}, {"removed": 4, "growth": 3.0})
 _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
     {},
     {"centred": 0.7, "least_size": 40, "effort": 0.15, "jitter": 0.3},
@@ -52,11 +51,10 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
         return [Member("ts-pr")]
     if isinstance(problem, FlowShop) and solver_class("beam").supports(problem):
         return _beam_members(problem, rank, ranks)
-    greedy = Member("ig", _GREEDY_SETTINGS[rank % len(_GREEDY_SETTINGS)])
     if isinstance(problem, FlowShop) and problem.objective == "tardiness" and problem.jobs <= _MOST_TARDY_WINDOW_JOBS:
         share = float(np.interp(problem.jobs, (50, 150), (0.3, 0.5)))
-        return [greedy._replace(share=1 - share, memory=0), Member("window-beam", _TARDY_WINDOW_SETTINGS, share)]
-    return [greedy]
+        return [Member("ig", share=1 - share, memory=0), Member("window-beam", _TARDY_WINDOW_SETTINGS, share)]
+    return [Member("ig")]
 
 
 def _beam_members(problem: FlowShop, rank: int, ranks: int) -> list[Member]:

@@ -94,6 +94,10 @@ class Portfolio:
         self.best_value = NO_LIMIT
 
     @property
+    def solvers(self) -> list[Solver]:
+        return [slot.solver for slot in self.slots]
+
+    @property
     def is_idle(self) -> bool:
         """Whether it can do nothing until a message comes."""
         return all(self.slots[index].is_idle for index in self._due())

@@ -7,6 +7,7 @@ from coop.islands.island.portfolio import SolverSpec
 from coop.run_state import RunState
 from coop.settings import Settings
 from coop.solvers.exact.ledger import Ledger
+from coop.solvers.population import PopulationSolver
 from coop.solvers.solver import Solver
 from coop.solvers.team import Membership, Prover, TeamSolver
 
@@ -30,7 +31,7 @@ class TeamLinks:
 
     def __init__(self, solvers: Sequence[Solver], teams: Teams, rank: int, run_state: RunState) -> None:
         self.solvers: dict[str, TeamSolver] = {}
-        self._ranks, self._members = teams.ranks, {}
+        self._ranks, self._members, self._memberships = teams.ranks, {}, {}
         settings = run_state.settings
         # The bound of a deterministic run may be from after the round that it goes on from.
         bound = 0 if settings.deterministic else run_state.bound
@@ -39,8 +40,23 @@ class TeamLinks:
             if isinstance(solver, TeamSolver) and rank in ranks and solver.name not in self.solvers:
                 self.solvers[solver.name] = solver
                 self._members[solver.name] = members = {rank: member for member, rank in enumerate(ranks)}
-                solver.join(Membership(members[rank], len(ranks), bound, run_state.cutoff, teams.ledger, settings.seed))
+                membership = Membership(members[rank], len(ranks), bound, run_state.cutoff, teams.ledger, settings.seed)
+                self._memberships[solver.name] = membership
+                solver.join(membership)
         self.prover = next((solver for solver in self.solvers.values() if isinstance(solver, Prover)), None)
+
+    @property
+    def relied_on(self) -> list[Solver]:
+        """The solvers that answer to other ranks for their work, and so stay when the island starts afresh."""
+        return [solver for solver in self.solvers.values() if not isinstance(solver, PopulationSolver)]
+
+    def link_populations(self, solvers: Sequence[Solver], alone: bool) -> None:
+        """An island that searches alone keeps its populations to itself. Its solvers may have been built anew."""
+        for name, membership in self._memberships.items():
+            solver = next(solver for solver in solvers if solver.name == name)
+            if isinstance(solver, PopulationSolver):
+                self.solvers[name] = solver
+                solver.join(Membership() if alone else membership)
 
     def exchange(
         self, arrivals: Sequence[tuple[int, Bundle]], is_free: Callable[[int], bool], best_value: int, may_work: bool

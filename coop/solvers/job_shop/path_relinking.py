@@ -1,6 +1,6 @@
 """Tabu search with path relinking for job shops (Peng, Lu and Cheng), in a population that is kept diverse."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from msgspec import Meta
@@ -15,6 +15,7 @@ from coop.solvers import solver
 from coop.solvers.admission import admit
 from coop.solvers.compiled import CompiledSolver, new_status
 from coop.solvers.job_shop.elites import Elite, mean_distance, new_elite, random_order, relink
+from coop.solvers.population import PopulationSolver
 from coop.solvers.solver import State
 
 _ELITE_BYTES = 24  # for each operation, with its copy in a state
@@ -24,12 +25,23 @@ Size = Annotated[int, Meta(ge=2, le=10_000)]
 Share = Annotated[float, Meta(ge=0, le=1)]
 
 
-class PathRelinking(CompiledSolver):
+class Offspring(NamedTuple):
+    """The result of a tabu run that has entered one member's population, and so competes in the others'."""
+
+    epoch: int
+    value: int
+    order: Numbers
+
+
+class PathRelinking(CompiledSolver, PopulationSolver[Offspring]):
     """Short tabu runs, each from a point on the path between two elites, whose results compete to become elites.
 
     An epoch founds a population from random starts, and ends when it has converged: elites must keep a distance that
     shrinks to nothing, as in Constantino and Segura's diversity management. Only the best lives on into the next
     epoch, which is larger in every way. So the search needs no time limit to pace it.
+
+    On several ranks, peers breed one population, of which each holds a copy. Their epochs are as much larger as they
+    are many.
     """
 
     name = "ts-pr"
@@ -111,6 +123,14 @@ class PathRelinking(CompiledSolver):
         self.status["migrants"] += adopted and not leads
         return adopted
 
+    def receive(self, peer: int, message: Offspring) -> None:
+        if message.epoch > self.status["epoch"]:
+            self._begin_epoch(message.epoch)
+        if message.epoch == self.status["epoch"]:
+            if len(self._elites) < self._capacity or message.value <= self._elites[-1].value:  # saves loading it
+                self._admit(message.order)
+            self._count_founder()
+
     def restart(self, start: Solution) -> None:
         self._elites.clear()
         self._begin_epoch(0)
@@ -151,17 +171,24 @@ class PathRelinking(CompiledSolver):
         status["failures"], status["patience"] = 0, self._grown(self.parameters.patience)
 
     def _end_run(self) -> None:
-        elites, status, capacity = self._elites, self.status, self._capacity
+        elites, status = self._elites, self.status
         values = [elite.value for elite in elites]
-        self._admit(self.search.best)
-        if status["founders"] < capacity:
-            status["founders"] += 1
-            if status["founders"] == capacity:
-                status["first_spacing"] = self.parameters.spacing * mean_distance(elites)
-        elif values == [elite.value for elite in elites]:
-            status["idle_runs"] += 1
+        if self._admit(self.search.best):
+            self.tell_peers(Offspring(int(status["epoch"]), int(status["best_value"]), self.search.best.copy()))
+        if not self._count_founder() and values == [elite.value for elite in elites]:
+            status["idle_runs"] += self.group_size  # the peers do not report theirs, but have about as many
             if self._progress >= 1:
                 self._begin_epoch(int(status["epoch"]) + 1)
+
+    def _count_founder(self) -> bool:
+        """Returns whether the population was still being founded."""
+        status = self.status
+        if status["founders"] >= self._capacity:
+            return False
+        status["founders"] += 1
+        if status["founders"] == self._capacity:
+            status["first_spacing"] = self.parameters.spacing * mean_distance(self._elites)
+        return True
 
     def _next_start(self) -> Numbers | Order:
         generator = np.random.default_rng(self.search.stream)  # every iteration moves the stream on
@@ -171,7 +198,7 @@ class PathRelinking(CompiledSolver):
         return relink(self._elites[origin], self._elites[guide], generator.uniform(0.3, 0.7))
 
     def _grown(self, first: int) -> int:
-        return round(first * self.parameters.growth ** (int(self.status["epoch"]) / 3))
+        return round(first * self.parameters.growth ** (int(self.status["epoch"]) / 3) * self.group_size ** (1 / 3))
 
     @property
     def _capacity(self) -> int:

@@ -1,10 +1,13 @@
 """The fast iterated greedy, for every permutation shop and objective."""
 
-from typing import Annotated
+from operator import attrgetter
+from typing import Annotated, NamedTuple
 
+import numpy as np
 from msgspec import Meta
 
 from coop.kernels.permutation.shops import FlowMakespan
+from coop.kernels.portable_math import power
 from coop.kernels.rng import new_stream
 from coop.kernels.sequence_search.iterated_greedy import (
     ANNEALING,
@@ -15,12 +18,14 @@ from coop.kernels.sequence_search.iterated_greedy import (
     run_search,
 )
 from coop.kernels.sequence_search.steps import NO_VALUE
-from coop.problems import PermutationShop, Solution
+from coop.problems import Order, PermutationShop, Solution
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import Count, SequenceSearch
+from coop.solvers.population import PopulationSolver
 
 _LONGEST_NEH = 2e9  # in work
+_SURVIVING_SHARE = 0.25  # of the replicas, at each turn
 
 Temperature = Annotated[float, Meta(gt=0, le=1e6)]
 
@@ -38,11 +43,28 @@ class GreedyParameters(solver.Parameters, frozen=True, kw_only=True):
     growth: Annotated[float, Meta(ge=1, le=100)] = 2.0  # of each annealing's length on the one before
 
 
-class IteratedGreedy(SequenceSearch):
+class Replica(NamedTuple):
+    """Where one member's annealing has got to. The fields but `order` are those of its status."""
+
+    rounds: int
+    rounds_left: int
+    trial_value: int
+    delay_cost: float
+    order: Order
+
+    @property
+    def standing(self) -> tuple[int, int]:
+        """The lower the better. A later annealing goes first, which keeps all members in the same one."""
+        return -self.rounds, self.trial_value
+
+
+class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
     """Removes a few jobs, puts each back at its best place, descends to a local optimum and accepts by Metropolis.
 
     A flow shop's makespan has a quick neighbourhood, which also improves the sequence while the jobs are out. Elsewhere
     an iteration is slow, so series of iterations alternate with ever longer annealings from the best solution.
+
+    On several ranks, that is population annealing: between turns, the worse replicas give way to copies of the better.
     """
 
     name = "ig"
@@ -87,11 +109,39 @@ class IteratedGreedy(SequenceSearch):
         )
         best, current, order = (initial.order.copy() for _ in range(3))
         self.search = GreedyState(status, best, current, order, new_stream(self.generator))
+        self._replicas: dict[int, Replica] = {}  # the peers', since this member's last turn
         if anneals and jobs**2 * problem.times.size / 200 > _LONGEST_NEH:
             self.restart(initial)
 
     def _run(self, work: int, until_iteration: int) -> None:
+        if self._anneals_with_peers:
+            self._resample()
+        self._replicas.clear()
         run_search(self.shop, self.search, self._rules, work, until_iteration)
+        if self._anneals_with_peers:
+            self.tell_peers(self._own_replica())
+
+    def receive(self, peer: int, message: Replica) -> None:
+        self._replicas[peer] = message
+
+    @property
+    def _anneals_with_peers(self) -> bool:
+        return self.group_size > 1 and self.status["phase"] == ANNEALING
+
+    def _own_replica(self) -> Replica:
+        return Replica._make([*(self.status[name].item() for name in Replica._fields[:-1]), self.search.order.copy()])
+
+    def _resample(self) -> None:
+        survivors = max(1, int(_SURVIVING_SHARE * self.group_size))
+        own = self._own_replica().standing
+        ahead = sorted((each for each in self._replicas.values() if each.standing < own), key=attrgetter("standing"))
+        if len(ahead) >= survivors:
+            fields = ahead[self.generator.integers(survivors)]._asdict()
+            self.search.order[:] = fields.pop("order")
+            self._set_status(**fields)
+        # All draw the same heat, or the coolest would win. It is from the upper half, since selection cools too.
+        draw = np.random.default_rng([self.team_seed, int(self.status["rounds"])]).random()
+        self.status["first_heat"] = self._rules.hot / power(2.0, draw)
 
     def offer(self, migrant: Solution) -> bool:
         """Polishes a new best at once and goes on from it, or back to the annealing that it interrupted."""
