@@ -1,7 +1,7 @@
-"""A cooperative solver for flow shops and job shops.
+"""A cooperative solver for flow shops, job shops and the shops that planners have.
 
-Make a problem with `read`, `FlowShop`, `ReentrantShop` or `JobShop`, and pass it to `solve`, which returns a `Result`.
-`resume` continues a checkpoint, and `load` reads one. Subclass `Solver` to add a search of your own.
+Make a problem with `read`, `FlowShop`, `ReentrantShop`, `JobShop` or `Shop`, and pass it to `solve`, which returns a
+`Result`. `resume` continues a checkpoint, and `load` reads one. Subclass `Solver` to add a search of your own.
 
 Each name is imported when it is first used, so importing `coop` starts no MPI and compiles nothing.
 """
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from coop.checkpoint import load
     from coop.errors import InputError
     from coop.formats import read
-    from coop.problems import FlowShop, JobShop, Problem, ReentrantShop, Solution
+    from coop.problems import Calendar, FlowShop, Job, JobShop, Machine, Problem, ReentrantShop, Shop, Solution, Step
     from coop.report.plots import plot_convergence, plot_gantt, plot_migration
     from coop.result import Result
     from coop.solvers.solver import Parameters, Solver
@@ -24,15 +24,20 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Calendar",
     "FlowShop",
     "InputError",
+    "Job",
     "JobShop",
+    "Machine",
     "Parameters",
     "Problem",
     "ReentrantShop",
     "Result",
+    "Shop",
     "Solution",
     "Solver",
+    "Step",
     "load",
     "plot_convergence",
     "plot_gantt",
@@ -47,7 +52,18 @@ _HOMES = {
     "checkpoint": ("load",),
     "errors": ("InputError",),
     "formats": ("read",),
-    "problems": ("FlowShop", "JobShop", "Problem", "ReentrantShop", "Solution"),
+    "problems": (
+        "Calendar",
+        "FlowShop",
+        "Job",
+        "JobShop",
+        "Machine",
+        "Problem",
+        "ReentrantShop",
+        "Shop",
+        "Solution",
+        "Step",
+    ),
     "report.plots": ("plot_convergence", "plot_gantt", "plot_migration"),
     "result": ("Result",),
     "solvers.solver": ("Parameters", "Solver"),

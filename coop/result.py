@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from coop.problems import JobShop, Operation, Order, Problem
+from coop.problems import Operation, Order, PermutationShop, Problem
 from coop.proof import Proof
 from coop.settings import Settings
 
@@ -105,8 +105,8 @@ class Result:
 
     @property
     def sequence(self) -> list[int] | None:
-        """The jobs in the order that every machine takes them. None for a job shop."""
-        return None if isinstance(self.problem, JobShop) else self.order.tolist()
+        """The jobs in the order that every machine takes them. None for a job shop or a general shop."""
+        return self.order.tolist() if isinstance(self.problem, PermutationShop) else None
 
     @cached_property
     def schedule(self) -> list[Operation]:

@@ -58,7 +58,7 @@ def new_run(
     if time is None and iterations is None and target is None and cutoff is None:
         settings = replace(settings, time=DEFAULT_SECONDS)
     run_state = RunState(
-        problem, _changed(settings, **changes), problem.solution(range(problem.size)), problem.lower_bound
+        problem, _changed(settings, **changes), problem.solution(problem.first_order()), problem.lower_bound
     )
     if start is not None:
         solution = _starting_solution(start, problem)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from coop.catalogue import taillard
-from coop.problems import FlowShop, PermutationShop, Problem
+from coop.problems import FlowShop, PermutationShop, Problem, Shop
 
 TABLE = Path(__file__).with_name("best_known.csv")
 
@@ -34,7 +34,13 @@ def fingerprint(problem: Problem) -> str:
     """A hash of the objective and of just those numbers that it depends on."""
     permutation = isinstance(problem, PermutationShop)
     digest = hashlib.sha256(f"{permutation} {problem.objective} {problem.value_decimals} {problem.jobs}".encode())
-    for array in (*problem.operations, *(problem.cost_terms if isinstance(problem, PermutationShop) else ())):
+    arrays = [*problem.operations]
+    if isinstance(problem, Shop) and problem.features:
+        digest.update(f"{problem.features} {[array.shape for array in problem.arrays]}".encode())
+        arrays = [*problem.arrays]
+    if permutation or problem.objective != "makespan":
+        arrays += problem.cost_terms
+    for array in arrays:
         digest.update(array.astype("<i8").tobytes())
     return digest.hexdigest()[:16]
 

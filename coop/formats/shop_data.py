@@ -10,7 +10,7 @@ from coop.errors import InputError
 from coop.formats.text import counted
 from coop.log import announce
 from coop.problems import KINDS, FlowShop, JobShop, Objective, Problem, ReentrantShop
-from coop.problems.flow_shop import unused_data
+from coop.problems.objectives import unused_data
 from coop.problems.ticks import Integers, Ticks
 from coop.result import printable
 

@@ -10,8 +10,9 @@ import numpy as np
 from coop.errors import InputError
 from coop.log import warn
 from coop.problems import bounds
-from coop.problems.problem import OBJECTIVES, Objective, Operations, Order, Problem, check_size
-from coop.problems.ticks import MAX_TICKS, Integers, Numbers, Ticks, read_only, to_ticks
+from coop.problems.objectives import check_objective, default_objective, unused_data, value_of
+from coop.problems.problem import Objective, Operations, Order, Problem, check_size
+from coop.problems.ticks import Integers, Numbers, Ticks, read_only, to_ticks
 
 
 class PermutationShop(Problem):
@@ -46,7 +47,7 @@ class PermutationShop(Problem):
             self.due_dates = due.at(self.decimals)
         if weighting := self._per_job(weights, "weights"):
             self.weights, self.weight_decimals = weighting.counts.copy(), weighting.decimals
-        self.objective = objective or ("makespan" if not due else "weighted-tardiness" if weighting else "tardiness")
+        self.objective = objective or default_objective(self)
         self._check()
         self._freeze()
         if not isinstance(times, Ticks):  # ticks come from a reader, which gives these among its own notes
@@ -76,16 +77,6 @@ class PermutationShop(Problem):
         return Operations(job, machine, self.times.ravel())
 
     @cached_property
-    def cost_terms(self) -> tuple[Integers, Integers]:
-        """Due dates and weights that write any objective but makespan as the sum of weight * max(0, end - due)."""
-        due = self.due_dates if self.objective.endswith("tardiness") else None
-        weights = self.weights if self.objective == "weighted-tardiness" else None
-        return (
-            read_only(np.zeros(self.jobs, np.int64)) if due is None else due,
-            read_only(np.ones(self.jobs, np.int64)) if weights is None else weights,
-        )
-
-    @cached_property
     def lower_bound(self) -> int:
         if self.objective == "makespan":
             return bounds.flow_makespan(self.level_times)
@@ -105,11 +96,7 @@ class PermutationShop(Problem):
         return ends[np.argsort(order)].ravel()
 
     def evaluate(self, order: Order) -> int:
-        completions = self.ends(order).reshape(self.jobs, -1)[:, -1]
-        if self.objective == "makespan":
-            return int(completions.max())
-        due, weights = self.cost_terms
-        return int(weights @ np.maximum(completions - due, 0))
+        return value_of(self, self.ends(order).reshape(self.jobs, -1)[:, -1])
 
     def distance(self, first: Order, second: Order) -> int:
         return int(np.abs(np.argsort(first) - np.argsort(second)).sum())
@@ -123,31 +110,9 @@ class PermutationShop(Problem):
         return exact
 
     def _check(self) -> None:
-        if self.objective not in OBJECTIVES:
-            raise InputError(f"unknown objective {self.objective!r}; choose from {', '.join(OBJECTIVES)}")
-        if self.objective.endswith("tardiness") and self.due_dates is None:
-            raise InputError(f"the objective {self.objective} needs due dates, and this instance has none")
-        if self.objective == "weighted-tardiness" and self.weights is None:
-            raise InputError("the objective weighted-tardiness needs weights, and this instance has none")
         if self.times.min() < 0:
             raise InputError("processing times must not be negative")
-        if self.weights is not None and self.weights.min() < 0:
-            raise InputError("weights must not be negative")
-        due, weights = self.cost_terms
-        horizon = self.times.sum(dtype=float) - min(0, due.min())
-        if horizon * (1 if self.objective == "makespan" else max(1, weights.sum(dtype=float))) > MAX_TICKS:
-            raise InputError("the times are too large: the objective might not fit in 61 bits")
-
-
-def unused_data(shop: PermutationShop) -> list[str]:
-    """Notes on the due dates and weights that have no bearing on the objective."""
-    notes = []
-    if shop.due_dates is not None and not shop.objective.endswith("tardiness"):
-        notes.append(f"due dates are not used by the objective {shop.objective}")
-    if shop.weights is not None and shop.objective != "weighted-tardiness":
-        lacking = ", which needs due dates" if shop.due_dates is None else ""
-        notes.append(f"weights are not used by the objective {shop.objective}, only by weighted-tardiness{lacking}")
-    return notes
+        check_objective(self, self.times.sum(dtype=float))
 
 
 class FlowShop(PermutationShop):

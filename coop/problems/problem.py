@@ -3,22 +3,24 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coop.errors import InputError
+from coop.problems.general.calendar import Calendar
 from coop.problems.ticks import Integers, from_ticks, read_only
 
 Objective = Literal["makespan", "tardiness", "weighted-tardiness", "flowtime"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
-KINDS = {"flow": "flow shop", "reentrant": "re-entrant flow shop", "job": "job shop"}
+KINDS = {"flow": "flow shop", "reentrant": "re-entrant flow shop", "job": "job shop", "general": "general shop"}
 
 MAX_JOBS = 100_000
 MAX_OPERATIONS = 10_000_000
 
-# A permutation of range(problem.size): of the jobs in a flow shop, of the operations in a job shop.
+# A permutation of the jobs in a flow shop, or of the operations in a job shop. In a general shop, a list of modes.
 Order = NDArray[np.int32]
 
 
@@ -26,6 +28,7 @@ Order = NDArray[np.int32]
 _FIXED = frozenset(
     {"kind", "objective", "jobs", "machines", "levels", "decimals", "weight_decimals", "lower_bound"}
     | {"times", "level_times", "due_dates", "weights", "cost_terms", "operations", "_operations"}
+    | {"arrays", "features", "calendar"}
 )
 
 
@@ -34,7 +37,8 @@ class Solution(NamedTuple):
 
     Attributes:
         value: The objective value, in ticks.
-        order: A permutation of the jobs or, in a job shop, of the operations. Do not change it.
+        order: A permutation of the jobs or, in a job shop, of the operations; for a general shop, see `Shop`.
+            Do not change it.
     """
 
     value: int
@@ -58,15 +62,28 @@ class Operations(NamedTuple):
     time: Integers
 
 
+class Timetable(NamedTuple):
+    """A schedule as parallel arrays in ticks: job by job, each job's operations in route order."""
+
+    job: Integers
+    machine: Integers
+    start: Integers  # of the processing
+    end: Integers
+    setup_start: Integers
+    setup: Integers  # how long it takes, changeover included
+
+
 class Problem(ABC):
-    """A shop and an objective to minimise: the base of `FlowShop`, `ReentrantShop` and `JobShop`.
+    """A shop and an objective to minimise: the base of `FlowShop`, `ReentrantShop`, `JobShop` and `Shop`.
 
     Times are held exactly, as whole ticks of 10 ** -decimals of the user's unit. A problem keeps read-only copies of
     its numbers, and assigning to them raises AttributeError. To change them, make a new problem.
 
     Attributes:
         name: A label for results and reports. The search does not use it.
-        kind: "flow", "reentrant" or "job".
+        kind: "flow", "reentrant", "job" or "general".
+        features: The names of what a general shop has beyond a job shop, such as "setups". Empty for other kinds.
+        calendar: A general shop's working hours, or None.
         objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime".
         jobs, machines: How many there are.
         job_names, machine_names: Tuples of names, or None.
@@ -74,7 +91,9 @@ class Problem(ABC):
         decimals, weight_decimals: The decimal places of a tick of time, and of a tick of weight.
     """
 
-    kind: ClassVar[Literal["flow", "reentrant", "job"]]
+    kind: ClassVar[Literal["flow", "reentrant", "job", "general"]]
+    features: tuple[str, ...] = ()
+    calendar: Calendar | None = None
     objective: Objective
     decimals: int
     weight_decimals: int = 0
@@ -99,7 +118,7 @@ class Problem(ABC):
     @property
     @abstractmethod
     def size(self) -> int:
-        """The length of an order: the number of jobs or, in a job shop, of operations."""
+        """The length of an order: the number of jobs or, in a job shop or general shop, of operations."""
 
     @property
     @abstractmethod
@@ -144,6 +163,20 @@ class Problem(ABC):
             0 for the same schedule, 2 for one exchange of neighbours, and more for greater differences.
         """
 
+    @cached_property
+    def cost_terms(self) -> tuple[Integers, Integers]:
+        """Due dates and weights that write any objective but makespan as the sum of weight * max(0, end - due)."""
+        due = self.due_dates if self.objective.endswith("tardiness") else None
+        weights = self.weights if self.objective == "weighted-tardiness" else None
+        return (
+            read_only(np.zeros(self.jobs, np.int64)) if due is None else due,
+            read_only(np.ones(self.jobs, np.int64)) if weights is None else weights,
+        )
+
+    def first_order(self) -> Order:
+        """Returns a feasible order, however poor."""
+        return np.arange(self.size, dtype=np.int32)
+
     def solution(self, order: Sequence[int] | Order) -> Solution:
         """Checks that an order is feasible, and evaluates it.
 
@@ -162,6 +195,21 @@ class Problem(ABC):
         array = array.astype(np.int32)
         return Solution(self.evaluate(array), array)
 
+    def decode(self, order: Order) -> Timetable:
+        """Schedules every operation as early as an order allows.
+
+        Args:
+            order: A feasible order, such as `Solution.order`.
+
+        Returns:
+            The arrays `job`, `machine`, `start`, `end`, `setup_start` and `setup`, in ticks, with an entry for each of
+            `operations`.
+        """
+        job, machine, time = self.operations
+        end = self.ends(order)
+        start = end - time
+        return Timetable(job, machine, start, end, start, np.zeros_like(time))
+
     def schedule(self, order: Order) -> list[Operation]:
         """Gives the start and end of every operation, each as early as an order allows.
 
@@ -171,12 +219,10 @@ class Problem(ABC):
         Returns:
             A named tuple (job, machine, start, end) for each of `operations`, in the user's units.
         """
-        job, machine, time = self.operations
-        ends = self.ends(order)
-        start, end = (ends - time).tolist(), ends.tolist()
+        job, machine, start, end = (column.tolist() for column in self.decode(order)[:4])
         if self.decimals:
             start, end = ([from_ticks(count, self.decimals) for count in column] for column in (start, end))
-        return list(map(Operation, job.tolist(), machine.tolist(), start, end))
+        return list(map(Operation, job, machine, start, end))
 
     @property
     def value_decimals(self) -> int:

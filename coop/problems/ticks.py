@@ -48,9 +48,9 @@ def to_ticks(numbers: Numbers, what: str) -> Ticks:
         distinct, decimals, counts = None, 0, array
     else:
         texts, distinct = np.unique(array.astype(str), return_inverse=True)
-        exact = [_decimal(str(text), what) for text in texts]
-        decimals = max((max(0, -int(number.as_tuple().exponent)) for number in exact), default=0)
-        counts = np.array([int(number.scaleb(decimals)) for number in exact], dtype=object)
+        values = [exact(str(text), what) for text in texts]
+        decimals = max((max(0, -int(number.as_tuple().exponent)) for number in values), default=0)
+        counts = np.array([int(number.scaleb(decimals)) for number in values], dtype=object)
     if counts.size and max(int(counts.max()), -int(counts.min())) > MAX_TICKS:
         raise InputError(f"{what} are too large to hold exactly")
     counts = counts.astype(np.int64)
@@ -63,7 +63,7 @@ def from_ticks(count: int, decimals: int) -> int | float:
     return int(count) / 10**decimals if rest else whole
 
 
-def _decimal(text: str, what: str) -> Decimal:
+def exact(text: str, what: str) -> Decimal:
     try:
         number = Decimal(text).normalize()
     except ArithmeticError:

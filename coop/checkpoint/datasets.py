@@ -1,0 +1,25 @@
+"""Arrays and JSON documents as HDF5 datasets with checksums."""
+
+from typing import Any, TypeVar
+
+import h5py
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+Document = TypeVar("Document")
+
+
+def write_array(group: h5py.Group, name: str, array: NDArray[Any]) -> None:
+    if array.size:
+        group.create_dataset(name, data=array, chunks=array.shape, fletcher32=True)
+    else:  # a chunk cannot be empty
+        group.create_dataset(name, data=array)
+
+
+def write_json(group: h5py.Group, name: str, document: object) -> None:
+    write_array(group, name, np.frombuffer(msgspec.json.encode(document), np.uint8))
+
+
+def read_json(group: h5py.Group, name: str, kind: type[Document]) -> Document:
+    return msgspec.json.decode(group[name][()].tobytes(), type=kind)

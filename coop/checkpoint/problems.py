@@ -1,0 +1,87 @@
+"""A problem to and from the group `problem` of a checkpoint."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+import h5py
+import msgspec
+import numpy as np
+
+from coop.checkpoint.datasets import read_json, write_array, write_json
+from coop.problems import Calendar, FlowShop, JobShop, Objective, PermutationShop, Problem, ReentrantShop, Shop
+from coop.problems.general.arrays import ShopArrays
+from coop.problems.general.building import Built
+from coop.problems.ticks import Ticks
+
+
+class _About(msgspec.Struct):
+    kind: str
+    objective: Objective
+    name: str
+    machines: int
+    decimals: int
+    weight_decimals: int
+    job_names: tuple[str, ...] | None
+    machine_names: tuple[str, ...] | None
+
+
+class _Calendar(msgspec.Struct):
+    start: datetime
+    hours: dict[str, list[str]]
+    holidays: list[date]
+    unit: str
+
+
+class _Plant(msgspec.Struct):
+    """What a general shop has besides its arrays."""
+
+    centres: tuple[str | None, ...]
+    calendar: _Calendar | None
+
+
+def write_problem(group: h5py.Group, problem: Problem) -> None:
+    about = _About(*(getattr(problem, name) for name in _About.__struct_fields__))
+    about.name = about.name.encode(errors="replace").decode()  # a file's name need not be valid text
+    write_json(group, "about", about)
+    if isinstance(problem, Shop):
+        arrays = problem.arrays._asdict()
+        write_json(
+            group, "plant", _Plant(problem.centres, problem.calendar and _Calendar(**problem.calendar.as_dict()))
+        )
+    else:
+        arrays = {"times": problem.times} if isinstance(problem, PermutationShop) else problem.operations._asdict()
+    for name, array in {**arrays, "due_dates": problem.due_dates, "weights": problem.weights}.items():
+        if array is not None:
+            write_array(group, name, array)
+
+
+def read_problem(group: h5py.Group) -> Problem:
+    about = read_json(group, "about", _About)
+    names: dict[str, Any] = {"name": about.name, "job_names": about.job_names, "machine_names": about.machine_names}
+    if about.kind == "job":
+        jobs, machines, times = (group[name][()].tolist() for name in ("job", "machine", "time"))
+        routes: dict[int, list[tuple[int, Any]]] = {}
+        for job, machine, time in zip(jobs, machines, times, strict=True):
+            routes.setdefault(job, []).append((machine, Decimal(time).scaleb(-about.decimals)))
+        return JobShop(list(routes.values()), machines=about.machines, **names)
+
+    due_dates, weights = _ticks(group, "due_dates", about.decimals), _ticks(group, "weights", about.weight_decimals)
+    if about.kind == "general":
+        arrays = ShopArrays(*(group[name][()].astype(np.int64) for name in ShopArrays._fields))
+        plant = read_json(group, "plant", _Plant)
+        calendar = plant.calendar and Calendar(**msgspec.structs.asdict(plant.calendar))
+        built = Built(arrays, about.decimals, due_dates.counts if due_dates else None, weights)
+        return Shop._of(built, objective=about.objective, centres=plant.centres, calendar=calendar, **names)
+
+    return {"flow": FlowShop, "reentrant": ReentrantShop}[about.kind](
+        Ticks(group["times"][()].astype(np.int64), about.decimals),
+        due_dates=due_dates,
+        weights=weights,
+        objective=about.objective,
+        **names,
+    )
+
+
+def _ticks(group: h5py.Group, name: str, decimals: int) -> Ticks | None:
+    return Ticks(group[name][()].astype(np.int64), decimals) if name in group else None

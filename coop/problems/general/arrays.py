@@ -1,0 +1,90 @@
+"""A general shop's numbers, as arrays of ticks."""
+
+from graphlib import TopologicalSorter
+from typing import NamedTuple
+
+import numpy as np
+
+from coop.problems.ticks import MAX_TICKS, Integers
+
+NO_DUE_DATE = MAX_TICKS  # in `due_dates`, for a job that is never late
+
+FEATURES = ("alternatives", "releases", "setups", "changeovers", "transport", "predecessors", "downtime", "replanning")
+
+
+class ShopArrays(NamedTuple):
+    """Operations are numbered job by job, in route order. A mode is an operation on one of its machines, and modes are
+    numbered operation by operation. The field names are keys in the checkpoint.
+    """
+
+    job: Integers  # by operation
+    transport: Integers  # by operation: the time after it
+    operation: Integers  # by mode, as are the next three
+    machine: Integers
+    time: Integers
+    setup: Integers
+    release: Integers  # by job
+    family: Integers  # by job. Family 0 has no changeovers, and stands for "no job before" too
+    changeovers: Integers  # [table, family before, family after]
+    changeover_table: Integers  # by machine
+    precedences: Integers  # rows of (job, job that waits for it)
+    downtime: Integers  # rows of (machine, start, end), in order and apart
+    started: Integers  # rows of (mode, start, end), in order of time: the operations that a new plan must keep
+    now: Integers  # one number: the time before which nothing else may start, not even a setup
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        present = (
+            len(self.operation) > len(self.job),
+            self.release.any(),
+            self.setup.any(),
+            self.changeovers.any(),
+            self.transport.any(),
+            len(self.precedences),
+            len(self.downtime),
+            len(self.started) or self.now.any(),
+        )
+        return tuple(name for name, has in zip(FEATURES, present, strict=True) if has)
+
+    @property
+    def first_operations(self) -> Integers:
+        """Each job's, and one past the last job's last."""
+        return np.searchsorted(self.job, np.arange(len(self.release) + 1))
+
+    @property
+    def first_modes(self) -> Integers:
+        """Each operation's, and one past the last operation's last."""
+        return np.searchsorted(self.operation, np.arange(len(self.job) + 1))
+
+    @property
+    def fastest_modes(self) -> Integers:
+        """Each operation's mode with the least time, or the one that it has started in."""
+        modes = np.lexsort((self.time, self.operation))[self.first_modes[:-1]]
+        modes[self.operation[self.started[:, 0]]] = self.started[:, 0]
+        return modes
+
+    def jobs_in_turn(self) -> list[int]:
+        """The jobs, each after those that it waits for. Raises graphlib.CycleError if there is no such order."""
+        sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(self.release)), ()))
+        for before, after in self.precedences.tolist():
+            sorter.add(after, before)
+        return list(sorter.static_order())
+
+    def predecessors(self) -> list[list[int]]:
+        """For each operation, those that it waits for: the one before in its route, or other jobs' last ones."""
+        firsts = self.first_operations.tolist()
+        before = [[operation - 1] for operation in range(len(self.job))]
+        for first in firsts[:-1]:
+            before[first] = []
+        for job, waiting in self.precedences.tolist():
+            before[firsts[waiting]].append(firsts[job + 1] - 1)
+        return before
+
+    def finer(self, factor: int) -> "ShopArrays":
+        """The same shop in ticks that are `factor` times as fine."""
+        times = {name: getattr(self, name) for name in ("transport", "time", "setup", "release", "changeovers", "now")}
+        spans = {"downtime": self.downtime, "started": self.started}
+        return self._replace(
+            **{name: array * factor for name, array in times.items()},
+            **{name: rows * (1, factor, factor) for name, rows in spans.items()},
+        )

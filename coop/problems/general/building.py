@@ -1,0 +1,219 @@
+"""From a description in names and user's units to arrays, with an error for anything that contradicts itself."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from graphlib import CycleError
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.problems.general.arrays import NO_DUE_DATE, ShopArrays
+from coop.problems.general.calendar import Calendar, merged
+from coop.problems.general.parts import EVERY_MACHINE, Changeovers, Job, Machine, Step
+from coop.problems.problem import check_size
+from coop.problems.ticks import Integers, Ticks, exact, to_ticks
+
+_MOST_CHANGEOVERS = 50_000_000
+
+
+class Built(NamedTuple):
+    arrays: ShopArrays
+    decimals: int
+    due_dates: Integers | None
+    weights: Ticks | None
+
+
+def listed_machines(jobs: Sequence[Job], machines: Sequence[Machine | str] | None) -> list[Machine]:
+    """Checks the types too. By default, each name in a step is a machine."""
+    for job in jobs:
+        if not isinstance(job, Job) or not all(isinstance(step, Step) for step in job.steps):
+            raise InputError("a shop takes a list of coop.Job, each with a list of coop.Step")
+        if not all(isinstance(step.times, Mapping) for step in job.steps):
+            raise InputError(f"job {job.name!r}: a step's times go by machine, as in {{'Saw': 3}}")
+    if machines is None:
+        machines = list(dict.fromkeys(str(name) for job in jobs for step in job.steps for name in step.times))
+    return [machine if isinstance(machine, Machine) else Machine(machine) for machine in machines]
+
+
+def build(
+    jobs: Sequence[Job], machines: Sequence[Machine], changeovers: Changeovers, calendar: Calendar | None
+) -> Built:
+    check_size(len(jobs), sum(len(job.steps) for job in jobs))
+    names = [str(job.name) or str(number) for number, job in enumerate(jobs, 1)]
+    places = _places(machines)
+    operation, machine, time, setup = zip(*_modes(jobs, names, places), strict=True)
+    family, tables, table_of = _changeover_tables(jobs, names, len(machines), places, changeovers)
+    spans = [(at, *_span(span, each, calendar)) for at, each in enumerate(machines) for span in each.downtime]
+    dated = [at for at, job in enumerate(jobs) if job.due is not None]
+    numbers = {
+        "processing times": time,
+        "setup times": setup,
+        "transport times": [step.transport for job in jobs for step in job.steps],
+        "changeover times": [entry[2] for table in tables for entry in table],
+        "release dates": [max(0, _time(job.release, "release dates", calendar)) for job in jobs],
+        "downtimes": [max(0, time) for _, *span in spans for time in span],
+        "due dates": [_time(jobs[at].due, "due dates", calendar) for at in dated],
+    }
+    ticks = {what: _ticks(column, what) for what, column in numbers.items()}
+    decimals = max(column.decimals for column in ticks.values())
+    times, setups, transport, changeover_times, release, down, due = (column.at(decimals) for column in ticks.values())
+
+    arrays = ShopArrays(
+        job=np.repeat(np.arange(len(jobs)), [len(job.steps) for job in jobs]),
+        transport=transport,
+        operation=np.array(operation),
+        machine=np.array(machine),
+        time=times,
+        setup=setups,
+        release=release,
+        family=family,
+        changeovers=_matrices(tables, changeover_times, int(family.max()) + 1),
+        changeover_table=table_of,
+        precedences=_precedences(jobs, names),
+        downtime=_downtime([span[0] for span in spans], down.reshape(-1, 2)),
+        started=np.zeros((0, 3), np.int64),
+        now=np.zeros(1, np.int64),
+    )
+    try:
+        arrays.jobs_in_turn()
+    except CycleError as error:
+        cycle = " -> ".join(repr(names[job]) for job in error.args[1])
+        raise InputError(f"these jobs wait for each other: {cycle}") from None
+    due_dates = np.full(len(jobs), NO_DUE_DATE)
+    due_dates[dated] = due
+    weighted = any(job.weight is not None for job in jobs)
+    weights = _ticks([1 if job.weight is None else job.weight for job in jobs], "weights") if weighted else None
+    return Built(arrays, decimals, due_dates if dated else None, weights)
+
+
+def _places(machines: Sequence[Machine]) -> dict[str, list[int]]:
+    """The machines that each name stands for. A work centre that is named like one of its machines means them all."""
+    places = {str(machine.name): [at] for at, machine in enumerate(machines)}
+    centres: dict[str, list[int]] = {}
+    for at, machine in enumerate(machines):
+        if machine.centre is not None:
+            centres.setdefault(str(machine.centre), []).append(at)
+    for name in centres.keys() & places.keys():
+        if places[name][0] not in centres[name]:
+            raise InputError(f"{name!r} names both a work centre and a machine outside it")
+    return places | centres
+
+
+def _modes(jobs: Sequence[Job], names: Sequence[str], places: Mapping[str, list[int]]) -> Iterable[tuple[Any, ...]]:
+    """(operation, machine, time, setup) for each. A machine's own entry wins over that of its work centre."""
+    as_decimal, operation = cache(exact), 0
+    for job, name in zip(jobs, names, strict=True):
+        if not job.steps:
+            raise InputError(f"job {name!r} has no operations")
+        quantity = exact(str(job.quantity), "quantities")
+        if quantity < 0:
+            raise InputError(f"job {name!r} has a negative quantity")
+        for number, step in enumerate(job.steps, 1):
+            where = f"step {number} of job {name!r}"
+            setups = step.setup if isinstance(step.setup, Mapping) else dict.fromkeys(step.times, step.setup)
+            if not step.times:
+                raise InputError(f"{where} has no machine")
+            if unknown := [place for place in step.times if str(place) not in places]:
+                raise InputError(f"{where} names {unknown[0]!r}, which is no machine or work centre")
+            if unknown := [place for place in setups if place not in step.times]:
+                raise InputError(f"{where} has a setup on {unknown[0]!r}, but no time there")
+            modes = {}
+            for place in sorted(step.times, key=lambda place: -len(places[str(place)])):
+                time = quantity * as_decimal(str(step.times[place]), "processing times")
+                modes |= dict.fromkeys(places[str(place)], (time, setups.get(place, 0)))
+            yield from ((operation, machine, *modes[machine]) for machine in sorted(modes))
+            operation += 1
+
+
+def _changeover_tables(
+    jobs: Sequence[Job], names: Sequence[str], machines: int, places: Mapping[str, list[int]], changeovers: Changeovers
+) -> tuple[Integers, list[list[tuple[int, int, Any]]], Integers]:
+    """Each job's family; tables of (family before, family after, time); and each machine's table.
+
+    Where entries meet, a machine's own wins over its work centre's, and that over one for every machine.
+    """
+    families = [name if job.family is None else str(job.family) for job, name in zip(jobs, names, strict=True)]
+    places = {**places, EVERY_MACHINE: list(range(machines))}
+    if unknown := [place for place in changeovers if str(place) not in places]:
+        raise InputError(f"the changeovers name {unknown[0]!r}, which is no machine or work centre")
+    try:
+        entries = {
+            str(place): [(str(old), str(new), time) for old, row in table.items() for new, time in row.items()]
+            for place, table in changeovers.items()
+        }
+    except AttributeError:
+        raise InputError("changeovers are given as {machine: {family before: {family after: time}}}") from None
+    named = {family for table in entries.values() for entry in table for family in entry[:2]}
+    numbers = {family: at for at, family in enumerate(dict.fromkeys(filter(named.__contains__, families)), 1)}
+    if named and not numbers:
+        raise InputError(f"the changeovers name no job's family; they have {min(named)!r}, the jobs {families[0]!r}")
+
+    widest_first = sorted(entries, key=lambda place: (place != EVERY_MACHINE, -len(places[place])))
+    sources = [tuple(place for place in widest_first if machine in places[place]) for machine in range(machines)]
+    distinct = {source: at for at, source in enumerate(dict.fromkeys(sources))}
+    if len(distinct) * len(numbers) ** 2 > _MOST_CHANGEOVERS:
+        raise InputError(f"changeovers between {len(numbers):,} families are too many; group the jobs into fewer")
+    tables = [
+        [
+            (numbers[old], numbers[new], time)
+            for place in source
+            for old, new, time in entries[place]
+            if old in numbers and new in numbers
+        ]
+        for source in distinct
+    ]
+    return np.array([numbers.get(name, 0) for name in families]), tables, np.array([distinct[each] for each in sources])
+
+
+def _matrices(tables: list[list[tuple[int, int, Any]]], times: Integers, families: int) -> Integers:
+    matrices = np.zeros((len(tables), families, families), np.int64)
+    cells = ((at, old, new) for at, table in enumerate(tables) for old, new, _ in table)
+    for cell, time in zip(cells, times.tolist(), strict=True):
+        matrices[cell] = time
+    return matrices
+
+
+def _precedences(jobs: Sequence[Job], names: Sequence[str]) -> Integers:
+    numbers = {name: at for at, name in enumerate(names)}
+    pairs = set()
+    for at, job in enumerate(jobs):
+        for name in map(str, [job.after] if isinstance(job.after, str) else job.after):
+            if name not in numbers:
+                raise InputError(f"job {names[at]!r} waits for {name!r}, which is no job")
+            pairs.add((numbers[name], at))
+    return np.array(sorted(pairs), np.int64).reshape(-1, 2)
+
+
+def _span(span: Any, machine: Machine, calendar: Calendar | None) -> tuple[Decimal, Decimal]:
+    if not isinstance(span, Sequence) or len(span) != 2:
+        raise InputError(f"the downtime of {machine.name!r} must be a list of (start, end) pairs")
+    start, end = (_time(moment, "downtimes", calendar) for moment in span)
+    if end < start:
+        raise InputError(f"a downtime of {machine.name!r} ends at {span[1]}, before it starts at {span[0]}")
+    return start, end
+
+
+def _downtime(machines: Sequence[int], spans: Integers) -> Integers:
+    by_machine: dict[int, list[tuple[int, int]]] = {}
+    for machine, (start, end) in zip(machines, spans.tolist(), strict=True):
+        by_machine.setdefault(machine, []).append((start, end))
+    rows = [(machine, *span) for machine, own in by_machine.items() for span in merged(own)]
+    return np.array(rows, np.int64).reshape(-1, 3)
+
+
+def _time(moment: Any, what: str, calendar: Calendar | None) -> Decimal:
+    if not isinstance(moment, date):
+        return exact(str(moment), what)
+    if calendar is None:
+        raise InputError(f"{what} such as {moment} need a calendar")
+    return calendar.time(moment)  # type: ignore[arg-type]
+
+
+def _ticks(numbers: Sequence[Any], what: str) -> Ticks:
+    ticks = to_ticks(list(map(str, numbers)), what)
+    if ticks.counts.shape != (len(numbers),) or (what != "due dates" and ticks.counts.min(initial=0) < 0):
+        raise InputError(f"{what} must not be negative")
+    return ticks

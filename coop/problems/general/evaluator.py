@@ -1,0 +1,73 @@
+"""The plain evaluator of general shops: it starts each operation as early as an order allows."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.problems.general.arrays import ShopArrays
+from coop.problems.problem import Order, Timetable
+
+
+class Evaluator:
+    """Keeps the shop as lists, which Python reads far faster than arrays."""
+
+    def __init__(self, arrays: ShopArrays) -> None:
+        self._arrays = arrays
+        self._predecessors = arrays.predecessors()
+        self._transport = arrays.transport.tolist()
+        self._downtime: dict[int, list[tuple[int, int]]] = {}
+        for machine, start, end in arrays.downtime.tolist():
+            self._downtime.setdefault(machine, []).append((start, end))
+
+    def timetable(self, order: Order) -> Timetable:
+        arrays, transport = self._arrays, self._transport
+        operations, machines = arrays.operation[order], arrays.machine[order]
+        setups = self._setups(order)
+        machine_free = [int(arrays.now[0])] * len(arrays.changeover_table)
+        rows: list[tuple[int, int, int] | None] = [None] * len(order)  # (setup start, start, end) by operation
+
+        for (mode, start, end), setup in zip(arrays.started.tolist(), setups.tolist(), strict=False):
+            rows[arrays.operation[mode]] = start - setup, start, end
+            machine_free[arrays.machine[mode]] = max(machine_free[arrays.machine[mode]], end)
+
+        columns = operations, machines, arrays.time[order], setups, arrays.release[arrays.job[operations]]
+        entries = zip(*(column[len(arrays.started) :].tolist() for column in columns), strict=True)
+        for operation, machine, time, setup, ready in entries:
+            for before in self._predecessors[operation]:
+                if (row := rows[before]) is None:
+                    raise InputError(f"the order takes an operation of job {arrays.job[operation] + 1} out of turn")
+                ready = max(ready, row[2] + transport[before])
+            if spans := self._downtime.get(machine):
+                earliest_setup = _fit(spans, machine_free[machine], setup) if setup else machine_free[machine]
+                start = _fit(spans, max(ready, earliest_setup + setup), time)
+                # A setup is shown just before its operation, unless the machine is down then.
+                late = _fit(spans, start - setup, setup) == start - setup
+                rows[operation] = start - setup if late else earliest_setup, start, start + time
+            else:
+                start = max(ready, machine_free[machine] + setup)
+                rows[operation] = start - setup, start, start + time
+            machine_free[machine] = start + time
+
+        places = np.argsort(operations)
+        setup_start, starts, ends = np.array(rows, np.int64).T
+        return Timetable(arrays.job, machines[places], starts, ends, setup_start, setups[places])
+
+    def _setups(self, order: Order) -> Order:
+        """For each entry of the order, its own setup and the changeover from the job before it on its machine."""
+        arrays = self._arrays
+        queues = np.argsort(arrays.machine[order], kind="stable")
+        modes = order[queues]
+        machine, family = arrays.machine[modes], arrays.family[arrays.job[arrays.operation[modes]]]
+        family_before = np.roll(family, 1) * (np.diff(machine, prepend=-1) == 0)
+        setups = arrays.setup[modes] + arrays.changeovers[arrays.changeover_table[machine], family_before, family]
+        return setups[np.argsort(queues)]
+
+
+def _fit(downtime: list[tuple[int, int]], start: int, length: int) -> int:
+    """The first start from the given one at which so long a stretch overlaps no downtime."""
+    for at in range(bisect_right(downtime, start, key=lambda span: span[1]), len(downtime)):
+        if start + length <= downtime[at][0]:
+            break
+        start = downtime[at][1]
+    return start

@@ -1,0 +1,194 @@
+"""The general shop, in which alternative machines, setups, dates, downtime and precedences combine freely."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.log import warn
+from coop.problems import bounds
+from coop.problems.general.arrays import NO_DUE_DATE, ShopArrays
+from coop.problems.general.building import Built, build, listed_machines
+from coop.problems.general.calendar import Calendar
+from coop.problems.general.evaluator import Evaluator
+from coop.problems.general.parts import Changeovers, Job, Machine
+from coop.problems.objectives import check_objective, default_objective, unused_data, value_of
+from coop.problems.problem import Objective, Operations, Order, Problem, Solution, Timetable
+from coop.problems.ticks import MAX_TICKS, Integers, Ticks, read_only
+
+
+class Shop(Problem):
+    """A general shop: every job has its own route, every step a choice of machines, and every machine its own order.
+
+    An order lists one mode for each operation, and each after those that it waits for. A mode is an operation on one of
+    its machines; `arrays` numbers them. So where no step has a choice, an order is that of a `JobShop`.
+
+    Args:
+        jobs: What is to be made.
+        machines: `Machine` objects or names, in the order that results number them. By default, each name in a step is
+            a machine.
+        changeovers: Setups that depend on the job before, as `{machine: {family before: {family after: time}}}`. In
+            place of a machine there may be a work centre, or "*" for every machine. They add to the step's own setup.
+            A pair that is not given takes no time, nor does a machine's first job.
+        calendar: The working hours. With one, dates may be datetimes, and results give dates too.
+        objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime". The default is makespan; tardiness
+            if there are due dates; and weighted tardiness if there are weights too.
+        name: A label for results and reports.
+
+    Attributes:
+        arrays: The shop's numbers in ticks, for solvers: a named tuple of read-only arrays.
+        centres: Each machine's work centre, or None.
+
+    Raises:
+        InputError: A name is unknown or used twice, a step has no machine, jobs wait for each other, a number is
+            negative or too large, or the objective lacks its due dates or weights.
+    """
+
+    kind = "general"
+
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        machines: Sequence[Machine | str] | None = None,
+        *,
+        changeovers: Changeovers | None = None,
+        calendar: Calendar | None = None,
+        objective: Objective | None = None,
+        name: str = "",
+    ) -> None:
+        listed = listed_machines(jobs, machines)
+        names = [str(job.name) or str(number) for number, job in enumerate(jobs, 1)]
+        self._set_up(
+            build(jobs, listed, changeovers or {}, calendar),
+            objective=objective,
+            name=name,
+            job_names=names if any(job.name != "" for job in jobs) else None,
+            machine_names=[machine.name for machine in listed],
+            centres=[machine.centre for machine in listed],
+            calendar=calendar,
+        )
+        self._warn_of_unused_data()
+
+    @classmethod
+    def _of(cls, built: Built, **labels: Any) -> "Shop":
+        """For checkpoints and readers, which have the arrays already and give their own notes."""
+        shop = cls.__new__(cls)
+        shop._set_up(built, **labels)
+        return shop
+
+    def _set_up(
+        self,
+        built: Built,
+        *,
+        objective: Objective | None,
+        name: str,
+        job_names: Sequence[str] | None,
+        machine_names: Sequence[str] | None,
+        centres: Sequence[str | None],
+        calendar: Calendar | None,
+    ) -> None:
+        self.arrays, self.decimals, self.due_dates, weights = built
+        super().__init__(len(self.arrays.release), len(centres), name, job_names, machine_names)
+        if weights:
+            self.weights, self.weight_decimals = weights
+        self.centres = tuple(centre if centre is None else str(centre) for centre in centres)
+        self.calendar, self.features = calendar, self.arrays.features
+        self.objective = objective or default_objective(self)
+        check_objective(self, _horizon(self.arrays))
+        self._freeze()
+
+    def _warn_of_unused_data(self) -> None:
+        for note in unused_data(self):
+            warn(note)
+
+    def _replanned(self, now: Ticks, started: Integers) -> "Shop":
+        """The same shop, in which nothing starts before `now` but the `started` rows of (mode, start, end).
+
+        Those are in the ticks of `now`, which may be finer than the shop's. They are facts, so are checked against
+        no rule, but they must be the first steps of their jobs.
+        """
+        factor = 10 ** (now.decimals - self.decimals)
+        if max(_horizon(self.arrays), 0 if self.due_dates is None else self._latest_due_date) * factor > MAX_TICKS:
+            raise InputError(f"the numbers are too large to hold exactly with {now.decimals} decimals")
+        started = started[np.lexsort((started[:, 0], started[:, 2], started[:, 1]))]
+        arrays = self.arrays.finer(factor)._replace(started=started, now=now.counts.reshape(1))
+        has_started = np.isin(np.arange(self.size), arrays.operation[started[:, 0]])
+        if (skips := has_started[1:] & ~has_started[:-1] & (np.diff(arrays.job) == 0)).any():
+            job = int(arrays.job[skips.argmax()])
+            name = self.job_names[job] if self.job_names else job + 1
+            raise InputError(f"a step of job {name!r} has started, but the step before it has not")
+        due = self.due_dates
+        due = due if due is None else due * np.where(due == NO_DUE_DATE, 1, factor)
+        weights = None if self.weights is None else Ticks(self.weights, self.weight_decimals)
+        labels = ("objective", "name", "job_names", "machine_names", "centres", "calendar")
+        return self._of(Built(arrays, now.decimals, due, weights), **{key: getattr(self, key) for key in labels})
+
+    @property
+    def _latest_due_date(self) -> int:
+        assert self.due_dates is not None
+        return int(np.abs(self.due_dates[self.due_dates != NO_DUE_DATE]).max())
+
+    @property
+    def size(self) -> int:
+        return len(self.arrays.job)
+
+    @cached_property
+    def operations(self) -> Operations:
+        """Each on its fastest machine. `decode` gives the machines of a schedule."""
+        modes = self.arrays.fastest_modes
+        return Operations(self.arrays.job, read_only(self.arrays.machine[modes]), read_only(self.arrays.time[modes]))
+
+    @cached_property
+    def lower_bound(self) -> int:
+        completions, makespan = bounds.general_shop(self.arrays)
+        return makespan if self.objective == "makespan" else value_of(self, completions)
+
+    def first_order(self) -> Order:
+        """Job after job, on the fastest machines, after the operations that have started."""
+        arrays = self.arrays
+        modes = arrays.fastest_modes[np.argsort(np.argsort(arrays.jobs_in_turn())[arrays.job], kind="stable")]
+        started = arrays.started[:, 0]
+        return np.concatenate([started, modes[~np.isin(modes, started)]]).astype(np.int32)
+
+    def solution(self, order: Sequence[int] | Order) -> Solution:
+        modes, arrays = np.asarray(order), self.arrays
+        in_range = modes.dtype.kind in "iu" and modes.shape == (self.size,) and modes.min() >= 0
+        if not (in_range and modes.max() < len(arrays.operation) and np.bincount(arrays.operation[modes]).max() == 1):
+            raise InputError(f"an order must hold one mode for each of the {self.size} operations")
+        if not np.array_equal(modes[: len(arrays.started)], arrays.started[:, 0]):
+            raise InputError("an order must begin with the operations that have started")
+        modes = modes.astype(np.int32)
+        return Solution(self.evaluate(modes), modes)
+
+    def decode(self, order: Order) -> Timetable:
+        return self._evaluator.timetable(order)
+
+    def ends(self, order: Order) -> Integers:
+        return self.decode(order).end
+
+    def evaluate(self, order: Order) -> int:
+        return value_of(self, self.ends(order)[self.arrays.first_operations[1:] - 1])
+
+    def distance(self, first: Order, second: Order) -> int:
+        (machines, places), (other_machines, other_places) = self._queue_places(first), self._queue_places(second)
+        return int(np.where(machines == other_machines, np.abs(places - other_places), 2).sum())
+
+    def _queue_places(self, order: Order) -> tuple[Integers, Integers]:
+        """Each operation's machine, and its place in that machine's queue."""
+        modes = order[np.argsort(self.arrays.machine[order], kind="stable")]
+        machines, by_operation = self.arrays.machine[modes], np.argsort(modes)
+        return machines[by_operation], (np.arange(self.size) - np.searchsorted(machines, machines))[by_operation]
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.arrays)
+
+
+def _horizon(arrays: ShopArrays) -> float:
+    """A time by which every schedule has ended."""
+    longest = np.maximum.reduceat(arrays.time.astype(float) + arrays.setup, arrays.first_modes[:-1])
+    work = longest.sum() + arrays.transport.sum(dtype=float) + float(arrays.changeovers.max()) * len(arrays.job)
+    dates = arrays.release, arrays.downtime[:, 2], arrays.started[:, 2], arrays.now
+    return work + max(float(column.max(initial=0)) for column in dates)
