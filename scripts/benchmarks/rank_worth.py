@@ -3,10 +3,12 @@
 SIZES are those of the generated shops, such as 200x40. The worth is the time at which one rank's mean value meets that
 of the R ranks, divided by t. Ranks share this machine's cores, so they run for R t / cores. The single runs go side by
 side, so that the cores are as busy. Results are kept in a folder, and the same command goes on after an interruption.
+If the variable LAUNCHER is set, its words start the ranks.
 """
 
 import json
 import os
+import shlex
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +24,7 @@ from coop.catalogue import generate
 from coop.formats.output import instance_text
 
 CORES = len(os.sched_getaffinity(0))
+LAUNCHER = shlex.split(os.environ.get("LAUNCHER", ""))
 KINDS = {
     "makespan": generate.flow_shop,
     "tardiness": partial(generate.flow_shop, tardiness_factor=0.4),
@@ -34,7 +37,7 @@ KINDS = {
 @click.option("--kind", type=click.Choice(list(KINDS)), default="makespan")
 @click.option("--ranks", default=16)
 @click.option("--seconds", default=2.0, help="Of CPU, for each rank.")
-@click.option("--seeds", default="101,102", help="Of the generated shops.")
+@click.option("--seeds", default="103,104", help="Of the generated shops.")
 @click.option("--results", default="rank-worth", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--plot", type=click.Path(dir_okay=False), help="A picture file to write.")
 def main(sizes: tuple[str, ...], kind: str, ranks: int, seconds: float, seeds: str, results: Path, plot: str) -> None:
@@ -65,12 +68,14 @@ def main(sizes: tuple[str, ...], kind: str, ranks: int, seconds: float, seeds: s
 
 def history(folder: Path, shop: coop.Problem, ranks: int, seconds: float) -> np.ndarray:
     """Rows of (time, value)."""
-    kept = folder / f"{shop.name}-{ranks}-{seconds:g}.json"
+    launch = [*LAUNCHER, "-n", str(ranks)] if LAUNCHER and ranks > 1 else []
+    kept = folder / f"{shop.name}-{ranks}-{seconds:g}{'-launched' if launch else ''}.json"
     if not kept.exists():
         instance, run = kept.with_suffix(".txt"), kept.with_suffix(".h5")
         instance.write_text(instance_text(shop))
-        options = [f"--ranks={ranks}", f"--time={seconds}", "--seed=1", f"--checkpoint={run}", "--overwrite"]
-        subprocess.run([sys.executable, "-m", "coop", "solve", instance, *options], check=True, capture_output=True)
+        words = [*launch, sys.executable, "-m", "coop", "solve", instance, *([] if launch else [f"--ranks={ranks}"])]
+        options = [f"--time={seconds}", "--seed=1", f"--checkpoint={run}", "--overwrite"]
+        subprocess.run([*words, *options], check=True, capture_output=True, stdin=subprocess.DEVNULL)
         kept.write_text(json.dumps([[entry.time, entry.value] for entry in coop.load(run).history]))
         for path in instance, run, run.with_suffix(".h5.previous"):
             path.unlink(missing_ok=True)

@@ -1,10 +1,12 @@
 """Runs a rank in each of several network namespaces, joined by a bridge in one more, so that they talk over TCP.
 
-Needs root, iproute2 and MPICH. The machine's own network is left alone.
+Needs root, iproute2 and MPICH. The machine's own network is left alone. With `--run`, a command of yours is run instead
+of the check, with the variable LAUNCHER set to words that start ranks in the namespaces.
 """
 
 import json
 import os
+import shlex
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
@@ -46,7 +48,7 @@ def bytes_sent(host: int) -> int:
 
 
 def main() -> None:
-    options = arguments(__doc__, hosts=3, seconds=10, instance="ta081")
+    options = arguments(__doc__, hosts=3, seconds=10, instance="ta081", run="")
     compile_first(options.instance, options.solvers)
     hosts = range(1, options.hosts + 1)
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
@@ -54,14 +56,18 @@ def main() -> None:
         shell, path = Path(folder, "ssh"), Path(folder, "run.h5")
         shell.write_text(REMOTE_SHELL)
         shell.chmod(0o755)
-        launch = ["nsenter", f"--net=/run/netns/{PREFIX}-1", matching_launcher("MPICH"), "-n", len(hosts)]
+        launch = ["nsenter", f"--net=/run/netns/{PREFIX}-1", matching_launcher("MPICH")]
         launch += ["-launcher", "ssh", "-launcher-exec", shell, "-iface", "eth0"]
         launch += ["-hosts", ",".join(f"{SUBNET}.{host}" for host in hosts)]
         solve = ["solve", options.instance, "--solvers", options.solvers, "--time", options.seconds]
         tcp_only = {"MPIR_CVAR_NOLOCAL": "1", "FI_PROVIDER": "tcp", "UCX_TLS": "tcp,self"}
-        output_of(
-            *launch, *COOP, *solve, "--checkpoint", path, env=os.environ | tcp_only, timeout=options.seconds + 120
-        )
+        if options.run:
+            launcher = shlex.join(["env", *map("=".join, tcp_only.items()), *map(str, launch)])
+            print(output_of(*shlex.split(options.run), env=os.environ | {"LAUNCHER": launcher}), end="")
+            check(all(map(bytes_sent, hosts)), f"the interfaces carried {sum(map(bytes_sent, hosts)):,} bytes")
+            return
+        words = [*launch, "-n", len(hosts), *COOP, *solve, "--checkpoint", path]
+        output_of(*words, env=os.environ | tcp_only, timeout=options.seconds + 120)
         all_stats = [snapshot.stats for snapshot in checkpoint.read(path).snapshots.values()]
         for host, stats in zip(hosts, all_stats, strict=True):
             counted, on_wire = sum(channel.bytes_sent for channel in stats.traffic.values()), bytes_sent(host)

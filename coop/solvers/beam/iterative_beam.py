@@ -119,7 +119,13 @@ class IterativeBeam(BeamSolver, TeamSolver):
         status["turn"] += 1
         if status["turn"] >= len(self._guides_per_width()):
             self._repeat += int(status["width"] == _WIDEST)
-            status["turn"], status["width"] = 0, min(status["width"] * self.parameters.growth, _WIDEST)
+            status["turn"], status["width"] = 0, min(self._next_width(status["width"]), _WIDEST)
+
+    def _next_width(self, width: float) -> float:
+        """A team hurries past the widths at which each member would repeat the others' pass."""
+        growth = self.parameters.growth
+        hurries = self.search.can_share and not self.search.is_worth_sharing(width)
+        return width * growth * (growth if hurries else 1)
 
     def join(self, membership: Membership) -> None:
         self.search.shuffle, self._team_seed = Shuffle(membership.member, membership.members), membership.seed

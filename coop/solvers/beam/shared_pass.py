@@ -13,6 +13,7 @@ from coop.solvers.solver import State
 MOST_JOBS = 2**16  # paths have 16 bits a job
 # Between stops. Trading costs about as much as a level, and some work besides that does not depend on the width.
 _STAGE_WORK, _FEWEST_LEVELS, _MOST_LEVELS = 1.2e7, 8, 32
+_LONG_PASS_WORK = 5e7  # from which a pass is shared even if its stages are short
 _FIRST_STOPS = 3  # at successive levels, to spread the first few nodes
 _STOP_WORK = 300_000
 _TRADED_SHARE = 0.25  # of the nodes, the best: the others seldom have descendants for long
@@ -31,7 +32,12 @@ class SharedPass(BeamPass):
 
     def is_worth_sharing(self, width: float) -> bool:
         jobs = self._problem.jobs
-        return self.shuffle.members > 1 and _FIRST_STOPS + 1 < jobs <= MOST_JOBS and self._levels(width) <= _MOST_LEVELS
+        least_width = self.width_for(min(_LONG_PASS_WORK, _STAGE_WORK * jobs / _MOST_LEVELS), jobs)
+        return self.can_share and width > least_width
+
+    @property
+    def can_share(self) -> bool:
+        return self.shuffle.members > 1 and _FIRST_STOPS + 1 < self._problem.jobs <= MOST_JOBS
 
     def widest_shared(self) -> int:
         alone = allocation.bytes_per_width(self._times, self._rows("path"))
@@ -107,7 +113,8 @@ class SharedPass(BeamPass):
             self.shuffle.arrive(self.stop, {})
 
     def _levels(self, width: float) -> int:
-        return max(_FEWEST_LEVELS, round(self.width_for(_STAGE_WORK, self._problem.jobs) * self._problem.jobs / width))
+        levels = round(self.width_for(_STAGE_WORK, self._problem.jobs) * self._problem.jobs / width)
+        return min(max(levels, _FEWEST_LEVELS), _MOST_LEVELS)
 
     def _head_for(self, stop: Stop) -> None:
         self.stop, self._is_at_stop = stop, False

@@ -134,3 +134,12 @@ def test_members_fit_their_guides_between_shared_passes():
     for solver in team.solvers:
         assert solver._fit.work > 0
         assert solver.search.shuffle.stop.width >= 32
+
+
+def test_a_team_skips_every_second_width_until_its_passes_are_shared(monkeypatch):
+    monkeypatch.undo()
+    team = Team(uniform_shop(1, 200, 40), members=2, width=4)
+    team.run(passes=3)
+    alone = new_solver("beam", team.solvers[0].problem, 1, guide="path")
+    alone.advance(FOR_EVER, 3)
+    assert [solver.status["width"] for solver in (*team.solvers, alone)] == [256, 256, 32]
