@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from coop.errors import InputError
-from coop.problems import Problem
+from coop.problems import KINDS, Problem, Shop
 from coop.solvers.solver import Solver
 
 _HOMES = {
@@ -19,6 +19,9 @@ _HOMES = {
     "aco": "permutation.ant_colony.AntColony",
     "first-last-ts": "job_shop.first_last_tabu.FirstLastTabu",
     "ts-pr": "job_shop.path_relinking.PathRelinking",
+    "flexible-ts-pr": "general.tabu.FlexibleTabu",
+    "sa-pr": "general.annealing.Annealing",
+    "dispatch": "general.dispatch.Dispatch",
 }
 NAMES = tuple(_HOMES)
 
@@ -30,5 +33,14 @@ def solver_class(name: str) -> type[Solver]:
     return getattr(import_module(f"coop.solvers.{module}"), attribute)
 
 
+def refusal(kind: type[Solver], problem: Problem) -> str | None:
+    """Why a solver cannot be given a problem, if it cannot."""
+    if unmet := [feature for feature in problem.features if feature not in (kind.features or ())]:
+        return f"{kind.name} cannot honour this shop's {', '.join(unmet)}"
+    if (isinstance(problem, Shop) and kind.features is None) or not kind.supports(problem):
+        return f"{kind.name} cannot solve a {KINDS[problem.kind]} for {problem.objective}"
+    return None
+
+
 def solvers_for(problem: Problem) -> list[str]:
-    return [name for name in NAMES if solver_class(name).supports(problem)]
+    return [name for name in NAMES if not refusal(solver_class(name), problem)]

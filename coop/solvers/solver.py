@@ -1,6 +1,7 @@
 """The interface of every solver: a search that can be paused, saved and continued."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from typing import Any, ClassVar
 
 import msgspec
@@ -39,10 +40,13 @@ class Solver(ABC):
 
     Attributes:
         name: At most 32 bytes. It names the solver in results and in the config.
+        features: The names, among `Problem.features`, of those that the solver honours. It gets a general shop only
+            if it honours all that the shop has. With the default, None, it gets no general shop.
         problem, parameters, generator: As given.
     """
 
     name: ClassVar[str]
+    features: ClassVar[Collection[str] | None] = None
     Parameters: ClassVar[type[Any]] = Parameters
 
     def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coop.problems import FlowShop, JobShop, Problem
+from coop.problems import FlowShop, JobShop, Problem, Shop
 from coop.settings import Settings
-from coop.solvers.registry import solver_class
+from coop.solvers.registry import refusal, solver_class
 
 _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
     {},
@@ -44,6 +44,8 @@ _PAPERS = (
 
 def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
     """The strongest solvers for the problem's shape first. From the 32nd rank on, every 32nd runs a paper's."""
+    if isinstance(problem, Shop):
+        return _general_members(problem)
     papers = [member.solver for member in _papers(problem)]
     if rank in range(31, 32 * len(papers), 32):
         return [Member(papers[rank // 32])]
@@ -55,6 +57,15 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
         share = float(np.interp(problem.jobs, (50, 150), (0.3, 0.5)))
         return [Member("ig", share=1 - share, memory=0), Member("window-beam", _TARDY_WINDOW_SETTINGS, share)]
     return [Member("ig")]
+
+
+def _general_members(problem: Shop) -> list[Member]:
+    """The most specialised search on operations that suits the shop. The larger it is, the more whole jobs must move."""
+    if not refusal(solver_class("ts-pr"), problem):
+        return [Member("ts-pr")]
+    search = "sa-pr" if refusal(solver_class("flexible-ts-pr"), problem) else "flexible-ts-pr"
+    share = float(np.interp(problem.jobs, (20, 50, 200), (0.03, 0.3, 0.6)))
+    return [Member("dispatch", share=share, memory=0), Member(search, share=1 - share)]
 
 
 def _beam_members(problem: FlowShop, rank: int, ranks: int) -> list[Member]:

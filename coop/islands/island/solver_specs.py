@@ -7,9 +7,8 @@ import msgspec
 from coop.errors import InputError
 from coop.islands.island.lineup import members_for
 from coop.islands.island.portfolio import SolverSpec
-from coop.problems import KINDS
 from coop.run_state import RunState
-from coop.solvers.registry import solver_class, solvers_for
+from coop.solvers.registry import refusal, solver_class, solvers_for
 from coop.solvers.solver import Solver
 
 
@@ -21,11 +20,8 @@ def specs_for(run_state: RunState, own: Mapping[str, type[Solver]], rank: int, r
     specs = []
     for name, overrides, share, memory, grafts, adapts in members:
         kind = own.get(name) or solver_class(name)
-        if not kind.supports(problem):
-            raise InputError(
-                f"{name} cannot solve a {KINDS[problem.kind]} for {problem.objective}; "
-                f"those that can are {', '.join(solvers_for(problem))}"
-            )
+        if cause := refusal(kind, problem):
+            raise InputError(f"{cause}; those that can are {', '.join(solvers_for(problem))}")
         try:
             parameters = msgspec.convert({**overrides, **settings.parameters.get(name, {})}, kind.Parameters)
         except msgspec.ValidationError as error:

@@ -1,24 +1,18 @@
-"""Job shop schedules for a population: random ones, the paths between good ones, and how far apart they are."""
-
-from itertools import combinations
-from typing import NamedTuple
+"""Job shop schedules for a population: random ones, and the paths between good ones."""
 
 import numpy as np
 
-from coop.kernels.job_shop.distance import Places, distance, write_queue_places
-from coop.kernels.job_shop.graph import Graph, Numbers, Times, load
+from coop.kernels.job_shop.distance import write_queue_places
+from coop.kernels.job_shop.graph import Graph, Numbers, load
 from coop.problems import Order, Problem, bounds
-
-
-class Elite(NamedTuple):
-    value: int
-    order: Numbers
-    moments: Times  # for each operation, twice the middle of the span it may run in, less the makespan
-    places: Places
+from coop.solvers.relinking import Elite
 
 
 def new_elite(graph: Graph, order: Numbers | Order) -> Elite:
-    """Borrows the graph, and leaves it with its own order but not loaded."""
+    """Borrows the graph, and leaves it with its own order but not loaded.
+
+    An operation's moment is twice the middle of the span that it may run in, less the makespan.
+    """
     own_order = graph.order.copy()
     graph.order[:] = order
     value, places = load(graph), np.zeros(len(order) + 1, np.int32)
@@ -51,8 +45,3 @@ def relink(origin: Elite, guide: Elite, share: float) -> Numbers:
     """
     moments = (1 - share) * origin.moments + share * guide.moments
     return origin.order[np.argsort(moments[origin.order], kind="stable")]
-
-
-def mean_distance(elites: list[Elite]) -> float:
-    distances = [distance(one.places, other.places) for one, other in combinations(elites[:8], 2)]
-    return sum(distances) / max(len(distances), 1)

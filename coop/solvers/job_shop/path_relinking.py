@@ -1,214 +1,66 @@
-"""Tabu search with path relinking for job shops (Peng, Lu and Cheng), in a population that is kept diverse."""
-
-from typing import Annotated, NamedTuple
+"""Tabu search with path relinking for job shops (Peng, Lu and Cheng)."""
 
 import numpy as np
-from msgspec import Meta
 
 from coop.kernels.job_shop import tabu
 from coop.kernels.job_shop.distance import distance
 from coop.kernels.job_shop.graph import Numbers, load, new_graph
 from coop.kernels.job_shop.n7 import new_moves
 from coop.kernels.rng import new_stream
-from coop.problems import JobShop, Order, Problem, Solution
-from coop.solvers import solver
-from coop.solvers.admission import admit
-from coop.solvers.compiled import CompiledSolver, new_status
-from coop.solvers.job_shop.elites import Elite, mean_distance, new_elite, random_order, relink
-from coop.solvers.population import PopulationSolver
-from coop.solvers.solver import State
-
-_ELITE_BYTES = 24  # for each operation, with its copy in a state
-
-Count = Annotated[int, Meta(ge=1, le=10**9)]
-Size = Annotated[int, Meta(ge=2, le=10_000)]
-Share = Annotated[float, Meta(ge=0, le=1)]
+from coop.problems import JobShop, Problem, Shop
+from coop.solvers.job_shop.elites import new_elite, random_order, relink
+from coop.solvers.relinking import Count, Elite, RelinkingParameters, RelinkingSolver, new_relinking_status
 
 
-class Offspring(NamedTuple):
-    """The result of a tabu run that has entered one member's population, and so competes in the others'."""
-
-    epoch: int
-    value: int
-    order: Numbers
-
-
-class PathRelinking(CompiledSolver, PopulationSolver[Offspring]):
-    """Short tabu runs, each from a point on the path between two elites, whose results compete to become elites.
-
-    An epoch founds a population from random starts, and ends when it has converged: elites must keep a distance that
-    shrinks to nothing, as in Constantino and Segura's diversity management. Only the best lives on into the next
-    epoch, which is larger in every way. So the search needs no time limit to pace it.
-
-    On several ranks, peers breed one population, of which each holds a copy. Their epochs are as much larger as they
-    are many.
-    """
+class PathRelinking(RelinkingSolver):
+    """Short tabu runs, each from a point on the path between two elites, whose results compete to become elites."""
 
     name = "ts-pr"
+    features = frozenset()
 
-    class Parameters(solver.Parameters, frozen=True):
+    class Parameters(RelinkingParameters, frozen=True):
         min_tenure: Count = 4
         max_tenure: Count = 8
-        # These three are the first epoch's, and share `growth` equally.
-        population: Size = 8
-        patience: Count = 400  # iterations without a gain that end a tabu run
-        generations: Count = 20  # runs without a gain, for each elite, that end an epoch
-        growth: Annotated[float, Meta(ge=1, le=100)] = 2.0  # of the effort, from epoch to epoch
-        max_population: Size = 64
-        spacing: Share = 0.3  # the distance to keep at first, as a share of the founders' mean distance
-        migrant_share: Share = 0.25  # of the population, that an epoch takes in besides new bests
 
         def __post_init__(self) -> None:
             if self.min_tenure > self.max_tenure:
                 raise ValueError("min_tenure must not be above max_tenure")
-            if self.population > self.max_population:
-                raise ValueError("population must not be above max_population")
-
-    parameters: Parameters
+            super().__post_init__()
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self._graph = new_graph(*problem.operations)
         self._moves = new_moves(self._graph)
         self._tenure = tabu.Tenure(parameters.min_tenure, parameters.max_tenure)
-        self._max_population = min(parameters.max_population, max(2, memory // (_ELITE_BYTES * problem.size)))
-        self._elites: list[Elite] = []
         self.search = tabu.TabuRun(
-            status=new_status(
-                best_value=0,  # of this run
-                aspiration=0,
-                failures=0,
-                patience=0,
-                epoch=0,
-                founders=0,  # this epoch's runs from random starts
-                migrants=0,
-                idle_runs=0,  # this epoch's runs that brought no gain
-                first_spacing=0.0,
-            ),
+            status=new_relinking_status(aspiration=0),
             stream=new_stream(generator),
             current=self._graph.order,
             best=np.zeros(problem.size, np.uint32),
             tabu=tabu.new_table(),
         )
-        order = random_order(problem, generator, stagger=0)
-        self._begin_run(order, problem.evaluate(order))
+        self.restart(problem.solution(random_order(problem, generator, stagger=0)))
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, JobShop)
+        return isinstance(problem, JobShop | Shop) and problem.objective == "makespan"
 
-    def advance(self, work: int, until_iteration: int) -> None:
-        if work == 0:
-            mean_distance([new_elite(self._graph, self.search.best)] * 2)  # compiles what lies between runs
-        while True:
-            work = tabu.advance(self._graph, self.search, self._tenure, self._moves, work, until_iteration)
-            if self.status["failures"] < self.status["patience"]:
-                return
-            self._end_run()
-            self._begin_run(self._next_start())
-            work -= 80_000 + 100 * self.problem.size  # Python's part, and a sort
+    def set_up_run(self, value: int | None) -> int:
+        self.search.tabu[:] = 0
+        self.status["aspiration"] = value = load(self._graph) if value is None else value
+        return value
 
-    @property
-    def best(self) -> Solution:
-        if self._elites and self._elites[0].value <= self.status["best_value"]:
-            return Solution(self._elites[0].value, self._elites[0].order.astype(np.int32))
-        return super().best
+    def continue_run(self, work: int, until_iteration: int) -> int:
+        return tabu.advance(self._graph, self.search, self._tenure, self._moves, work, until_iteration)
 
-    def offer(self, migrant: Solution) -> bool:
-        """A migrant competes like any result, but few may enter, or all islands would hold the same population."""
-        leads = migrant.value < self.best.value
-        if not leads and self.status["migrants"] >= self.parameters.migrant_share * self._capacity:
-            return False
-        adopted = self._admit(migrant.order)
-        self.status["migrants"] += adopted and not leads
-        return adopted
+    def new_elite(self, order: Numbers) -> Elite:
+        return new_elite(self._graph, order)
 
-    def receive(self, peer: int, message: Offspring) -> None:
-        if message.epoch > self.status["epoch"]:
-            self._begin_epoch(message.epoch)
-        if message.epoch == self.status["epoch"]:
-            if len(self._elites) < self._capacity or message.value <= self._elites[-1].value:  # saves loading it
-                self._admit(message.order)
-            self._count_founder()
+    def distance(self, one: Elite, other: Elite) -> int:
+        return distance(one.places, other.places)
 
-    def restart(self, start: Solution) -> None:
-        self._elites.clear()
-        self._begin_epoch(0)
-        self._begin_run(start.order, start.value)
+    def founder(self, generator: np.random.Generator) -> Numbers:
+        return self.kernel_order(random_order(self.problem, generator, stagger=generator.random()))
 
-    def state(self) -> State:
-        orders = np.array([elite.order for elite in self._elites], np.uint32)
-        return super().state() | {"elites": orders.reshape(-1, self.problem.size)}
-
-    def restore(self, state: State) -> None:
-        if "elites" not in state or state["elites"].shape[1:] != (self.problem.size,):
-            raise ValueError(f"the stored 'elites' of {self.name} do not fit")
-        super().restore(state)
-        self._elites = [new_elite(self._graph, order) for order in state["elites"]]
-
-    def _admit(self, order: Numbers | Order) -> bool:
-        """A newcomer wins ties, which lets the population cross plateaus."""
-        newcomer = new_elite(self._graph, order)
-
-        def distance_to(elite: Elite) -> int:
-            return distance(elite.places, newcomer.places)
-
-        admitted = admit(self._elites, newcomer, distance_to, int(self._spacing) + 1, self._capacity, wins_ties=True)
-        self._elites[:] = admitted or self._elites
-        return admitted is not None
-
-    def _begin_epoch(self, epoch: int) -> None:
-        del self._elites[1:]
-        status = self.status
-        status["epoch"], status["founders"] = epoch, len(self._elites)
-        status["migrants"] = status["idle_runs"] = status["first_spacing"] = 0
-
-    def _begin_run(self, order: Numbers | Order, value: int | None = None) -> None:
-        search, status = self.search, self.status
-        search.current[:] = search.best[:] = order
-        search.tabu[:] = 0
-        status["best_value"] = status["aspiration"] = load(self._graph) if value is None else value
-        status["failures"], status["patience"] = 0, self._grown(self.parameters.patience)
-
-    def _end_run(self) -> None:
-        elites, status = self._elites, self.status
-        values = [elite.value for elite in elites]
-        if self._admit(self.search.best):
-            self.tell_peers(Offspring(int(status["epoch"]), int(status["best_value"]), self.search.best.copy()))
-        if not self._count_founder() and values == [elite.value for elite in elites]:
-            status["idle_runs"] += self.group_size  # the peers do not report theirs, but have about as many
-            if self._progress >= 1:
-                self._begin_epoch(int(status["epoch"]) + 1)
-
-    def _count_founder(self) -> bool:
-        """Returns whether the population was still being founded."""
-        status = self.status
-        if status["founders"] >= self._capacity:
-            return False
-        status["founders"] += 1
-        if status["founders"] == self._capacity:
-            status["first_spacing"] = self.parameters.spacing * mean_distance(self._elites)
-        return True
-
-    def _next_start(self) -> Numbers | Order:
-        generator = np.random.default_rng(self.search.stream)  # every iteration moves the stream on
-        if self.status["founders"] < self._capacity or len(self._elites) < 2:
-            return random_order(self.problem, generator, stagger=generator.random())
-        origin, guide = generator.permutation(len(self._elites))[:2]
-        return relink(self._elites[origin], self._elites[guide], generator.uniform(0.3, 0.7))
-
-    def _grown(self, first: int) -> int:
-        return round(first * self.parameters.growth ** (int(self.status["epoch"]) / 3) * self.group_size ** (1 / 3))
-
-    @property
-    def _capacity(self) -> int:
-        return min(self._grown(self.parameters.population), self._max_population)
-
-    @property
-    def _progress(self) -> float:
-        """From 0 to 1 in each epoch. It stands still while the population gains, so large shops get longer epochs."""
-        return int(self.status["idle_runs"]) / (self._capacity * self._grown(self.parameters.generations))
-
-    @property
-    def _spacing(self) -> float:
-        return float(self.status["first_spacing"]) * max(0, 1 - self._progress)
+    def between(self, origin: Elite, guide: Elite, generator: np.random.Generator) -> Numbers:
+        return relink(origin, guide, generator.uniform(0.3, 0.7))

@@ -1,0 +1,51 @@
+"""Simulated annealing with path relinking, for every feature and objective of general shops."""
+
+from typing import Annotated
+
+import numpy as np
+from msgspec import Meta
+
+from coop.kernels.general import annealing
+from coop.kernels.general.schedule import load
+from coop.kernels.portable_math import power
+from coop.kernels.rng import new_stream
+from coop.problems import Problem
+from coop.problems.general.arrays import FEATURES
+from coop.solvers.general.relinking import GeneralRelinking
+from coop.solvers.relinking import Count, RelinkingParameters, new_relinking_status
+
+
+class Annealing(GeneralRelinking):
+    """Short runs of simulated annealing on the operations, each from a point on the path between two elites."""
+
+    name = "sa-pr"
+    features = FEATURES
+
+    class Parameters(RelinkingParameters, frozen=True):
+        patience: Count = 40  # the moves of a run, for each operation
+        temperature: Annotated[float, Meta(gt=0, le=1000)] = 0.5
+        cooling: Annotated[float, Meta(gt=0, le=1)] = 0.1  # over a run
+
+    parameters: Parameters
+
+    def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
+        super().__init__(problem, parameters, generator, memory)
+        self._trial = annealing.new_trial(self.work.shop)
+        self.search = annealing.AnnealingRun(
+            new_relinking_status(temperature=0.0, cooling=1.0, accepted=0),
+            new_stream(generator),
+            current=self.schedule.order,
+            best=np.zeros(self.work.size, np.uint32),
+            record=np.zeros((2 * annealing.KINDS, 2)),
+        )
+        self.restart(problem.solution(problem.first_order()))
+
+    def set_up_run(self, value: int | None) -> int:
+        status = self.status
+        status["patience"] *= max(self.work.size, 1)
+        status["temperature"] = self.parameters.temperature * self.work.mean_cost
+        status["cooling"] = power(self.parameters.cooling, 1 / int(status["patience"]))
+        return load(self.work.shop, self.schedule) if value is None else value
+
+    def continue_run(self, work: int, until_iteration: int) -> int:
+        return annealing.advance(self.work.shop, self.schedule, self.search, self._trial, work, until_iteration)

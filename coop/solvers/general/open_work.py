@@ -1,0 +1,101 @@
+"""The operations of a general shop that have not started, as arrays for the kernels."""
+
+import numpy as np
+
+from coop.kernels.general import shop as kernel_shop
+from coop.kernels.general.shop import MODE, Numbers, Routes
+from coop.problems import Order, Problem, Shop
+from coop.problems.general.arrays import ShopArrays
+from coop.problems.ticks import Integers
+
+
+class OpenWork:
+    """Started operations shrink to release times, machines' first free moments and a fixed cost."""
+
+    def __init__(self, problem: Problem) -> None:
+        assert isinstance(problem, Shop)
+        arrays = problem.arrays
+        self._started = arrays.started[:, 0]
+        ends = np.full(problem.size, -1)  # of the started operations
+        ends[arrays.operation[self._started]] = arrays.started[:, 2]
+        self._modes = np.flatnonzero(ends[arrays.operation] < 0)
+        self.shop = _kernel_shop(problem, ends, self._modes)
+        self.size = len(self.shop.job)
+        self.times: Integers = problem.operations.time[ends < 0]  # on the fastest machines
+        self.mean_time = max(float(self.times.sum()) / max(self.size, 1), 1)
+        # What delaying a job by an operation's time costs, and so the scale of temperatures.
+        self.mean_cost = self.mean_time * max(float(self.shop.weight.sum()) / max(len(self.shop.weight), 1), 1)
+
+    def order(self, modes: Numbers) -> Order:
+        """From the kernels' list of modes to the problem's."""
+        return np.concatenate([self._started, self._modes[modes]]).astype(np.int32)
+
+    def modes(self, order: Order) -> Numbers:
+        return np.searchsorted(self._modes, order[len(self._started) :]).astype(np.uint32)
+
+
+def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.Shop:
+    arrays, operations = problem.arrays, np.flatnonzero(ends < 0)
+    jobs, job = np.unique(arrays.job[operations], return_inverse=True)
+    back, forth = _routes(arrays, ends, operations)
+    operation = np.searchsorted(operations, arrays.operation[modes])
+    columns = operation, arrays.machine[modes], back.neighbour[operation], arrays.family[jobs][job[operation]]
+    columns += arrays.time[modes], arrays.setup[modes], back.lag[operation]
+
+    due, weight = problem.cost_terms
+    completions = ends[arrays.first_operations[1:] - 1]
+    past_cost = weight @ np.where(completions < 0, 0, np.maximum(completions - due, 0))
+    free, family = np.full(problem.machines, arrays.now[0]), np.zeros(problem.machines)
+    for mode, _, end in arrays.started.tolist():
+        machine = arrays.machine[mode]
+        free[machine], family[machine] = max(free[machine], end), arrays.family[arrays.job[arrays.operation[mode]]]
+
+    return kernel_shop.Shop(
+        modes=np.rec.fromarrays(columns, MODE).view(np.ndarray).astype(MODE),
+        first_mode=_firsts(operation, len(operations)),
+        back=back,
+        forth=forth,
+        job=job.astype(np.uint32),
+        first_operation=_firsts(job, len(jobs))[:-1],
+        last_operation=_firsts(job, len(jobs))[1:] - np.uint32(1),
+        due=due[jobs],
+        weight=weight[jobs],
+        past_cost=int(ends.max(initial=0) if problem.objective == "makespan" else past_cost),
+        machine_free=free,
+        machine_family=family.astype(np.uint32),
+        changeover_table=arrays.changeover_table.astype(np.uint32),
+        first_downtime=_firsts(arrays.downtime[:, 0], problem.machines),
+        changeovers=arrays.changeovers.copy(),
+        downtime=arrays.downtime[:, 1:].copy(),
+        is_makespan=problem.objective == "makespan",
+        has_links=bool(len(back.linked)),
+        has_changeovers="changeovers" in problem.features,
+        has_downtime="downtime" in problem.features,
+    )
+
+
+def _routes(arrays: ShopArrays, ends: Integers, operations: Integers) -> tuple[Routes, Routes]:
+    size, numbers = len(operations), np.cumsum(ends < 0) - 1
+    release = arrays.release[arrays.job[operations]]
+    within, links = [], []  # rows of (operation before, operation after, lag)
+    for after, predecessors in enumerate(arrays.predecessors()):
+        for before in predecessors if ends[after] < 0 else ():
+            if ends[before] >= 0:
+                release[numbers[after]] = max(release[numbers[after]], ends[before] + arrays.transport[before])
+            else:
+                arcs = within if arrays.job[before] == arrays.job[after] else links
+                arcs.append((numbers[before], numbers[after], arrays.transport[before]))
+
+    def routes(own: int, lag: Integers) -> Routes:
+        steps, others = (np.array(arcs, np.int64).reshape(-1, 3) for arcs in (within, links))
+        neighbour, others = np.full(size, size, np.uint32), others[np.argsort(others[:, own], kind="stable")]
+        neighbour[steps[:, own]], lag[steps[:, own]] = steps[:, 1 - own], steps[:, 2]
+        linked = others[:, 1 - own].astype(np.uint32)
+        return Routes(neighbour, lag, _firsts(others[:, own], size), linked, others[:, 2].copy())
+
+    return routes(1, release), routes(0, np.zeros(size, np.int64))
+
+
+def _firsts(owners: Integers, count: int) -> Numbers:
+    """Where each owner's entries begin in a sorted list, and where the last owner's end."""
+    return np.searchsorted(owners, np.arange(count + 1)).astype(np.uint32)

@@ -1,0 +1,61 @@
+"""Rankings of the jobs for dispatching, from rules of thumb or from a schedule."""
+
+import numpy as np
+
+from coop.kernels.general.dispatching import Rule, new_simulation, simulate
+from coop.kernels.general.shop import Numbers, Times
+from coop.kernels.portable_math import exponentiate
+from coop.problems import Problem
+from coop.solvers.general.open_work import OpenWork
+
+_MIRRORED = {"alternatives", "transport", "predecessors"}  # the features that are the same backwards
+
+
+class Dispatcher:
+    def __init__(self, problem: Problem, work: OpenWork) -> None:
+        self._shop = shop = work.shop
+        self._lengths = np.bincount(shop.job, work.times, len(shop.due)) + 1
+        self._mean_time = work.mean_time
+        horizon = int(problem.ends(problem.first_order()).max()) + sum(shop.modes["time"].tolist())
+        horizon += work.size * int(shop.changeovers.max() + shop.modes["setup"].max(initial=0))
+        horizon += int(shop.downtime.max(initial=0))
+        self.simulation = new_simulation(shop, horizon)
+
+        directions = (False, True) if shop.is_makespan and _MIRRORED.issuperset(problem.features) else (False,)
+        speeds_differ = (shop.modes["time"] != work.times[shop.modes["operation"]]).any()
+        self.rules = [
+            Rule(is_fifo, is_backwards, thrift)
+            for thrift in ((1, 4, 12) if speeds_differ else (0,))
+            for is_fifo in (False, True)
+            for is_backwards in directions
+        ]
+
+    def value(self, ranking: Numbers, rule: Rule) -> int:
+        return simulate(self._shop, self.simulation, ranking, rule)
+
+    def order(self, ranking: Numbers, rule: Rule) -> Numbers:
+        self.value(ranking, rule)
+        return self.simulation.order[:: -1 if rule.is_backwards else 1].copy()
+
+    def random_ranking(self, generator: np.random.Generator, noise: float) -> Numbers:
+        """For the makespan, long jobs first. Else by due date, with a drawn advance for much weight on little work."""
+        shop, lengths = self._shop, self._lengths
+        blur = noise * generator.standard_normal(len(lengths))
+        if shop.is_makespan:
+            keys = shop.back.lag[shop.first_operation] - lengths * (generator.random() + 3 * blur)
+        else:
+            urgency = (shop.weight + 1e-9) / lengths
+            reach = np.array([generator.uniform(-2, 1)])
+            exponentiate(reach)
+            span = len(lengths) * self._mean_time * len(shop.job) / len(shop.machine_free) / max(len(lengths), 1)
+            dates = np.maximum(shop.due, shop.back.lag[shop.first_operation] + lengths)
+            keys = dates + span * (blur - reach * np.argsort(np.argsort(urgency, kind="stable")) / len(lengths))
+        return np.argsort(keys, kind="stable").astype(np.uint32)
+
+    def ranking_of(self, ends: Times, modes: Numbers, rule: Rule) -> Numbers:
+        """One under which the rule may give much the same schedule. Both arrays are by operation."""
+        shop = self._shop
+        first, last = shop.first_operation, shop.last_operation
+        starts = ends[first] - shop.modes["time"][modes[first]]
+        keys = -ends[last] if rule.is_backwards else starts if rule.is_fifo or shop.is_makespan else ends[last]
+        return np.argsort(keys, kind="stable").astype(np.uint32)
