@@ -20,7 +20,9 @@ _HOMES = {
     "first-last-ts": "job_shop.first_last_tabu.FirstLastTabu",
     "ts-pr": "job_shop.path_relinking.PathRelinking",
     "flexible-ts-pr": "general.tabu.FlexibleTabu",
+    "swap-ts-pr": "general.tabu.SwapTabu",
     "sa-pr": "general.annealing.Annealing",
+    "hybrid-ig": "general.hybrid.HybridGreedy",
     "dispatch": "general.dispatch.Dispatch",
 }
 NAMES = tuple(_HOMES)

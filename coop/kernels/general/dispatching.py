@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from coop.kernels.general.shop import (
@@ -20,6 +19,7 @@ from coop.kernels.general.shop import (
     soonest_mode,
 )
 from coop.kernels.jit import inline, kernel
+from coop.kernels.lanes import lowest_bit
 
 _NEVER = 2**63 - 1
 
@@ -146,7 +146,7 @@ def _flip_waiting(shop: Shop, simulation: Simulation, rank: int) -> None:
 def _best_waiting(words: NDArray[np.uint64]) -> int:
     for word in range(len(words)):
         if words[word]:
-            return 64 * word + np.int64(trailing_zeros(words[word]))
+            return 64 * word + lowest_bit(words[word])
     return -1
 
 

@@ -157,3 +157,13 @@ def _measure(shop: Shop, graph: Graph, first: int, last: int) -> int:
 def _extend(shop: Shop, time: Times, side: Side, operation: int) -> None:
     by_route = side.by_route[operation] = route_length(shop, side.routes, side.length, operation)
     side.length[operation] = max(by_route, side.length[side.machine[operation]] + side.gap[operation]) + time[operation]
+
+
+@inline
+def critical_predecessor(shop: Shop, heads: Side, operation: int, start: int, none: int) -> np.uint32:
+    routes = heads.routes
+    if shop.has_links:
+        for link in range(routes.first_link[operation], routes.first_link[operation + 1]):
+            if heads.length[routes.linked[link]] + routes.link_lag[link] == start:
+                return routes.linked[link]
+    return routes.neighbour[operation] if heads.by_route[operation] == start else np.uint32(none)

@@ -63,6 +63,14 @@ class ShopArrays(NamedTuple):
         modes[self.operation[self.started[:, 0]]] = self.started[:, 0]
         return modes
 
+    @property
+    def horizon(self) -> float:
+        """A time by which every schedule has ended."""
+        longest = np.maximum.reduceat(self.time.astype(float) + self.setup, self.first_modes[:-1])
+        work = longest.sum() + self.transport.sum(dtype=float) + float(self.changeovers.max()) * len(self.job)
+        dates = self.release, self.downtime[:, 2], self.started[:, 2], self.now
+        return work + max(float(column.max(initial=0)) for column in dates)
+
     def jobs_in_turn(self) -> list[int]:
         """The jobs, each after those that it waits for. Raises graphlib.CycleError if there is no such order."""
         sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(self.release)), ()))

@@ -96,7 +96,7 @@ class Shop(Problem):
         self.centres = tuple(centre if centre is None else str(centre) for centre in centres)
         self.calendar, self.features = calendar, self.arrays.features
         self.objective = objective or default_objective(self)
-        check_objective(self, _horizon(self.arrays))
+        check_objective(self, self.arrays.horizon)
         self._freeze()
 
     def _warn_of_unused_data(self) -> None:
@@ -110,7 +110,7 @@ class Shop(Problem):
         no rule, but they must be the first steps of their jobs.
         """
         factor = 10 ** (now.decimals - self.decimals)
-        if max(_horizon(self.arrays), 0 if self.due_dates is None else self._latest_due_date) * factor > MAX_TICKS:
+        if max(self.arrays.horizon, 0 if self.due_dates is None else self._latest_due_date) * factor > MAX_TICKS:
             raise InputError(f"the numbers are too large to hold exactly with {now.decimals} decimals")
         started = started[np.lexsort((started[:, 0], started[:, 2], started[:, 1]))]
         arrays = self.arrays.finer(factor)._replace(started=started, now=now.counts.reshape(1))
@@ -184,11 +184,3 @@ class Shop(Problem):
     @cached_property
     def _evaluator(self) -> Evaluator:
         return Evaluator(self.arrays)
-
-
-def _horizon(arrays: ShopArrays) -> float:
-    """A time by which every schedule has ended."""
-    longest = np.maximum.reduceat(arrays.time.astype(float) + arrays.setup, arrays.first_modes[:-1])
-    work = longest.sum() + arrays.transport.sum(dtype=float) + float(arrays.changeovers.max()) * len(arrays.job)
-    dates = arrays.release, arrays.downtime[:, 2], arrays.started[:, 2], arrays.now
-    return work + max(float(column.max(initial=0)) for column in dates)

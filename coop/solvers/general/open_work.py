@@ -21,6 +21,7 @@ class OpenWork:
         self._modes = np.flatnonzero(ends[arrays.operation] < 0)
         self.shop = _kernel_shop(problem, ends, self._modes)
         self.size = len(self.shop.job)
+        self.horizon = int(arrays.horizon * (1 + 1e-9))
         self.times: Integers = problem.operations.time[ends < 0]  # on the fastest machines
         self.mean_time = max(float(self.times.sum()) / max(self.size, 1), 1)
         # What delaying a job by an operation's time costs, and so the scale of temperatures.

@@ -16,10 +16,7 @@ class Dispatcher:
         self._shop = shop = work.shop
         self._lengths = np.bincount(shop.job, work.times, len(shop.due)) + 1
         self._mean_time = work.mean_time
-        horizon = int(problem.ends(problem.first_order()).max()) + sum(shop.modes["time"].tolist())
-        horizon += work.size * int(shop.changeovers.max() + shop.modes["setup"].max(initial=0))
-        horizon += int(shop.downtime.max(initial=0))
-        self.simulation = new_simulation(shop, horizon)
+        self.simulation = new_simulation(shop, work.horizon)
 
         directions = (False, True) if shop.is_makespan and _MIRRORED.issuperset(problem.features) else (False,)
         speeds_differ = (shop.modes["time"] != work.times[shop.modes["operation"]]).any()

@@ -76,11 +76,28 @@ class GeneralRelinking(RelinkingSolver):
             return min(origin, guide, key=lambda elite: elite.value).order
         operations = operation_of[origin.order]
         guide_modes = guide.order[np.argsort(operation_of[guide.order])]
-        modes = np.where(generator.random(len(operations)) < share, guide_modes[operations], origin.order)
+        job, jobs = self.work.shop.job, len(self.work.shop.due)
+        E = lambda k, d: float(os.environ.get(k, d))
+        takes = generator.random(len(operations)) < share
+        if generator.random() < E("MUT", 0):
+            moments, last, first = origin.moments.astype(float), self.work.shop.last_operation, self.work.shop.first_operation
+            if generator.random() < E("SW", .5):
+                a, b = generator.permutation(jobs)[:2]
+                mine, other = moments[job == a], moments[job == b]
+                moments[job == a] = np.interp(np.linspace(0, 1, len(mine)), np.linspace(0, 1, len(other)), other)
+                moments[job == b] = np.interp(np.linspace(0, 1, len(other)), np.linspace(0, 1, len(mine)), mine)
+            else:
+                a = generator.integers(jobs)
+                moments[job == a] += generator.uniform(-1, 1) * E("SH", .5) * np.ptp(moments)
+            return origin.order[np.argsort(moments[operations], kind="stable")]
+        if generator.random() < E("JOX", 0):
+            share = (generator.random(jobs) < share)[job]
+            takes = share[operations]
+        modes = np.where(takes, guide_modes[operations], origin.order)
         moments = (1 - share) * origin.moments + share * guide.moments
         return modes[np.argsort(moments[operations], kind="stable")]
 
     def _dispatched(self, generator: np.random.Generator) -> Numbers:
         dispatcher = self._dispatcher
         rule = dispatcher.rules[generator.integers(len(dispatcher.rules))]
-        return dispatcher.order(dispatcher.random_ranking(generator, 0.2), rule)
+        return dispatcher.order(dispatcher.random_ranking(generator, float(os.environ.get("NZ", .2))), rule)

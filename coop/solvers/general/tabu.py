@@ -1,11 +1,11 @@
-"""Tabu search with path relinking for the makespan of flexible job shops."""
+"""Tabu search with path relinking for general shops: by insertions for the makespan, and by swaps for sums."""
 
 from typing import Annotated
 
 import numpy as np
 from msgspec import Meta
 
-from coop.kernels.general import tabu
+from coop.kernels.general import insertions, swaps, tabu
 from coop.kernels.general.graph import load, new_graph
 from coop.kernels.rng import new_stream
 from coop.problems import Problem
@@ -14,7 +14,27 @@ from coop.solvers.general.relinking import GeneralRelinking
 from coop.solvers.relinking import Count, RelinkingParameters, new_relinking_status
 
 
-class FlexibleTabu(GeneralRelinking):
+class _GraphTabu(GeneralRelinking):
+    def __init__(self, problem: Problem, parameters: RelinkingParameters, generator: np.random.Generator, memory: int):
+        super().__init__(problem, parameters, generator, memory)
+        self._graph = new_graph(self.work.shop)
+        self.search = tabu.TabuRun(
+            new_relinking_status(),
+            new_stream(generator),
+            current=np.zeros(self.work.size, np.uint32),
+            best=np.zeros(self.work.size, np.uint32),
+            tabu_modes=np.zeros(len(self.work.shop.modes), np.int64),
+            tabu_pairs=tabu.new_tabu_pairs(),
+            choices=np.zeros(2, tabu.CHOICE),
+        )
+        self.restart(problem.solution(problem.first_order()))
+
+    def set_up_run(self, value: int | None) -> int:
+        self.search.tabu_modes[:] = self.search.tabu_pairs[:] = 0
+        return load(self.work.shop, self._graph, self.search.current) if value is None else value
+
+
+class FlexibleTabu(_GraphTabu):
     """As ts-pr, with moves to other machines, and with setups, releases, transport and predecessors."""
 
     name = "flexible-ts-pr"
@@ -27,31 +47,35 @@ class FlexibleTabu(GeneralRelinking):
 
     parameters: Parameters
 
-    def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
-        super().__init__(problem, parameters, generator, memory)
-        shop = self.work.shop
-        self._graph, self._choices = new_graph(shop), np.zeros(2, tabu.CHOICE)
-        tenure, machine_tenure = parameters.tenure, parameters.machine_tenure
-        self._tactics = tabu.Tactics(
-            tenure, 2 * tenure, machine_tenure, 2 * machine_tenure, round(16 * parameters.thrift)
-        )
-        self.search = tabu.TabuRun(
-            new_relinking_status(),
-            new_stream(generator),
-            *np.zeros((2, self.work.size), np.uint32),
-            tabu_modes=np.zeros(len(shop.modes), np.int64),
-            tabu_pairs=tabu.new_tabu_pairs(),
-        )
-        self.restart(problem.solution(problem.first_order()))
-
     @classmethod
     def supports(cls, problem: Problem) -> bool:
         return super().supports(problem) and problem.objective == "makespan"
 
-    def set_up_run(self, value: int | None) -> int:
-        self.search.tabu_modes[:] = self.search.tabu_pairs[:] = 0
-        return load(self.work.shop, self._graph, self.search.current) if value is None else value
+    def continue_run(self, work: int, until_iteration: int) -> int:
+        tenure, machine_tenure, thrift = self.parameters.tenure, self.parameters.machine_tenure, self.parameters.thrift
+        tactics = tabu.Tactics(tenure, 2 * tenure, machine_tenure, 2 * machine_tenure, round(16 * thrift))
+        return insertions.advance(self.work.shop, self._graph, self.search, tactics, work, until_iteration)
+
+
+class SwapTabu(_GraphTabu):
+    """As ts-pr, for the tardiness or flowtime of a job shop. It evaluates many swaps of neighbours at once."""
+
+    name = "swap-ts-pr"
+    features = ("releases", "setups", "transport", "predecessors", "replanning")
+
+    class Parameters(RelinkingParameters, frozen=True):
+        tenure: Count = 8
+
+    parameters: Parameters
+
+    def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
+        super().__init__(problem, parameters, generator, memory)
+        self._swaps = swaps.new_swaps(self._graph, self.work.horizon)
+
+    @classmethod
+    def supports(cls, problem: Problem) -> bool:
+        return super().supports(problem) and problem.objective != "makespan"
 
     def continue_run(self, work: int, until_iteration: int) -> int:
-        shop = self.work.shop
-        return tabu.advance(shop, self._graph, self.search, self._tactics, self._choices, work, until_iteration)
+        tactics = tabu.Tactics(self.parameters.tenure, 2 * self.parameters.tenure, 0, 0, 0)
+        return swaps.advance(self.work.shop, self._graph, self.search, tactics, self._swaps, work, until_iteration)
