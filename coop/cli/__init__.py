@@ -25,6 +25,7 @@ COMMANDS = {
     "verify": "Check that a solution is feasible, and that its value is right.",
     "report": "Write an HTML page, or a plot, of the run in a checkpoint.",
     "bench": "Run a set of instances, and tabulate the deviations from the best known.",
+    "template": "Write a blank planning workbook to fill in.",
     "generate": "Make a seeded random instance.",
     "instances": "List the known instances, or say how a file is read.",
     "solvers": "List the solvers and their parameters.",
@@ -85,7 +86,7 @@ class BadInput(click.ClickException):
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="coop-scheduler", prog_name="coop")
 def cli() -> None:
-    """Finds very good schedules for flow shops and job shops, on one core or on a cluster."""
+    """Finds very good schedules for flow shops, job shops and whole plants, on one core or on a cluster."""
 
 
 def main() -> NoReturn:

@@ -3,8 +3,7 @@ from typing import Any
 
 import click
 
-from coop.cli.instance_options import PROBLEMS
-
+PROBLEMS = ("flow", "reentrant", "job")
 FAMILIES = ("uniform", "job-correlated", "machine-correlated", "log-normal", "often-zero", "lots")
 POSITIVE = click.IntRange(1, 10**9)
 

@@ -7,7 +7,7 @@ import click
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-PROBLEMS = ("flow", "reentrant", "job")
+PROBLEMS = ("flow", "reentrant", "job", "general")
 OBJECTIVES = ("makespan", "tardiness", "weighted-tardiness", "flowtime")
 
 
@@ -20,12 +20,12 @@ def reading_options(command: Command) -> Command:
             type=click.Choice(OBJECTIVES),
             help="Default: makespan, or tardiness (weighted, given weights) if there are due dates.",
         ),
-        click.option("--problem", type=click.Choice(PROBLEMS), help="Default: what the routes in the file make it."),
+        click.option("--problem", type=click.Choice(PROBLEMS), help="Default: the narrowest kind that fits."),
     ):
         command = option(command)
     return command
 
 
 def instance_options(command: Command) -> Command:
-    """Adds `instance` too: a path, PATH:NAME, PATH:NUMBER or a name such as ta051."""
-    return click.argument("instance")(reading_options(command))
+    """Adds `instance` too: a tuple of one path, PATH:NAME, PATH:NUMBER or name, or of the files of one shop."""
+    return click.argument("instance", nargs=-1, required=True)(reading_options(command))

@@ -62,7 +62,7 @@ def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[Row]:
 
     rows: list[Row] = []
     for source in expand(sources):
-        problem, layout, notes = read_instance(source, **options)
+        problem, layout, notes, _ = read_instance(source, **options)
         known = published.values(problem)
         for note in notes:
             click.echo(printable(f"{problem.name}: {note}"), err=True)

@@ -23,10 +23,11 @@ if TYPE_CHECKING:
 @click.option("--overwrite", is_flag=True, help="Replace the checkpoint if it exists.")
 @ranks_option
 @output_options
-def command(instance: str, checkpoint: str | None, overwrite: bool, **options: Any) -> None:
+def command(instance: tuple[str, ...], checkpoint: str | None, overwrite: bool, **options: Any) -> None:
     """Searches for a good schedule, alone or under mpirun or srun.
 
-    INSTANCE is a path, PATH:NAME or PATH:NUMBER in a file that holds several, or a name such as ta051.
+    INSTANCE is a path, PATH:NAME or PATH:NUMBER in a file that holds several, or a name such as ta051. Several
+    files are read as the parts of one shop.
     """
     reading_options = {name: options.pop(name) for name in ("problem", "objective", "format")}
     running_options = {name: options.pop(name) for name in ("ranks", "output", "as_json")}
@@ -35,7 +36,8 @@ def command(instance: str, checkpoint: str | None, overwrite: bool, **options: A
         from coop.formats import read_instance
         from coop.run_setup import new_run
 
-        check_output(running_options["output"], instance=instance, checkpoint=checkpoint)
+        for source in instance:
+            check_output(running_options["output"], instance=source, checkpoint=checkpoint)
         reading = read_instance(instance, **reading_options)
         click.echo(reading.describe(), err=True)
         return new_run(reading.problem, **options | {"migration": options["migration"] == "on"})

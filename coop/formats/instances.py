@@ -4,32 +4,40 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from coop.catalogue import published, taillard
 from coop.errors import InputError
 from coop.formats import sniff
+from coop.formats.contents import combined_contents, shared_name, text_contents, workbook_contents
+from coop.formats.posing import pose
+from coop.formats.reading import Reading
 from coop.formats.research.blocks import Block, split_blocks
+from coop.formats.research.flexible import FLEXIBLE_LAYOUTS
 from coop.formats.research.layouts import LAYOUTS
 from coop.formats.research.reader import read_block
-from coop.formats.shop_data import Reading, ShopData
-from coop.formats.tables.json_records import from_json
-from coop.formats.tables.reader import read_table
-from coop.formats.tables.table import from_csv
-from coop.formats.tables.workbook import ZIP_MARK, from_workbook, sheets_with_tables
+from coop.formats.shop_data import ShopData
+from coop.formats.tables.kinds import RivalTables, sort_tables
+from coop.formats.tables.reader import read_tables
+from coop.formats.tables.workbook import ZIP_MARK, choice_needed, sheets_with_tables
 from coop.formats.text import decode, naming, natural_key, read_bytes
 from coop.problems import KINDS, Objective, Problem
 from coop.problems.ticks import Ticks
 from coop.result import printable
 
-FORMATS = (*LAYOUTS, "wide", "long", "json")
+_RESEARCH = (*LAYOUTS, *FLEXIBLE_LAYOUTS)
+FORMATS = (*_RESEARCH, "wide", "long", "json")
 
 Source = str | os.PathLike[str]
 
 
 def read(
-    source: Source, *, problem: str | None = None, objective: Objective | None = None, format: str | None = None
+    source: Source | Sequence[Source],
+    *more: Source,
+    problem: str | None = None,
+    objective: Objective | None = None,
+    format: str | None = None,
 ) -> Problem:
     """Reads an instance from a CSV, Excel, JSON or research file, or makes one of Taillard's flow shops.
 
@@ -37,42 +45,62 @@ def read(
 
     Args:
         source: A path; PATH:NAME or PATH:NUMBER in a file that holds several; or a name from "ta001" to "ta120".
-        problem: "flow", "reentrant" or "job". By default the routes decide.
+        more: Further files of the same shop, in any order. `source` may also be a list of them all.
+        problem: "flow", "reentrant", "job" or "general". By default it is the narrowest that holds the whole shop.
         objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime". The default is makespan; tardiness
-            if there are due dates; and weighted tardiness if there are weights too.
+            if there are due dates; and weighted tardiness if there are weights too. A plain job shop stays at makespan.
         format: The layout, such as "job-rows" or "wide". It is needed only for a file that fits several, and the
             error then names them.
 
     Returns:
-        A `FlowShop`, `ReentrantShop` or `JobShop`.
+        A `FlowShop`, `ReentrantShop`, `JobShop` or `Shop`.
 
     Raises:
         InputError: The file is missing, malformed or ambiguous, or does not suit `problem` or `objective`.
     """
-    reading = read_instance(source, problem=problem, objective=objective, format=format)
+    reading = read_instance(source, *more, problem=problem, objective=objective, format=format)
     reading.log_notes()
     return reading.problem
 
 
 def read_instance(
-    source: Source, *, problem: str | None = None, objective: Objective | None = None, format: str | None = None
+    source: Source | Sequence[Source],
+    *more: Source,
+    problem: str | None = None,
+    objective: Objective | None = None,
+    format: str | None = None,
 ) -> Reading:
     """As `read`, but returns the layout and the notes too, and logs nothing."""
     for option, value, choices in ("problem", problem, KINDS), ("format", format, FORMATS):
         if value is not None and value not in choices:
             raise InputError(f"unknown {option} {value!r}; choose from {', '.join(choices)}")
-    source = os.fspath(source)
+    sources = [os.fspath(each) for each in (*([source] if isinstance(source, str | os.PathLike) else source), *more)]
+    if len(sources) != 1:
+        return _read_files(sources, problem, objective, format)
+    (source,) = sources
     if not os.path.isfile(source) and (built_in := published.named(source)):
         shop = ShopData.in_line("from Taillard's generator", Ticks(built_in.times, 0))
         shop.name = built_in.name
         with naming(source):
-            return shop.reading(problem, objective)
+            return pose(shop, problem, objective)
 
     path, choice = _locate(source)
     with naming(path):
         shop, problem = _read_file(path, choice, problem, format)
         shop.name = shop.name or path.stem + (f":{choice}" if choice else "")
-        return shop.reading(problem, objective)
+        return pose(shop, problem, objective)
+
+
+def _read_files(sources: Sequence[str], kind: str | None, objective: Objective | None, format: str | None) -> Reading:
+    _check_format(format, "a shop in several files")
+    if not sources or not all(os.path.exists(source) for source in sources if published.named(source)):
+        raise InputError("give one instance, or the files that together describe one shop")
+    files = sorted(map(_locate, sources))
+    contents = combined_contents(files)
+    with naming(" and ".join(sources)):
+        shop = read_tables(contents, kind, format)
+        shop.name = shared_name(files) or "+".join(path.stem for path, _ in files)
+        return pose(shop, kind, objective)
 
 
 def expand(sources: Iterable[str]) -> list[str]:
@@ -96,7 +124,11 @@ def _choices(path: Path) -> list[str]:
     with naming(path):
         content = read_bytes(path)
         if content.startswith(ZIP_MARK):
-            return sheets_with_tables(content)
+            try:
+                sort_tables(workbook_contents(content, "").tables)
+            except RivalTables:
+                return sheets_with_tables(content)
+            return []
         text, _ = decode(content)
         blocks = split_blocks(text) if sniff.family(text) == "research" else []
         return [str(number) for number in range(1, len(blocks) + 1)]
@@ -114,20 +146,27 @@ def _read_file(path: Path, choice: str, kind: str | None, format: str | None) ->
     """The shop, and the kind of problem that the user or else the file asks for."""
     content = read_bytes(path)
     if content.startswith(ZIP_MARK):
-        if format not in (None, "wide", "long"):
-            raise InputError(f"a workbook is read as wide or long, not as {format}")
-        return read_table(from_workbook(content, choice), kind, format), kind
+        _check_format(format, "a workbook")
+        try:
+            return read_tables(workbook_contents(content, choice), kind, format), kind
+        except RivalTables:
+            raise choice_needed(content) from None
 
     text, notes = decode(content)
     kind, format = kind or _declared(text, "problem", KINDS), format or _declared(text, "format", FORMATS)
-    family = sniff.family(text) if format is None else "research" if format in LAYOUTS else format
+    family = sniff.family(text) if format is None else "research" if format in _RESEARCH else format
     if family == "research":
-        return read_block(_choose(split_blocks(text), choice, path, kind, format), kind, format), kind
+        return read_block(_choose(split_blocks(text), choice, path, kind, format), kind, format, path.suffix), kind
     if choice not in ("", "1"):
         raise InputError(f"the file holds one instance, so there is no {choice!r} to choose")
-    shop = read_table(from_json(text) if family == "json" else from_csv(text), kind, format)
+    shop = read_tables(text_contents(text, family), kind, format)
     shop.notes += notes
     return shop, kind
+
+
+def _check_format(format: str | None, what: str) -> None:
+    if format not in (None, "wide", "long"):
+        raise InputError(f"{what} is read as wide or long, not as {format}")
 
 
 def _declared(text: str, option: str, choices: Collection[str]) -> str | None:
@@ -148,7 +187,7 @@ def _choose(blocks: list[Block], choice: str, path: Path, kind: str | None, form
     # Reading each block keeps a damaged instance from being listed as two.
     listing = []
     for number, block in enumerate(blocks, 1):
-        problem = read_block(block, kind, format).reading().problem
+        problem = pose(read_block(block, kind, format, path.suffix)).problem
         known = published.identify(problem)
         name = block.name or (known.name if known else "")
         if choice and name.lower() == choice.lower():

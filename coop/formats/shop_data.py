@@ -1,55 +1,49 @@
-"""From the numbers that a file holds to the problem that they pose."""
+"""The numbers and names that a file holds, whatever its layout."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from decimal import Decimal
 
 import numpy as np
 
-from coop.errors import InputError
-from coop.formats.text import counted
-from coop.log import announce
-from coop.problems import KINDS, FlowShop, JobShop, Objective, Problem, ReentrantShop
-from coop.problems.objectives import unused_data
+from coop.problems import Calendar, Machine
+from coop.problems.general.parts import Changeovers
 from coop.problems.ticks import Integers, Ticks
-from coop.result import printable
-
-
-class Reading(NamedTuple):
-    """A problem, the layout that it was found in, and anything else that the user should know about the reading."""
-
-    problem: Problem
-    layout: str
-    notes: tuple[str, ...] = ()
-
-    def describe(self) -> str:
-        problem = self.problem
-        sizes = [counted(problem.jobs, "job"), counted(problem.machines, "machine")]
-        if isinstance(problem, ReentrantShop):
-            sizes.append(counted(problem.levels, "level"))
-        summary = f"{problem.name}: {KINDS[problem.kind]}, {', '.join(sizes)}, {problem.objective} ({self.layout})"
-        return "\n".join(map(printable, [summary, *(f"note: {note}" for note in self.notes)]))
-
-    def log_notes(self) -> None:
-        for note in self.notes:
-            announce(printable(f"{self.problem.name}: {note}"))
 
 
 @dataclass
 class ShopData:
-    """What every reader makes: operations job by job in route order, `lengths[job]` of them for each job."""
+    """What every reader makes: entries of a machine and a time, job by job in route order, `lengths[job]` for each job.
+
+    An entry is an operation, or one of its alternatives if `operation` is given. Its machine may be a work centre of
+    the `plant`.
+    """
 
     layout: str
     machines: int
     lengths: Integers
     machine: Integers
     time: Ticks
-    due_dates: Ticks | None = None
+    due_dates: Ticks | None = None  # NO_DUE_DATE for a job that has none
     weights: Ticks | None = None
     name: str = ""
     job_names: Sequence[str] | None = None
     machine_names: Sequence[str] | None = None
     notes: list[str] = field(default_factory=list)
+    job_noun: str = "job"
+    # In the layouts of version 0.1, a job shop is solved for makespan by default even if it has due dates.
+    prefers_makespan: bool = True
+
+    # What only a general shop can hold. The first three go by entry, the next three by job.
+    operation: Integers | None = None
+    setup: Ticks | None = None
+    transport: Ticks | None = None
+    releases: Ticks | None = None
+    families: Sequence[str] | None = None
+    predecessors: Sequence[Sequence[str]] | None = None
+    plant: Sequence[Machine] | None = None
+    changeovers: Changeovers | None = None
+    calendar: Calendar | None = None
 
     @classmethod
     def in_line(cls, layout: str, times: Ticks, levels: int = 1) -> "ShopData":
@@ -63,41 +57,28 @@ class ShopData:
     def levels(self) -> int:
         """How often every job passes down the line of machines, or 0 if the routes are not like that."""
         levels, rest = divmod(int(self.lengths[0]), self.machines)
-        alike = not rest and (self.lengths == self.lengths[0]).all()
+        alike = self.operation is None and not rest and (self.lengths == self.lengths[0]).all()
         return levels if alike and (self.machine.reshape(-1, self.machines) == np.arange(self.machines)).all() else 0
 
-    def reading(self, kind: str | None = None, objective: Objective | None = None) -> Reading:
-        """Poses the shop as the given kind of problem, or else as the narrowest kind that its routes allow."""
-        levels, notes = self.levels, list(self.notes)
-        natural = "job" if not levels else "flow" if levels == 1 else "reentrant"
-        kind = kind or natural
-        if list(KINDS).index(kind) < list(KINDS).index(natural):
-            raise InputError(f"the routes are those of a {KINDS[natural]}, so --problem {kind} does not fit")
-        names: dict[str, Any] = {"name": self.name, "job_names": self.job_names, "machine_names": self.machine_names}
-        if kind == "job":
-            if objective not in (None, "makespan"):
-                raise InputError(f"a job shop is solved for makespan only, not for {objective}")
-            if self.due_dates or self.weights:
-                notes.append("due dates and weights are not used: a job shop is solved for makespan")
-            return Reading(JobShop(self._routes(), machines=self.machines, **names), self.layout, tuple(notes))
+    @property
+    def job(self) -> Integers:
+        """Each entry's."""
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
 
-        shape = (-1, self.machines) if kind == "flow" else (-1, levels, self.machines)
-        times = Ticks(self.time.counts.reshape(shape), self.time.decimals)
-        build = FlowShop if kind == "flow" else ReentrantShop
-        problem = build(times, due_dates=self.due_dates, weights=self.weights, objective=objective, **names)
-        notes += unused_data(problem)
-        if (
-            problem.objective.endswith("tardiness")
-            and problem.due_dates is not None
-            and problem.due_dates.min() > problem.times.sum()
-        ):
-            notes.append("no job can be late; due dates must be in the unit of the times, counted from the start")
-        return Reading(problem, self.layout, tuple(notes))
+    @property
+    def job_labels(self) -> Sequence[str]:
+        return self.job_names or [str(job + 1) for job in range(len(self.lengths))]
 
-    def _routes(self) -> list[list[tuple[int, int | str]]]:
-        times = self.time.counts.tolist()
-        if self.time.decimals:
-            times = [f"{count}e-{self.time.decimals}" for count in times]
-        steps = list(zip(self.machine.tolist(), times, strict=True))
-        ends = np.cumsum(self.lengths).tolist()
-        return [steps[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+    @property
+    def machine_labels(self) -> Sequence[str]:
+        return self.machine_names or [str(machine + 1) for machine in range(self.machines)]
+
+    @property
+    def listed_machines(self) -> Sequence[Machine]:
+        return self.plant or list(map(Machine, self.machine_labels))
+
+
+def as_decimals(ticks: Ticks) -> list[Decimal]:
+    counts = ticks.counts.ravel().tolist()
+    numbers = {count: Decimal(count).scaleb(-ticks.decimals) for count in set(counts)}
+    return [numbers[count] for count in counts]

@@ -9,10 +9,12 @@ from coop.formats.tables.headings import role
 _SEPARATORS = ",;\t|"
 
 
-def family(text: str) -> Literal["json", "table", "research"]:
+def family(text: str) -> Literal["json", "minizinc", "table", "research"]:
     """A research file's numbers begin with a header of their own; a table's lie beside names or under headings."""
     if re.match(r'\s*(\{|\[\s*[\[{\]"\d])', text):
         return "json"
+    if re.search(r"^[\w :\[\],.]{1,200}=\s*(array\dd\s*\(|\[)[^;]*;", text[:100_000], re.MULTILINE):
+        return "minizinc"
     above, lone_numbers = "", False
     for line in text[:1_000_000].split("\n"):
         tokens = re.split(r"[\s,;|]+", line.partition("#")[0].strip(" \t,;|"))

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,14 +20,15 @@ _MARKS = {
 }
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _PASTED = re.compile(r"^(```\w*|//.*)$", re.MULTILINE)  # A code fence, or a comment in JSON.
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00\ud800-\udfff]")  # Colour codes, padding and halves of letters.
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 
 class LineError(InputError):
     """A fault at a known line of the file being read. `naming` adds the file."""
 
-    def __init__(self, line: int, cause: str, unit: str = "line") -> None:
-        super().__init__(f"{unit} {line}: {cause}")
+    def __init__(self, line: int, cause: str, unit: str = "line", place: str = "") -> None:
+        super().__init__(f"{place}{', ' if place else ''}{unit} {line}: {cause}")
 
 
 @contextmanager
@@ -80,6 +82,15 @@ def decode(content: bytes) -> tuple[str, list[str]]:
     if not text.strip():
         raise InputError("the file is empty")
     return text, notes
+
+
+def tidy(cell: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(_UNSEEN.sub("", cell).split()))
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Quoted, and cut short if they are many."""
+    return ", ".join(map(quoted, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def quoted(text: str) -> str:

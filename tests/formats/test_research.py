@@ -179,9 +179,8 @@ def test_a_file_of_several_instances_is_listed_and_chosen_from(file, separator):
         ("3 2\n5 9\n8 3\n7 6\n1 1\n", "line 5: a row too many"),
         ("3 2\n5 9\n8 " + "9" * 25 + "\n7 6\n", "line 3: .*at most"),
         ("3 2\n0 5 1 9\n0 8 7 3\n0 7 1 6\n", "line 3: there is no machine 7"),
-        ("1 2\n0 5 1 9\nReldue\n4 20 -1 -1\n", "line 4: release dates"),
-        ("3 2\nRelease dates:\n4 2 3\n5 9\n8 3\n7 6\n", "line 2: .*not supported"),
-        ("3 2\n5 9\n8 3\n7 6\nweights\n4 2 3\n", "line 5: .*not supported"),
+        ("3 2\nRelease dates:\n4 2\n5 9\n8 3\n7 6\n", "line 3: 2 numbers for 3 jobs"),
+        ("3 2\n5 9\n8 3\n7 6\nweights\n4 -2 3\n", "line 6: weights must not be negative"),
         ("0 2\n", "line 1: .*at least one job"),
         ("2000000000 2000000000\n1 2\n", "line 1: .*beyond the limit"),
     ],
@@ -195,7 +194,6 @@ def test_a_problem_may_be_widened_but_not_narrowed(file):
     assert [read("ta001", problem=kind).kind for kind in ("reentrant", "job")] == ["reentrant", "job"]
     with pytest.raises(InputError, match="--problem flow does not fit"):
         read(file("2 2\n1 5 0 9\n0 8 1 3\n"), problem="flow")
-    with pytest.raises(InputError, match="makespan only"):
-        read("ta001", problem="job", objective="flowtime")
+    assert read("ta001", problem="general").kind == read("ta001", problem="job", objective="flowtime").kind == "general"
     with pytest.raises(InputError, match="no such file"):
         read("ta121")

@@ -14,8 +14,18 @@ from coop.problems.ticks import Ticks, to_ticks
 
 _DIGITS = re.compile(r"[0-9 \t]+")
 _NAME = re.compile(r"\s*(?:instance|problem name)[\s:]+(\S+)\s*", re.IGNORECASE)
-_LABEL = re.compile(r"\W*((?:processing\s+)?times|machines|reldue|due\s*dates?)\W*", re.IGNORECASE)
-_UNSUPPORTED = re.compile(r"\W*((release|ready)\s*(dates?|times?)|weights?|set.?up\s*times?)\W*", re.IGNORECASE)
+_LABELS = {
+    "times": "((processing|process|operation) )?(times?|durations?)",
+    "machines": "machines|machines? (orders?|sequences?|routes?|routings?|assignments?|numbers)|routes|routings?"
+    "|(order|sequence) of machines|machine",
+    "due": "due ?dates?|deadlines",
+    "reldue": "reldue",
+    "releases": "(release|ready|arrival) ?(dates?|times?)|releases",
+    "weights": "weights?",
+    "setups": "ssd|sdst|(sequence dependent )?(set ?up|changeover)(s| ?times?)",
+}
+_MATRIX_CAPTION = re.compile(r"\W*(m|machine)[ _]?\d+\W*", re.IGNORECASE)
+_BOUND = re.compile(r"(lb|ub|opt|optimum|optimal|best|bks|makespan|cmax|seed)\b[\s:=]*[\d.]+", re.IGNORECASE)
 _MACHINES_FIRST = re.compile(r"\W*(number of )?(machines|m)[\s,;]+(number of )?(jobs|n)\W*", re.IGNORECASE)
 
 
@@ -34,6 +44,7 @@ class Block:
     machines_first: bool = False  # The header is labelled "m n".
     rows: list[Row] = field(default_factory=list)
     labels: dict[str, int] = field(default_factory=dict)  # How many rows came before each label.
+    remarks: list[Row] = field(default_factory=list)  # Text with numbers, such as a bound.
 
     @property
     def sizes(self) -> list[int]:
@@ -52,6 +63,8 @@ class Block:
         if not self.rows or not self.sizes:
             return False
         jobs, machines = self.sizes[:2]
+        if "setups" in self.labels:
+            return len(self.rows) - self.labels["setups"] >= jobs * machines
         if "reldue" in self.labels:
             return len(self.rows) - self.labels["reldue"] >= jobs
         due_line = self.rows[0].width != self.rows[-1].width
@@ -59,7 +72,8 @@ class Block:
 
     def ends_before(self, row: Row) -> bool:
         """Whether a row is the header of the next instance, though no text sets it apart."""
-        return row.width == self.header.width and self.is_full and row.width != self.rows[-1].width
+        is_labelled = len(self.rows) in self.labels.values()
+        return row.width == self.header.width and self.is_full and row.width != self.rows[-1].width and not is_labelled
 
 
 def split_blocks(text: str) -> list[Block]:
@@ -67,6 +81,7 @@ def split_blocks(text: str) -> list[Block]:
     block = None  # The one that is being filled. Prose closes it.
     name = caption = ""  # Of the next block, as is machines_first.
     machines_first = commas = False
+    remarks: list[Row] = []
     for number, line in enumerate(text.split("\n"), 1):
         line, _, comment = line.partition("#")
         if block is None:
@@ -77,29 +92,32 @@ def split_blocks(text: str) -> list[Block]:
             block = None if line else block
         elif _MACHINES_FIRST.fullmatch(line or comment) and (block is None or block.is_full):
             block, machines_first = None, True
-        elif not line:
+        elif not line or (block and "setups" in block.labels and _MATRIX_CAPTION.fullmatch(line)):
             continue
+        elif block and _BOUND.fullmatch(line):
+            block.remarks.append(Row(number, line, 0, False))
+            block = None if block.is_full else block
         elif row := _as_row(number, line, inside=block is not None):
             if block is None or block.ends_before(row):
                 blocks.append(block := Block(name, caption, row, machines_first))
-                name, caption, machines_first = "", "", False
+                name, caption, machines_first, remarks = "", "", False, []
             elif block.header.width == row.width == 1 and not block.rows:
                 block.header = Row(block.header.line, f"{block.header.text} {row.text}", 2, False)
             else:
                 block.rows.append(row)
-        elif block and (label := _LABEL.fullmatch(line)):
-            block.labels[label[1].lower().split()[-1]] = len(block.rows)
-        elif block and _UNSUPPORTED.fullmatch(line):
-            raise LineError(number, f"a section {quoted(line)} is not supported")
+        elif block and (label := _label(line)):
+            block.labels[label] = len(block.rows)
         elif block and block.rows and not block.is_full and len(line.split()) == block.rows[-1].width:
             block.rows.append(Row(number, line, block.rows[-1].width, False))  # Words where a row is due.
         elif block is None or block.rows:
             block, caption = None, line.lower()
+            remarks += [Row(number, line, 0, False)] if re.search(r"\d", line) else []
     if len(blocks) > 1 and not (blocks[-1].rows or blocks[-1].caption):  # A last row, and no header after all.
         last = blocks.pop()
         blocks[-1].rows.append(last.header)
     if not blocks:
         raise InputError("the file holds no rows of numbers")
+    blocks[-1].remarks += remarks
     return blocks
 
 
@@ -121,6 +139,11 @@ def numbers(rows: Sequence[Row]) -> Ticks:
             with at_line(row.line):
                 to_ticks(row.text.split(), "numbers")
         raise
+
+
+def _label(line: str) -> str | None:
+    text = " ".join(re.sub(r"\(.*\)|[\W_]", " ", line.lower()).split()).removesuffix(" matrix")
+    return next((label for label, pattern in _LABELS.items() if re.fullmatch(pattern, text)), None)
 
 
 def _as_row(number: int, line: str, inside: bool) -> Row | None:

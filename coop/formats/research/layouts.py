@@ -5,16 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coop.formats.research.blocks import Row, numbers
+from coop.errors import InputError
+from coop.formats.research.blocks import Block, Row, numbers
 from coop.formats.shop_data import ShopData
-from coop.formats.text import LineError
-from coop.problems.ticks import Integers, Ticks, from_ticks, to_ticks
+from coop.formats.text import LineError, at_line, quoted
+from coop.problems.problem import check_size
+from coop.problems.ticks import Integers, Ticks, from_ticks
 
 
 class Size(NamedTuple):
     jobs: int
     machines: int
     levels: int
+
+
+def read_size(block: Block) -> Size:
+    sizes = block.sizes
+    with at_line(block.header.line):
+        if not sizes:
+            raise InputError(f"expected the numbers of jobs and machines, not {quoted(block.header.text)}")
+        jobs, machines = sizes[:2]
+        levels = sizes[2] if len(sizes) == 3 and sizes[2] > 0 else 1
+        check_size(jobs, jobs * machines * (levels if "levels" in block.caption else 1))
+    return Size(jobs, machines, levels)
 
 
 Reader = Callable[[Sequence[Row], Size], ShopData]
@@ -26,17 +39,17 @@ class Layout(NamedTuple):
     read: Reader
 
 
-def _job_rows(rows: Sequence[Row], size: Size) -> ShopData:
-    return ShopData.in_line("", _times(rows, _matrix(rows)))
+def job_rows(rows: Sequence[Row], size: Size) -> ShopData:
+    return ShopData.in_line("", _times(rows, matrix(rows)))
 
 
 def _machine_rows(rows: Sequence[Row], size: Size) -> ShopData:
-    times = _times(rows, _matrix(rows))
+    times = _times(rows, matrix(rows))
     return ShopData.in_line("", Ticks(times.counts.T, times.decimals))
 
 
 def _reentrant(rows: Sequence[Row], size: Size) -> ShopData:
-    return ShopData.in_line("", _times(rows, _matrix(rows)), size.levels)
+    return ShopData.in_line("", _times(rows, matrix(rows)), size.levels)
 
 
 def _pairs(rows: Sequence[Row], size: Size) -> ShopData:
@@ -48,13 +61,13 @@ def _pairs(rows: Sequence[Row], size: Size) -> ShopData:
     _, lengths = np.unique(lines[real], return_counts=True)
     if len(lengths) < len(rows):
         raise LineError(int(np.setdiff1d(lines, lines[real])[0]), "this job has no operations")
-    return _routed(size, lengths, Ticks(machine[real], decimals), Ticks(time[real], decimals), lines[real], lines[real])
+    return routed(size, lengths, Ticks(machine[real], decimals), Ticks(time[real], decimals), lines[real], lines[real])
 
 
 def _matrices(rows: Sequence[Row], size: Size) -> ShopData:
     time_lines, machine_lines = np.repeat([row.line for row in rows], size.machines).reshape(2, -1)
     time, machine = numbers(rows[: size.jobs]), numbers(rows[size.jobs :])
-    return _routed(size, np.full(size.jobs, size.machines), machine, time, machine_lines, time_lines)
+    return routed(size, np.full(size.jobs, size.machines), machine, time, machine_lines, time_lines)
 
 
 def _due_column(read: Reader) -> Reader:
@@ -77,15 +90,13 @@ def _due_line(read: Reader, first: bool) -> Reader:
 
 
 LAYOUTS = {
-    "job-rows": Layout("a row per job", lambda n, m, _: [m] * n, _job_rows),
+    "job-rows": Layout("a row per job", lambda n, m, _: [m] * n, job_rows),
     "machine-rows": Layout("a row per machine", lambda n, m, _: [n] * m, _machine_rows),
     "pairs": Layout("machine-time pairs", lambda n, m, _: [2 * m] * n, _pairs),
-    "job-rows-due": Layout(
-        "a row per job, ending in its due date", lambda n, m, _: [m + 1] * n, _due_column(_job_rows)
-    ),
+    "job-rows-due": Layout("a row per job, ending in its due date", lambda n, m, _: [m + 1] * n, _due_column(job_rows)),
     "pairs-due": Layout("machine-time pairs, then a due date", lambda n, m, _: [2 * m + 1] * n, _due_column(_pairs)),
     "due-job-rows": Layout(
-        "a line of due dates, then a row per job", lambda n, m, _: [n] + [m] * n, _due_line(_job_rows, first=True)
+        "a line of due dates, then a row per job", lambda n, m, _: [n] + [m] * n, _due_line(job_rows, first=True)
     ),
     "due-machine-rows": Layout(
         "a line of due dates, then a row per machine",
@@ -96,7 +107,7 @@ LAYOUTS = {
         "a line of due dates, then machine-time pairs", lambda n, m, _: [n] + [2 * m] * n, _due_line(_pairs, first=True)
     ),
     "job-rows-then-due": Layout(
-        "a row per job, then a line of due dates", lambda n, m, _: [m] * n + [n], _due_line(_job_rows, first=False)
+        "a row per job, then a line of due dates", lambda n, m, _: [m] * n + [n], _due_line(job_rows, first=False)
     ),
     "machine-rows-then-due": Layout(
         "a row per machine, then a line of due dates",
@@ -108,47 +119,23 @@ LAYOUTS = {
 }
 
 
-def add_reldue(shop: ShopData, rows: Sequence[Row]) -> None:
-    """Reads rows of release date, due date, earliness weight and tardiness weight, with -1 for those not given."""
-    counts, decimals = _matrix(rows)
-    release, due, earliness, weight = counts.T
-    absent = -(10**decimals)
-    faults = {
-        "release dates are not supported": release > 0,
-        "the third number must be -1; a tardiness weight comes fourth": (earliness > 0) & (weight == absent),
-        "every job needs a weight of 0 or more, or all must be -1": (weight < 0) & (weight != absent).any(),
-    }
-    for cause, faulty in faults.items():
-        if faulty.any():
-            raise LineError(rows[faulty.argmax()].line, cause)
-    shop.due_dates = _coarsest(due, decimals)
-    shop.weights = None if weight[0] == absent else _coarsest(weight, decimals)
-    shop.layout += ", and a Reldue section"
-    if (earliness > 0).any():
-        shop.notes.append("the third number of each Reldue row is not used")
-
-
-def _coarsest(counts: Integers, decimals: int) -> Ticks:
-    return to_ticks([f"{count}e-{decimals}" for count in counts.tolist()], "numbers")
-
-
-def _matrix(rows: Sequence[Row]) -> Ticks:
+def matrix(rows: Sequence[Row]) -> Ticks:
     counts, decimals = numbers(rows)
     return Ticks(counts.reshape(len(rows), -1), decimals)
 
 
 def _times(rows: Sequence[Row], times: Ticks) -> Ticks:
-    _refuse_negative(times, np.repeat([row.line for row in rows], times.counts.shape[1]))
+    refuse_negative(times, np.repeat([row.line for row in rows], times.counts.shape[1]))
     return times
 
 
-def _refuse_negative(times: Ticks, lines: Integers) -> None:
+def refuse_negative(times: Ticks, lines: Integers) -> None:
     if times.counts.min() < 0:
         at = (times.counts < 0).argmax()
         raise LineError(lines[at], f"the time {from_ticks(int(times.counts.flat[at]), times.decimals)} is negative")
 
 
-def _routed(
+def routed(
     size: Size, lengths: Integers, machine: Ticks, time: Ticks, machine_lines: Integers, time_lines: Integers
 ) -> ShopData:
     whole, fraction = np.divmod(machine.counts, 10**machine.decimals)
@@ -160,5 +147,5 @@ def _routed(
         raise LineError(
             machine_lines[at], f"there is no machine {number}: they run from {first} to {first + size.machines - 1}"
         )
-    _refuse_negative(time, time_lines)
+    refuse_negative(time, time_lines)
     return ShopData(f", machines from {first}", size.machines, lengths, whole - first, time)

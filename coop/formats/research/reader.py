@@ -7,18 +7,35 @@ import numpy as np
 
 from coop.catalogue import published
 from coop.errors import InputError
+from coop.formats.posing import pose
 from coop.formats.research.blocks import Block, Row, numbers
-from coop.formats.research.layouts import LAYOUTS, Size, add_reldue
+from coop.formats.research.flexible import FLEXIBLE_LAYOUTS, flexible_readings, is_marked_fjs, read_flexible
+from coop.formats.research.layouts import LAYOUTS, Size, read_size
+from coop.formats.research.sections import add_sections, split_sections
 from coop.formats.shop_data import ShopData
 from coop.formats.text import LineError, at_line, counted, counts_up, quoted
+from coop.formats.unsupported import DISTRIBUTED
 from coop.problems.problem import check_size
 
 
-def read_block(block: Block, kind: str | None, format: str | None) -> ShopData:
+def read_block(block: Block, kind: str | None, format: str | None, suffix: str = "") -> ShopData:
+    """The file's `suffix` settles only whether rows that fit two layouts are a flexible job shop."""
+    if format is None:
+        _refuse_distributed(block)
+        format = "fjs" if is_marked_fjs(block, suffix) else None
+    shop = read_flexible(block, format) if format in FLEXIBLE_LAYOUTS else _read_plain(block, kind, format)
+    shop.name = block.name
+    shop.notes += [f"line {row.line}, {quoted(row.text)}, is not used" for row in block.remarks[:5]]
+    return shop
+
+
+def _read_plain(block: Block, kind: str | None, format: str | None) -> ShopData:
     try:
         shops = _under_header(block, kind, format)
     except InputError:
         shops = _without_header(block, format)
+        if not shops and format is None:
+            shops = flexible_readings(block)
         if not shops:
             raise
     if format is None:
@@ -26,21 +43,25 @@ def read_block(block: Block, kind: str | None, format: str | None) -> ShopData:
     shop = _settle(shops, block)
     if format is None and shops.keys() == {"job-rows"} and shop.machines > len(shop.lengths):
         shop = _with_header_checked(shop, block)
-    shop.name = block.name
+    if format is None:
+        shop.notes += [f"the numbers also fit {_options([name])}" for name in flexible_readings(block).keys() - shops]
     return shop
 
 
 def _under_header(block: Block, kind: str | None, format: str | None) -> dict[str, ShopData]:
-    size = _size(block)
-    cut = block.labels.get("reldue", len(block.rows))
-    rows, reldue = block.rows[:cut], block.rows[cut:]
-    if block.labels.get("machines") == 0 and block.labels.get("times") == size.jobs:
-        rows = rows[size.jobs :] + rows[: size.jobs]
+    size = read_size(block)
+    rows, sections = split_sections(block, size)
     names = [format] if format else _candidates(block, size)
+    if format is None and "setups" in sections.keys() - block.labels:
+        names = ["job-rows", "pairs"]
     expected = {name: LAYOUTS[name].widths(*size) for name in names}
     widths = [row.width for row in rows]
     fitting = [name for name in names if expected[name] == widths]
-    if not fitting and "pairs" in names and _uneven_routes(rows, size, asked=kind == "job" or format == "pairs"):
+    if (
+        not fitting
+        and "pairs" in names
+        and _uneven_routes(rows, size, asked=kind in ("job", "general") or format == "pairs")
+    ):
         fitting = ["pairs"]
     if not fitting:
         numbers(rows)  # A word among the numbers is the likelier cause.
@@ -55,11 +76,8 @@ def _under_header(block: Block, kind: str | None, format: str | None) -> dict[st
             errors.append(error)
     if not shops:
         raise errors[0]
-    if "reldue" in block.labels:
-        if [row.width for row in reldue] != [4] * size.jobs:
-            raise _shape_error(block, reldue, [4] * size.jobs, "a Reldue section", size)
-        for shop in shops.values():
-            add_reldue(shop, reldue)
+    for shop in shops.values():
+        add_sections(shop, sections, block)
     return shops
 
 
@@ -83,17 +101,6 @@ def _read(name: str, rows: Sequence[Row], size: Size) -> ShopData:
     return shop
 
 
-def _size(block: Block) -> Size:
-    sizes = block.sizes
-    with at_line(block.header.line):
-        if not sizes:
-            raise InputError(f"expected the numbers of jobs and machines, not {quoted(block.header.text)}")
-        jobs, machines = sizes[:2]
-        levels = sizes[2] if len(sizes) == 3 and sizes[2] > 0 else 1
-        check_size(jobs, jobs * machines * (levels if "levels" in block.caption else 1))
-    return Size(jobs, machines, levels)
-
-
 def _candidates(block: Block, size: Size) -> list[str]:
     """The layouts that the block's labels leave open."""
     if "levels" in block.caption:
@@ -103,9 +110,9 @@ def _candidates(block: Block, size: Size) -> list[str]:
     names = [name for name in LAYOUTS if name != "reentrant" or size.levels > 1]
     if "reldue" in block.labels:
         return [name for name in names if "due" not in name]
-    for label, rows_before in block.labels.items():
-        if label.startswith(("due", "date")):
-            return [name for name in names if (name.endswith("then-due") if rows_before else name.startswith("due"))]
+    if "due" in block.labels:
+        is_last = block.labels["due"] > len(block.labels.keys() & {"releases", "weights"})
+        return [name for name in names if (name.endswith("then-due") if is_last else name.startswith("due"))]
     return names
 
 
@@ -144,7 +151,7 @@ def _settle(shops: dict[str, ShopData], block: Block) -> ShopData:
     first, *others = shops.values()
     if not others:
         return first
-    problems = {name: shop.reading().problem for name, shop in shops.items()}
+    problems = {name: pose(shop).problem for name, shop in shops.items()}
     if len({published.fingerprint(problem) for problem in problems.values()}) == 1:
         return first
     for name, problem in problems.items():
@@ -153,12 +160,22 @@ def _settle(shops: dict[str, ShopData], block: Block) -> ShopData:
             return shops[name]
     if "machine-rows" in shops and "times" in block.labels and "seed" in block.caption:
         return shops["machine-rows"]  # Taillard's own captions.
-    raise LineError(block.header.line, f"these numbers can be read in {len(shops)} ways; pass {_options(shops)}")
+    names = [*(shops | flexible_readings(block))]
+    raise LineError(block.header.line, f"these numbers can be read in {len(names)} ways; pass {_options(names)}")
+
+
+def _refuse_distributed(block: Block) -> None:
+    """Naderi and Ruiz give the number of factories on a line of its own, above the machine-time pairs."""
+    widths, sizes = [row.width for row in block.rows], block.sizes
+    if sizes and len(widths) - 1 == sizes[0] > 1 and widths == [1] + [2 * sizes[1]] * sizes[0]:
+        raise LineError(block.rows[0].line, DISTRIBUTED)
+    if "factories" in block.caption and len(sizes) > 2 and sizes[2] > 1:
+        raise LineError(block.header.line, DISTRIBUTED)
 
 
 def _refuse_numbering(shops: dict[str, ShopData], block: Block) -> None:
     """A column or a line that numbers the jobs gives the rows the shape of a layout with due dates."""
-    if not any("due" in name for name in shops) or any(label.startswith(("due", "date")) for label in block.labels):
+    if not any("due" in name for name in shops) or "due" in block.labels:
         return
     first_column = [row.text.split(None, 1)[0] for row in block.rows]
     for part, texts in ("column", first_column), ("row", block.rows[0].text.split()):
@@ -169,10 +186,10 @@ def _refuse_numbering(shops: dict[str, ShopData], block: Block) -> None:
 
 def _with_header_checked(shop: ShopData, block: Block) -> ShopData:
     """More machines than jobs is rare, and is just how a header `m n` over a row per machine looks."""
-    if block.machines_first or "reldue" in block.labels or published.identify(shop.reading().problem):
+    if block.machines_first or "reldue" in block.labels or published.identify(pose(shop).problem):
         return shop
     turned = _read("machine-rows", block.rows, Size(shop.machines, len(shop.lengths), 1))
-    if known := published.identify(turned.reading().problem):
+    if known := published.identify(pose(turned).problem):
         turned.layout += f", under a header with the machines first, which makes it {known.name}"
         return turned
     shop.notes.append("there are more machines than jobs; if the header gives machines first, put a line '# m n' above")
@@ -180,4 +197,4 @@ def _with_header_checked(shop: ShopData, block: Block) -> ShopData:
 
 
 def _options(names: Iterable[str]) -> str:
-    return " or ".join(f"--format {name} ({LAYOUTS[name].description})" for name in names)
+    return " or ".join(f"--format {name} ({(LAYOUTS.get(name) or FLEXIBLE_LAYOUTS[name])[0]})" for name in names)

@@ -1,110 +1,105 @@
-"""Planners' tables, with names: what the wide layout and the long one have in common."""
+"""Reads a planner's tables, one or several, into one shop."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import replace
 
-import numpy as np
-
-from coop.formats.numerals import is_numeric
+from coop.errors import InputError
 from coop.formats.shop_data import ShopData
-from coop.formats.tables.headings import role, unit
-from coop.formats.tables.long_layout import job_among, read_long
+from coop.formats.tables.headings import suggests
+from coop.formats.tables.keys import job_column, without_summaries
+from coop.formats.tables.kinds import Parts, sort_tables
+from coop.formats.tables.plant.changeovers import add_changeovers
+from coop.formats.tables.plant.downtime import add_downtime
+from coop.formats.tables.plant.job_details import add_details
+from coop.formats.tables.plant.machines import add_machines, place_names, read_machines
+from coop.formats.tables.plant.orders import JobRows, job_rows, order_column, with_orders
+from coop.formats.tables.plant.precedences import add_precedences
+from coop.formats.tables.plant.transport import add_transport
+from coop.formats.tables.routes.long_layout import is_long, read_long
+from coop.formats.tables.routes.reshaping import as_long
+from coop.formats.tables.routes.routes import Routes
+from coop.formats.tables.routes.wide_layout import read_wide, spell_out_symbols
+from coop.formats.tables.sheets import Contents
 from coop.formats.tables.table import Table
-from coop.formats.tables.wide_layout import read_wide
-from coop.formats.text import quoted
-from coop.problems.ticks import Integers, Ticks
-
-_SUMMARY = re.compile(
-    r"((grand |sub[ -]?)?totals?|sum(me)?|gesamt|average|avg|mean)( (time|hours|minutes|load|\(.*\)))?:?", re.IGNORECASE
-)
-_MOST_NOTES = 5
+from coop.formats.tables.time_scale import TimeScale
+from coop.formats.tables.timing import time_scale_of
+from coop.formats.text import counts_up, quoted
+from coop.formats.unsupported import refuse_unsupported
 
 
-def read_table(table: Table, kind: str | None, format: str | None) -> ShopData:
-    roles = set(map(role, table.header))
-    # With no times beside it, a first column "machine" may be the corner of a wide table.
-    has_operations = "machine" in roles and bool(roles & {"job", "identity", "time"})
-    is_long = format in ("long", "json") or table.unit == "record" or (format != "wide" and has_operations)
-    job_column = _job_column(table, is_long)
-    table = _without_summaries(table, job_column)
-    if (release := table.find("release")) is not None and set(table.columns[release]) - {"", "0"}:
-        raise table.error(None, f"{quoted(table.header[release])}: release dates and set-up times are not supported")
-
-    if is_long:
-        shop, used, jobs = read_long(table, job_column)
+def read_tables(contents: Contents, kind: str | None, format: str | None) -> ShopData:
+    parts = sort_tables(contents.tables)
+    reshaped = None if format == "wide" else as_long(parts.routes)
+    table = reshaped or parts.routes
+    long = format in ("long", "json") or table.unit == "record" or (format != "wide" and is_long(table))
+    if not long:
+        spell_out_symbols(table)
+    if parts.orders:
+        table, key, parts.orders = with_orders(table, parts.orders)
     else:
-        shop, used = read_wide(table, job_column, may_skip=kind == "job", insist=format == "wide")
-        jobs = np.arange(len(table.lines))
-    due, weight = (_filled(table, wanted) for wanted in ("due", "weight"))
-    shop.due_dates, shop.weights = _per_job(table, due, jobs, "due date"), _per_job(table, weight, jobs, "weight")
-    used += [column for column in (due, weight) if column is not None]
-    _check_units(table, used)
+        table = without_summaries(table, key := job_column(table, long))
+    scale = time_scale_of(parts, table, None if long else key, contents.calendars)
 
-    shop.notes += table.notes
-    if unused := [heading for at, heading in enumerate(table.header) if at not in (job_column, *used) and heading]:
-        shop.notes.append(f"columns not used: {', '.join(map(quoted, unused))}")
+    plant = read_machines(parts.machines)
+    if long:
+        routes = read_long(table, key, scale, list(place_names(plant)))
+    else:
+        routes = read_wide(table, key, scale, kind in ("job", "general") or bool(parts.orders), format == "wide")
+    if plant:
+        add_machines(routes, plant, parts.machines[0])
+    _add_the_rest(routes, parts, scale)
+
+    shop, others = routes.shop, parts.beside_routes
+    read_too = [each.layout for each in (*(each for each in others if each.used), *contents.calendars)]
+    if reshaped:
+        shop.layout = f"{table.layout}, with machines and times across the columns"
+    shop.prefers_makespan &= not (reshaped or scale.notes or read_too)
+    if sources := [layout for layout in dict.fromkeys(read_too) if layout not in shop.layout]:
+        shop.layout += f"; with {', '.join(sources)}".replace(", sheet ", ", ")
+    heading = parts.orders[0].header[order_column(parts.orders[0])] if parts.orders else table.header[key]
+    shop.job_noun = "order" if suggests(heading, "order") else "job"
+    shop.notes += _notes([routes.table, *others]) + list(dict.fromkeys(scale.notes)) + contents.notes
     return shop
 
 
-def _job_column(table: Table, is_long: bool) -> int:
-    if (job := table.find("job")) is not None:
-        return job
-    if identities := table.find_all("identity"):
-        return job_among(table, identities) if is_long else identities[0]
-    first = next((column for column, cells in enumerate(table.columns) if any(cells)), 0)
-    corner, cells = table.header[first], table.columns[first]
-    if role(corner) == "machine" and not is_long:
-        return first  # The wide layout says what is wrong.
-    if table.unit == "record" or role(corner) or (corner and any(map(is_numeric, cells))):
-        raise table.error(None, "no column names the jobs; give one the heading 'job'")
-    if corner and all(is_numeric(heading) for heading in table.header[first + 1 :]):
-        raise table.error(None, "the table needs a header, such as job,Saw,Drill or job,machine,time")
-    return first
+def _add_the_rest(routes: Routes, parts: Parts, scale: TimeScale) -> None:
+    shop = routes.shop
+    lists = [job_rows(table, shop.job_labels, routes.table) for table in parts.orders]
+    add_details(routes, lists, scale)
+    add_precedences(routes, lists)
+    if parts.changeovers:
+        add_changeovers(shop, parts.changeovers, [*lists, JobRows(routes.table, routes.jobs)], scale)
+    for table in parts.transport:
+        add_transport(shop, table, scale)
+    for table in parts.downtime:
+        add_downtime(shop, table, scale)
+    shop.calendar = scale.calendar
 
 
-def _without_summaries(table: Table, job_column: int) -> Table:
-    """Drops the rows with names such as Total, Subtotal or Average."""
-    names = table.columns[job_column]
-    summaries = set(filter(_SUMMARY.fullmatch, set(names)))
-    if not summaries or summaries == set(names):
-        return table
-    kept = [row for row, name in enumerate(names) if name not in summaries]
-    notes = [
-        f"{table.unit} {line}, {quoted(name)}, is not taken for a job"
-        for line, name in zip(table.lines, names, strict=True)
-        if name in summaries
-    ]
-    if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [f"nor are {len(notes) - _MOST_NOTES} more like these"]
-    columns = [[cells[row] for row in kept] for cells in table.columns]
-    return replace(table, lines=[table.lines[row] for row in kept], columns=columns, notes=table.notes + notes)
+def _notes(tables: Sequence[Table]) -> list[str]:
+    """Each table's own, and one for whatever in it has not been read."""
+    notes = []
+    for table in tables:
+        unused = _unused_columns(table, with_empty=len(tables) == 1)
+        own = table.notes + ([f"columns not used: {', '.join(unused)}"] if unused else [])
+        if not table.used:
+            notes.append(f"{table.place} is not used")
+        else:
+            notes += [f"{table.place}: {note}" if len(tables) > 1 and table.place else note for note in own]
+    return notes
 
 
-def _check_units(table: Table, used: Sequence[int]) -> None:
-    """Units may stand in the headings, or in a column of their own."""
-    texts = [table.header[column] for column in used]
-    texts += [f"({cell})" for column in table.find_all("unit") for cell in dict.fromkeys(table.columns[column])]
-    by_unit = {unit(text): text for text in texts if unit(text)}
-    if len(by_unit) > 1:
-        first, second, *_ = map(quoted, by_unit.values())
-        raise table.error(None, f"{first} and {second} name different units of time; give all times in one unit")
-
-
-def _filled(table: Table, wanted: str) -> int | None:
-    column = table.find(wanted)
-    return column if column is not None and any(table.columns[column]) else None
-
-
-def _per_job(table: Table, column: int | None, jobs: Integers, what: str) -> Ticks | None:
-    """A number that each job gives on one of its rows or on all. `jobs` has the job of each row."""
-    if column is None:
-        return None
-    cells = table.columns[column]
-    given = {job: cell for job, cell in zip(jobs.tolist()[::-1], cells[::-1], strict=True) if cell}
-    table.columns[column] = [cell or given.get(job, "") for job, cell in zip(jobs.tolist(), cells, strict=True)]
-    counts, decimals = table.numbers([column], what, signed=what == "due date")
-    values = counts[np.unique(jobs, return_index=True)[1], 0]
-    if (differs := values[jobs] != counts[:, 0]).any():
-        raise table.error(int(differs.argmax()), f"an earlier row gives this job another {what}")
-    return Ticks(values, decimals)
+def _unused_columns(table: Table, with_empty: bool) -> list[str]:
+    unused = []
+    for at, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
+        if at in table.used:
+            continue
+        for cell in list(dict.fromkeys(cells))[:5]:
+            try:
+                refuse_unsupported(heading, cell)
+            except InputError as error:
+                raise table.error(cells.index(cell), str(error)) from None
+        if heading and (with_empty or any(cells)):
+            unused.append(quoted(heading))
+        elif table.has_digits(at) and not counts_up(cells, least=1):
+            unused.append(f"column {at + 1}")
+    return unused

@@ -3,29 +3,26 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 
 import numpy as np
 
 from coop.errors import InputError
 from coop.formats.numerals import decimal_marks, is_numeric, plain_number
-from coop.formats.tables.headings import role
-from coop.formats.text import LineError, counted, quoted
+from coop.formats.tables.header import TOP, Line, filled_width, header_index
+from coop.formats.tables.headings import TIMED, role, suggests
+from coop.formats.text import LineError, counted, quoted, tidy
 from coop.problems.problem import MAX_OPERATIONS
 from coop.problems.ticks import Ticks, to_ticks
 
-Line = tuple[int, Sequence[str]]
-
 MAX_CELLS = 3 * MAX_OPERATIONS
-TOP = 60  # A header is looked for in this many rows.
-_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00\ud800-\udfff]")  # Colour codes, padding and halves of letters.
+BLANK = ("", "-", "\u2013")
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     layout: str
     header: list[str]
@@ -35,10 +32,13 @@ class Table:
     unit: str = "line"  # What `lines` count.
     point_is_usual: bool = True
     notes: list[str] = field(default_factory=list)
+    name: str = ""  # Of its sheet, file or key, which may tell what it holds.
+    place: str = ""  # For messages, such as "sheet 'Orders'".
+    used: set[int] = field(default_factory=set)  # The columns that have been read.
 
     def error(self, row: int | None, cause: str) -> LineError:
         """For a row of the table, or for its header."""
-        return LineError(self.header_line if row is None else self.lines[row], cause, self.unit)
+        return LineError(self.header_line if row is None else self.lines[row], cause, self.unit, self.place)
 
     def find_all(self, *roles: str) -> list[int]:
         return [column for column, heading in enumerate(self.header) if role(heading) in roles]
@@ -51,19 +51,37 @@ class Table:
             raise self.error(None, f"the columns {first} and {second} both give the {wanted}; keep one")
         return found[0] if found else None
 
+    def guess(self, meaning: str, besides: Sequence[int | None] = ()) -> int | None:
+        """The first filled column whose heading can have a meaning. One that has it as its role comes first."""
+        found = [at for at, heading in enumerate(self.header) if suggests(heading, meaning) and at not in besides]
+        found.sort(key=lambda column: role(self.header[column]) != meaning)
+        return next((column for column in found if any(self.columns[column])), None)
+
+    def has_digits(self, column: int) -> bool:
+        return any(re.search(r"\d", cell) for cell in set(self.columns[column]))
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        columns = [[cells[row] for row in rows] for cells in self.columns]
+        lines = [self.lines[row] for row in rows]
+        return replace(self, header=list(self.header), lines=lines, columns=columns, used=set(self.used))
+
+    def cells(self, column: int) -> list[str]:
+        self.used.add(column)
+        return self.columns[column]
+
     def names(self, column: int, what: str) -> list[str]:
         if "" in self.columns[column]:
             raise self.error(self.columns[column].index(""), f"the {what} has no name")
-        return self.columns[column]
+        return self.cells(column)
 
-    def numbers(self, columns: Sequence[int], what: str, signed: bool = False) -> Ticks:
-        """`counts[row][column]`. Each distinct text is parsed once."""
-        texts = list(dict.fromkeys(chain.from_iterable(self.columns[column] for column in columns)))
+    def numbers(self, columns: Sequence[int], what: str, signed: bool = False, blank: str | None = None) -> Ticks:
+        """`counts[row][column]`, with the number `blank` for an empty cell. Each distinct text is parsed once."""
+        texts = list(dict.fromkeys(chain.from_iterable(map(self.cells, columns))))
         plain = []
         try:
             for text in texts:
                 marks = self._decimal_marks or ({"."} if self.point_is_usual and "." in text else set())
-                plain.append(plain_number(text, marks, what, signed))
+                plain.append(blank if blank and text in BLANK else plain_number(text, marks, what, signed))
         except InputError as error:
             row, column = min((self.columns[at].index(text), at) for at in columns if text in self.columns[at])
             raise self.error(row, f"under {quoted(self.header[column])}, {error}") from None
@@ -73,33 +91,11 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        numeric = self.find_all("", "time", "due", "weight", "start", "end")
+        numeric = self.find_all("", "weight", "start", "end", *TIMED)
         return decimal_marks(set(chain.from_iterable(self.columns[column] for column in numeric)))
 
 
-def tidy(cell: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(_UNSEEN.sub("", cell).split()))
-
-
-def header_index(top: Sequence[Line]) -> int | None:
-    """Which row is the header: as wide as the row below, which holds a number. Titles and remarks may lie above it."""
-    rows = [[tidy(cell) for cell in cells] for _, cells in top]
-    # A corner may be empty, so ",Saw" counts.
-    filled = [index for index, row in enumerate(rows) if sum(map(bool, row)) > 1 or (len(row) == 2 and row[1])]
-    headed = [index for index in filled if any(role(cell) in ("job", "identity") for cell in rows[index])]
-    above_numbers = [
-        index
-        for index, below in pairwise(filled)
-        if any(map(is_numeric, rows[below])) and _width(rows[index]) >= _width(rows[below])
-    ]
-    if above_numbers and above_numbers[0] in headed:
-        return above_numbers[0]
-    # Remarks such as "Jobs, 12" lie above the header, so the last row with a job heading is the likeliest.
-    with_job = [index for index in headed if "job" in map(role, rows[index])]
-    return next(chain(reversed(with_job), headed, above_numbers), None)
-
-
-def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
+def from_rows(rows: Iterable[Line], layout: str, unit: str = "line", place: str = "") -> Table:
     rows = (row for row in rows if "".join(row[1]).strip())
     top = list(islice(rows, TOP))
     at = header_index(top)
@@ -107,7 +103,7 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
         raise InputError("found neither rows of numbers nor a table with a header such as job,machine,time")
     header_line, raw_header = top[at]
     header = [tidy(cell) for cell in raw_header]
-    width = _width(header)
+    width = filled_width(header)
     del header[width:]
 
     lines: list[int] = []
@@ -119,40 +115,44 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line") -> Table:
             # An unquoted decimal comma pushes the last time into an empty column of remarks.
             pushed = len(cells) > len(raw_header) and role(header[-1]) == "remark" and cells[width - 1].isdigit()
             if pushed or "".join(cells[width:]).strip():
-                raise LineError(line, f"{counted(len(cells), 'cell')}, but the header has {width}", unit)
+                raise LineError(line, f"{counted(len(cells), 'cell')}, but the header has {width}", unit, place)
             cells = [*cells[:width], *[""] * (width - len(cells))]
         if cells[-1] == raw_header[width - 1] and list(map(tidy, cells)) == header:
             continue  # The header again, as on each page of an export.
         lines.append(line)
         body += cells
         if len(body) > MAX_CELLS:
-            raise LineError(line, f"the table is beyond the limit of {MAX_CELLS:,} cells", unit)
+            raise LineError(line, f"the table is beyond the limit of {MAX_CELLS:,} cells", unit, place)
     if not lines:
-        raise LineError(header_line, "there are no rows under the header", unit)
+        raise LineError(header_line, "there are no rows under the header", unit, place)
     tidied = {cell: tidy(cell) for cell in set(body)}.__getitem__
     columns = [list(map(tidied, body[column::width])) for column in range(width)]
-    return Table(layout, header, header_line, lines, columns, unit)
+    return Table(layout, header, header_line, lines, columns, unit, place=place)
 
 
 def from_csv(text: str) -> Table:
-    """The separator is the one that gives a header with a job column, or else the widest header."""
-
-    def merit(separator: str) -> tuple[bool, bool, int]:
-        top = [row for row in islice(_csv_rows(text[:200_000], separator), 4 * TOP) if any(row[1])][:TOP]
-        at = header_index(top)
-        if at is None:
-            return False, False, 0
-        roles = {role(tidy(cell)) for cell in top[at][1]}
-        return bool(roles & {"job", "identity"}), {"job", "machine", "time"} <= roles, _width(top[at][1])
-
-    merits = {separator: merit(separator) for separator in ";\t|,"}
-    separator = max(merits, key=merits.__getitem__) if any(width for *_, width in merits.values()) else " "
-    table = from_rows(_csv_rows(text, separator, check_quotes=True), "CSV")
+    separator = separator_of(text)
+    table = from_rows(csv_rows(text, separator, check_quotes=True), "CSV")
     table.point_is_usual = separator != ";"
     return table
 
 
-def _csv_rows(text: str, separator: str, check_quotes: bool = False) -> Iterator[Line]:
+def separator_of(text: str) -> str:
+    """The one that gives a header with a job column, or else the widest header."""
+
+    def merit(separator: str) -> tuple[bool, bool, int]:
+        top = [row for row in islice(csv_rows(text[:200_000], separator), 4 * TOP) if any(row[1])][:TOP]
+        at = header_index(top)
+        if at is None:
+            return False, False, 0
+        roles = {role(tidy(cell)) for cell in top[at][1]}
+        return bool(roles & {"job", "identity"}), {"job", "machine", "time"} <= roles, filled_width(top[at][1])
+
+    merits = {separator: merit(separator) for separator in ";\t|,"}
+    return max(merits, key=merits.__getitem__) if any(width for *_, width in merits.values()) else " "
+
+
+def csv_rows(text: str, separator: str, check_quotes: bool = False) -> Iterator[Line]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
@@ -169,7 +169,3 @@ def _has_swallowed_rows(cells: Sequence[str], separator: str) -> bool:
     """A quoted cell may span lines, but not lines that look like rows."""
     inner = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
     return any(len(row) >= len(cells) - 1 and any(is_numeric(cell.strip()) for cell in row[1:]) for row in inner)
-
-
-def _width(cells: Sequence[str]) -> int:
-    return max((column + 1 for column, cell in enumerate(cells) if cell.strip()), default=0)

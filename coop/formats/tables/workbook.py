@@ -5,14 +5,17 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from itertools import islice
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from coop.errors import InputError
 from coop.formats.numerals import unmistakable
-from coop.formats.tables.table import MAX_CELLS, TOP, Line, Table, from_rows, header_index
-from coop.formats.text import MAX_BYTES, quoted
+from coop.formats.tables.header import TOP, Line, header_index
+from coop.formats.tables.sheets import Sheet
+from coop.formats.tables.table import MAX_CELLS, Table, from_rows
+from coop.formats.text import MAX_BYTES, listed, quoted
 
 ZIP_MARK = b"PK\x03\x04"
 
@@ -29,24 +32,43 @@ _LOWEST_VALUE = -1e11
 
 def from_workbook(content: bytes, choice: str) -> Table:
     """The table on the chosen sheet, or on the only sheet that has one."""
-    sheets, notes = _open(content)
+    sheets, _, notes = _open(content)
     sheet = _choose(sheets, choice)
     table = from_rows(_rows(sheet), f"sheet {quoted(sheet.name)}", unit="row")
     table.notes += notes
     return table
 
 
+def workbook_sheets(content: bytes, choice: str) -> tuple[list[Sheet], list[str]]:
+    """The chosen sheet, or all that are neither hidden nor empty; and notes for the user."""
+    shown, hidden, notes = _open(content)
+    chosen = [_choose(shown, choice)] if choice else [sheet for sheet in shown if sheet.height] or shown[:1]
+    others = [sheet.name for sheet in shown if sheet.height and sheet not in chosen]
+    notes += [
+        f"{what} not used: {listed(names)}" for what, names in (("sheets", others), ("hidden sheets", hidden)) if names
+    ]
+    places = [f"sheet {quoted(sheet.name)}" for sheet in chosen]
+    return [
+        Sheet(sheet.name, place, place, "row", list(_rows(sheet))) for sheet, place in zip(chosen, places, strict=True)
+    ], notes
+
+
+def choice_needed(content: bytes) -> InputError:
+    """For a workbook whose sheets are not the parts of one shop."""
+    return _choice_error(_open(content)[0], f"has tables on {len(sheets_with_tables(content))} sheets")
+
+
 def sheets_with_tables(content: bytes) -> list[str]:
     return [sheet.name for sheet in _open(content)[0] if _has_table(sheet)]
 
 
-def _open(content: bytes) -> tuple[list[CalamineSheet], list[str]]:
-    """The sheets that are not hidden, and notes for the user."""
+def _open(content: bytes) -> tuple[list[CalamineSheet], list[str], list[str]]:
+    """The sheets that are shown, the names of those that are hidden, and notes for the user."""
     with _parsing():
         notes = _survey(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        return list(map(book.get_sheet_by_name, shown)), notes
+        return list(map(book.get_sheet_by_name, shown)), [name for name in book.sheet_names if name not in shown], notes
 
 
 @contextmanager
@@ -100,9 +122,12 @@ def _choose(sheets: list[CalamineSheet], choice: str) -> CalamineSheet:
         chosen = list(filter(_has_table, sheets)) or sheets[:1]
     if len(chosen) == 1:
         return chosen[0]
-    cause = f"has no sheet {choice!r}" if choice else f"has tables on {len(chosen)} sheets"
+    raise _choice_error(sheets, f"has no sheet {choice!r}" if choice else f"has tables on {len(chosen)} sheets")
+
+
+def _choice_error(sheets: list[CalamineSheet], cause: str) -> InputError:
     listing = "".join(f"\n{number:5}  {quoted(sheet.name)}" for number, sheet in enumerate(sheets, 1))
-    raise InputError(f"the workbook {cause}; choose one as PATH:NUMBER or PATH:NAME{listing}")
+    return InputError(f"the workbook {cause}; choose one as PATH:NUMBER or PATH:NAME{listing}")
 
 
 def _has_table(sheet: CalamineSheet) -> bool:
@@ -121,6 +146,9 @@ def _rows(sheet: CalamineSheet) -> Iterator[Line]:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, timedelta):  # So that 24:00 is not "1 day".
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     if not isinstance(value, float):
         return str(value)
     # A spreadsheet shows 15 digits; beyond them lies binary noise, as in 0.1 + 0.2.

@@ -1,0 +1,155 @@
+"""From the numbers that a file holds to the problem that they pose."""
+
+from dataclasses import replace
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.formats.reading import Reading
+from coop.formats.shop_data import ShopData, as_decimals
+from coop.problems import KINDS, FlowShop, Job, JobShop, Objective, Problem, ReentrantShop, Shop, Step
+from coop.problems.general.arrays import NO_DUE_DATE
+from coop.problems.general.building import Built, build
+from coop.problems.objectives import unused_data
+from coop.problems.ticks import Ticks
+
+
+def pose(shop: ShopData, kind: str | None = None, objective: Objective | None = None) -> Reading:
+    """Poses the shop as the given kind of problem, or else as the narrowest kind that holds all of it."""
+    built = _build(shop) if _may_be_general(shop) else None
+    needs = [*built.arrays.features] if built else []
+    needs += ["a calendar"] * bool(shop.calendar) + ["jobs without due dates"] * _lacks_due_dates(shop)
+    if needs and kind in ("flow", "reentrant"):
+        raise InputError(f"the shop has {', '.join(needs)}, so --problem {kind} does not fit")
+    plain = _without_centres(shop, built) if built and not needs else shop
+    natural = "job" if needs or not plain.levels else "flow" if plain.levels == 1 else "reentrant"
+    if list(KINDS).index(kind or natural) < list(KINDS).index(natural):
+        raise InputError(f"the routes are those of a {KINDS[natural]}, so --problem {kind} does not fit")
+
+    notes = list(shop.notes)
+    by_default = objective is None and (shop.prefers_makespan or not shop.due_dates)
+    problem: Problem
+    if (kind or natural) in ("flow", "reentrant"):
+        problem = _permutation_shop(plain, kind or natural, objective)
+    elif kind != "general" and not needs and (by_default or objective == "makespan"):
+        problem = _job_shop(plain)
+        notes += _unused_by_job_shop(shop)
+    else:
+        problem = _general_shop(shop, built or _build(shop), objective)
+        if kind is None and shop.levels and shop.machines > 1 and "alternatives" not in needs:
+            notes.append("the jobs share one route, but each machine may take them in its own order")
+    notes += unused_data(problem) + _out_of_reach(problem)
+    return Reading(problem, shop.layout, tuple(notes), shop.job_noun)
+
+
+def _may_be_general(shop: ShopData) -> bool:
+    times = shop.setup, shop.transport, shop.releases
+    if any(ticks and ticks.counts.any() for ticks in times):
+        return True
+    return shop.operation is not None or any((shop.predecessors, shop.plant, shop.changeovers))
+
+
+def _lacks_due_dates(shop: ShopData) -> bool:
+    return shop.due_dates is not None and NO_DUE_DATE in shop.due_dates.counts
+
+
+def _without_centres(shop: ShopData, built: Built) -> ShopData:
+    """Where no step has a choice, a work centre is just its machine."""
+    if not shop.plant:
+        return shop
+    machine_of = dict(zip(shop.machine.tolist(), built.arrays.machine.tolist(), strict=False))
+    if len(set(machine_of.values())) == shop.machines and shop.levels:
+        return replace(shop, machine_names=[shop.plant[machine_of[at]].name for at in range(shop.machines)])
+    names = [machine.name for machine in shop.plant]
+    return replace(shop, machines=len(names), machine=built.arrays.machine, machine_names=names)
+
+
+def _labels(shop: ShopData) -> dict[str, Any]:
+    return {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
+
+
+def _permutation_shop(shop: ShopData, kind: str, objective: Objective | None) -> Problem:
+    shape = (-1, shop.machines) if kind == "flow" else (-1, shop.levels, shop.machines)
+    times = Ticks(shop.time.counts.reshape(shape), shop.time.decimals)
+    make = FlowShop if kind == "flow" else ReentrantShop
+    return make(times, due_dates=shop.due_dates, weights=shop.weights, objective=objective, **_labels(shop))
+
+
+def _job_shop(shop: ShopData) -> JobShop:
+    times = as_decimals(shop.time) if shop.time.decimals else shop.time.counts.tolist()
+    steps = list(zip(shop.machine.tolist(), times, strict=True))
+    ends = np.cumsum(shop.lengths).tolist()
+    routes = [steps[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+    return JobShop(routes, machines=shop.machines, **_labels(shop))
+
+
+def _unused_by_job_shop(shop: ShopData) -> list[str]:
+    if not shop.due_dates:
+        return ["weights are not used: they need due dates"] if shop.weights else []
+    if not shop.weights:
+        return ["due dates are not used by the objective makespan; pass --objective tardiness"]
+    options = "--objective tardiness or --objective weighted-tardiness"
+    return [f"due dates and weights are not used by the objective makespan; pass {options}"]
+
+
+def _general_shop(shop: ShopData, built: Built, objective: Objective | None) -> Shop:
+    machines = shop.listed_machines
+    labels = _labels(shop) | {"machine_names": [machine.name for machine in machines] if shop.job_names else None}
+    centres = [machine.centre for machine in machines]
+    return Shop._of(built, objective=objective, centres=centres, calendar=shop.calendar, **labels)
+
+
+def _build(shop: ShopData) -> Built:
+    count = len(shop.lengths)
+    due_dates: list[Decimal | None] = [None] * count
+    if shop.due_dates:
+        given = (shop.due_dates.counts != NO_DUE_DATE).tolist()
+        due_dates = [due if has else None for due, has in zip(as_decimals(shop.due_dates), given, strict=True)]
+    jobs = [
+        Job(name, steps, release=release, due=due, weight=weight, family=family, after=after)
+        for name, steps, release, due, weight, family, after in zip(
+            shop.job_labels,
+            _routes(shop),
+            _or_zeros(shop.releases, count),
+            due_dates,
+            as_decimals(shop.weights) if shop.weights else [None] * count,
+            shop.families or [None] * count,
+            shop.predecessors or [()] * count,
+            strict=True,
+        )
+    ]
+    return build(jobs, shop.listed_machines, shop.changeovers or {}, shop.calendar)
+
+
+def _routes(shop: ShopData) -> list[list[Step]]:
+    count, labels, job = len(shop.machine), shop.machine_labels, shop.job.tolist()
+    place = [labels[machine] for machine in shop.machine.tolist()]
+    time, setup, transport = (_or_zeros(ticks, count) for ticks in (shop.time, shop.setup, shop.transport))
+    operation = range(count) if shop.operation is None else shop.operation.tolist()
+    routes: list[list[Step]] = [[] for _ in shop.lengths]
+    for _, group in groupby(range(count), operation.__getitem__):
+        entries = list(group)
+        times, setups = ({place[at]: column[at] for at in entries} for column in (time, setup))
+        routes[job[entries[0]]].append(Step(times, setup=setups, transport=max(transport[at] for at in entries)))
+    return routes
+
+
+def _or_zeros(ticks: Ticks | None, count: int) -> list[Decimal]:
+    return as_decimals(ticks) if ticks else [Decimal(0)] * count
+
+
+def _out_of_reach(problem: Problem) -> list[str]:
+    """A note if the due dates are so far off that they are likely in another unit, or dates written as numbers."""
+    if not problem.objective.endswith("tardiness") or problem.due_dates is None:
+        return []
+    if isinstance(problem, Shop):
+        arrays = problem.arrays
+        waits = arrays.release.max() + arrays.downtime.max(initial=0) + arrays.changeovers.max() * problem.size
+        horizon = waits + sum(times.sum(dtype=float) for times in (arrays.time, arrays.setup, arrays.transport))
+    else:
+        horizon = problem.operations.time.sum()
+    advice = "" if problem.calendar else "; due dates must be in the unit of the times, counted from the start"
+    return [f"no job can be late{advice}"] if problem.due_dates.min() > horizon else []

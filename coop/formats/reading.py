@@ -1,0 +1,44 @@
+"""A problem as it was read, and the lines that tell the user what was understood."""
+
+from typing import NamedTuple
+
+from coop.formats.text import counted
+from coop.log import announce
+from coop.problems import KINDS, Problem, ReentrantShop, Shop
+from coop.result import printable
+
+
+class Reading(NamedTuple):
+    """A problem, the layout that it was found in, and anything else that the user should know about the reading."""
+
+    problem: Problem
+    layout: str
+    notes: tuple[str, ...] = ()
+    job_noun: str = "job"
+
+    def describe(self) -> str:
+        problem = self.problem
+        content = _general(problem, self.job_noun) if isinstance(problem, Shop) else _plain(problem)
+        summary = f"{problem.name}: {KINDS[problem.kind]}, {content} ({self.layout})"
+        return "\n".join(map(printable, [summary, *(f"note: {note}" for note in self.notes)]))
+
+    def log_notes(self) -> None:
+        for note in self.notes:
+            announce(printable(f"{self.problem.name}: {note}"))
+
+
+def _plain(problem: Problem) -> str:
+    sizes = [counted(problem.jobs, "job"), counted(problem.machines, "machine")]
+    if isinstance(problem, ReentrantShop):
+        sizes.append(counted(problem.levels, "level"))
+    return ", ".join([*sizes, problem.objective])
+
+
+def _general(shop: Shop, job_noun: str) -> str:
+    machines = counted(shop.machines, "machine")
+    if any(shop.centres):
+        centres = len(set(shop.centres) - {None}) + shop.centres.count(None)
+        machines = f"{counted(centres, 'work centre')} with {machines}"
+    features = ["alternative machines" if name == "alternatives" else name for name in shop.features]
+    parts = [counted(shop.jobs, job_noun), machines, *features, *(["a calendar"] if shop.calendar else [])]
+    return f"{', '.join(parts)}; minimising {shop.objective.replace('-', ' ')}"

@@ -1,0 +1,117 @@
+"""The research layouts with a choice of machines: flexible job shops and hybrid flow shops."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.formats.research.blocks import Block, Row, numbers
+from coop.formats.research.layouts import Size, job_rows, read_size, routed
+from coop.formats.shop_data import ShopData
+from coop.formats.text import LineError, at_line, counted
+from coop.problems import Machine
+from coop.problems.problem import MAX_JOBS, check_size
+from coop.problems.ticks import Ticks
+
+
+def _fjs(rows: Sequence[Row], size: Size) -> ShopData:
+    """A row gives a job's number of operations, then for each its number of machines and their machine-time pairs."""
+    if len(rows) != size.jobs:
+        raise LineError(rows[-1].line, f"{counted(len(rows), 'row')}, where the header gives {size.jobs} jobs")
+    with at_line(rows[0].line):
+        check_size(size.jobs, size.machines)
+    counts, decimals = numbers(rows)
+    starts = np.cumsum([0, *(row.width for row in rows)]).tolist()
+    routes = [
+        _pair_places(row, counts[at : at + row.width].tolist(), decimals) for row, at in zip(rows, starts, strict=False)
+    ]
+    operations = [[at + start for at in pairs] for route, start in zip(routes, starts, strict=False) for pairs in route]
+    pairs = np.concatenate(operations)
+    lengths = np.array([sum(map(len, route)) for route in routes])
+    lines = np.repeat([row.line for row in rows], lengths)
+    shop = routed(size, lengths, Ticks(counts[pairs], decimals), Ticks(counts[pairs + 1], decimals), lines, lines)
+    if len(pairs) > len(operations):
+        shop.operation = np.repeat(np.arange(len(operations)), list(map(len, operations)))
+    return shop
+
+
+def _pair_places(row: Row, counts: list[int], decimals: int) -> list[range]:
+    """For each operation, where in the row its pairs begin."""
+
+    def how_many(at: int, what: str) -> int:
+        if at >= len(counts):
+            raise LineError(row.line, f"the row ends before {what}")
+        count, fraction = divmod(counts[at], 10**decimals)
+        if fraction or count < 1:
+            raise LineError(row.line, f"{what} must be a whole number above 0, not {row.text.split()[at]}")
+        return count
+
+    places, at = [], 1
+    for operation in range(1, how_many(0, "the number of operations") + 1):
+        end = at + 1 + 2 * how_many(at, f"the number of machines for operation {operation}")
+        if end > len(counts):
+            raise LineError(row.line, f"the row ends within operation {operation}")
+        places.append(range(at + 1, end, 2))
+        if len(set(counts[at + 1 : end : 2])) < len(places[-1]):
+            raise LineError(row.line, f"operation {operation} lists a machine twice")
+        at = end
+    if at < len(counts):
+        raise LineError(row.line, f"the row goes on after its {counted(len(places), 'operation')}")
+    return places
+
+
+def _hybrid(rows: Sequence[Row], size: Size) -> ShopData:
+    """A line with each stage's number of identical machines, then a row of times per job."""
+    for row in rows:
+        if row.width != size.machines:
+            raise LineError(row.line, f"{counted(row.width, 'number')} for {counted(size.machines, 'stage')}")
+    if len(rows) != size.jobs + 1:
+        raise LineError(rows[-1].line, f"expected a line of machines, then a row for each of {size.jobs} jobs")
+    counts, decimals = numbers(rows[:1])
+    if decimals or counts.min() < 1 or counts.sum(dtype=float) > MAX_JOBS:
+        raise LineError(rows[0].line, f"a stage has a whole number of machines, from 1 to {MAX_JOBS:,} in all")
+    shop = job_rows(rows[1:], size)
+    shop.machine_names = [f"Stage {stage + 1}" for stage in range(size.machines)]
+    stages = np.repeat(shop.machine_names, counts).tolist()
+    shop.plant = [Machine(str(number), centre=stage) for number, stage in enumerate(stages, 1)]
+    return shop
+
+
+# Unlike the other layouts, these are not told by the lengths of their rows alone.
+FLEXIBLE_LAYOUTS = {
+    "fjs": ("a flexible job shop", _fjs),
+    "hybrid": ("each stage's machines, then a row per job", _hybrid),
+}
+
+
+def read_flexible(block: Block, name: str) -> ShopData:
+    if block.labels.keys() - {"times", "machines"} or not block.rows:
+        raise LineError(block.header.line, f"the layout {name} has rows of numbers after its header, and no sections")
+    description, read = FLEXIBLE_LAYOUTS[name]
+    shop = read(block.rows, read_size(block))
+    shop.layout = description + shop.layout
+    return shop
+
+
+def flexible_readings(block: Block) -> dict[str, ShopData]:
+    """Those that fit. A flow shop with a row too many would fit as hybrid, but for its unlikely numbers of machines."""
+    shops = {}
+    for name in FLEXIBLE_LAYOUTS:
+        with suppress(InputError):
+            shop = read_flexible(block, name)
+            if name == "fjs" or 1 < numbers(block.rows[:1]).counts.max() < len(shop.lengths):
+                shops[name] = shop
+    return shops
+
+
+def is_marked_fjs(block: Block, suffix: str) -> bool:
+    """By the file's name, or by a third number in the header that is the mean number of machines for an operation."""
+    tokens = block.header.text.split()
+    if suffix.lower() != ".fjs" and not (len(tokens) == 3 and block.sizes):
+        return False
+    shop = flexible_readings(block).get("fjs")
+    if shop is None:  # Then it is a damaged one, unless its rows are as even as those of other layouts.
+        return len({row.width for row in block.rows}) > 1 and (suffix.lower() == ".fjs" or "." in tokens[2])
+    flexibility = 1 if shop.operation is None else len(shop.operation) / (shop.operation[-1] + 1)
+    return suffix.lower() == ".fjs" or ("." in tokens[2] and abs(float(tokens[2]) - flexibility) < 0.1)

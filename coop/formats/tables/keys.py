@@ -1,0 +1,80 @@
+"""The column that names a table's jobs, and the rows that name none."""
+
+import re
+from collections.abc import Sequence
+
+from coop.formats.numerals import is_numeric
+from coop.formats.tables.headings import role
+from coop.formats.tables.table import Table
+from coop.formats.text import quoted
+
+_SUMMARY = re.compile(
+    r"((grand |sub[ -]?)?totals?|sum(me)?|gesamt|average|avg|mean)( (time|hours|minutes|load|\(.*\)))?:?", re.IGNORECASE
+)
+_MOST_NOTES = 5
+
+
+def job_column(table: Table, is_long: bool) -> int:
+    if (job := table.find("job")) is not None:
+        return job
+    if identities := table.find_all("identity"):
+        return _job_among(table, identities) if is_long else identities[0]
+    for meaning in "order", "product":
+        if (job := table.guess(meaning)) is not None and (is_long or not any(map(any, table.columns[:job]))):
+            return job
+    first = first_column(table)
+    corner, cells = table.header[first], table.columns[first]
+    if role(corner) == "machine" and not is_long:
+        return first  # The wide layout says what is wrong.
+    if table.unit == "record" or role(corner) or (corner and any(map(is_numeric, cells))):
+        raise table.error(None, "no column names the jobs; give one the heading 'job'")
+    if corner and all(is_numeric(heading) for heading in table.header[first + 1 :]):
+        raise table.error(None, "the table needs a header, such as job,Saw,Drill or job,machine,time")
+    return first
+
+
+def first_column(table: Table) -> int:
+    return next((column for column, cells in enumerate(table.columns) if any(cells)), 0)
+
+
+def naming_columns(table: Table) -> list[int]:
+    """Those that may name jobs or products, the likeliest to name jobs first."""
+    found = [table.guess("job"), table.guess("order"), *table.find_all("identity"), table.guess("product")]
+    return list(dict.fromkeys(at for at in found if at is not None and any(table.columns[at]))) or [first_column(table)]
+
+
+def _job_among(table: Table, columns: Sequence[int]) -> int:
+    """Which of some columns such as ID, Order and Part names the jobs: the one whose value settles the others'."""
+    distinct = {at: len(set(table.columns[at])) for at in columns}
+    # One that never repeats numbers the rows.
+    repeating = [at for at in columns if distinct[at] < len(table.lines) and any(table.columns[at])] or columns[:1]
+    combinations = len(set(zip(*(table.columns[at] for at in repeating), strict=True)))
+    for column in repeating:
+        if distinct[column] == combinations:
+            return column
+    headings = " or ".join(quoted(table.header[at]) for at in repeating)
+    raise table.error(None, f"{headings} could name the jobs; give one the heading 'job'")
+
+
+def without_summaries(table: Table, column: int) -> Table:
+    """Drops the rows with names such as Total, Subtotal or Average."""
+    names = table.columns[column]
+    summaries = set(filter(_SUMMARY.fullmatch, set(names)))
+    if not summaries or summaries == set(names):
+        return table
+    notes = [
+        f"{table.unit} {line}, {quoted(name)}, is not taken for a job"
+        for line, name in zip(table.lines, names, strict=True)
+        if name in summaries
+    ]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"nor are {len(notes) - _MOST_NOTES} more like these"]
+    table.notes += notes
+    return table.take([row for row, name in enumerate(names) if name not in summaries])
+
+
+def refuse_repeats(table: Table, column: int, what: str) -> None:
+    firsts: dict[str, int] = {}
+    for row, name in enumerate(table.columns[column]):
+        if (first := firsts.setdefault(name, row)) != row:
+            raise table.error(row, f"the {what} {quoted(name)} is already on {table.unit} {table.lines[first]}")

@@ -1,0 +1,1 @@
+"""The tables beside the routes: orders, machines, changeovers, transport, downtime and working hours."""

@@ -1,0 +1,93 @@
+"""Changeovers between families of jobs."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from coop.formats.numerals import is_numeric
+from coop.formats.shop_data import ShopData
+from coop.formats.tables.headings import role, suggests, words
+from coop.formats.tables.plant.job_details import by_job
+from coop.formats.tables.plant.machines import EVERY, place_names
+from coop.formats.tables.plant.orders import JobRows
+from coop.formats.tables.plant.pairs import pair_columns, read_pairs
+from coop.formats.tables.routes.machine_cells import place_columns
+from coop.formats.tables.table import Table
+from coop.formats.tables.time_scale import TimeScale
+from coop.formats.text import listed, quoted
+from coop.problems.general.parts import EVERY_MACHINE
+
+
+def add_changeovers(shop: ShopData, tables: Sequence[Table], sources: Sequence[JobRows], scale: TimeScale) -> None:
+    spellings = {
+        cell.casefold(): cell for table in tables for at in pair_columns(table)[:2] for cell in table.columns[at]
+    }
+    families = _families(shop, set(spellings), sources, tables[0])
+    known = set(families)
+    changeovers: dict[str, dict[str, dict[str, Decimal]]] = {}
+    for table in tables:
+        places, defaults = _places(shop, table), []
+        for row, before, after, time in read_pairs(table, scale):
+            times = changeovers.setdefault(places[row], {})
+            before, after = before.casefold(), after.casefold()
+            if {before, after} & set(EVERY) - known:
+                defaults.append((times, before, after, time))
+            elif times.setdefault(before, {}).setdefault(after, time) != time:
+                raise table.error(row, "an earlier row gives this changeover another time")
+        # A row for any family fills what the others leave open, so those with one name come first.
+        for times, before, after, time in sorted(defaults, key=lambda entry: {entry[1], entry[2]} <= set(EVERY)):
+            for old in known if before in EVERY else [before]:
+                for new in (known if after in EVERY else {after}) - {old}:
+                    times.setdefault(old, {}).setdefault(new, time)
+    shop.families, shop.changeovers = families, changeovers
+    if idle := [name for key, name in spellings.items() if key not in known and key not in EVERY]:
+        shop.notes.append(f"changeovers that no job calls for: {listed(idle)}")
+    lacking = [name for name, family in zip(shop.job_labels, families, strict=True) if family not in spellings]
+    if lacking and not spellings.keys() & EVERY:
+        shop.notes.append(f"jobs that the changeovers do not cover, so that need none: {listed(lacking)}")
+
+
+def _families(shop: ShopData, names: set[str], sources: Sequence[JobRows], changeovers: Table) -> list[str]:
+    """Each job's, in lower case: from the column, such as Family, Product or Colour, that the changeovers match best."""
+
+    def merit(candidate: tuple[JobRows, int]) -> tuple[bool, float, bool, bool]:
+        (table, _), column = candidate
+        heading, cells = table.header[column], table.columns[column]
+        found = set(map(str.casefold, cells)) & names
+        is_named = role(heading) in ("family", "job", "identity") or suggests(heading, "product")
+        # Numbers match by chance, and machines are no families.
+        is_fit = is_named or (role(heading) in ("", "remark") and not any(map(is_numeric, found)))
+        share = len(found) / len(set(cells) | names)
+        return (
+            is_fit and bool(found or names <= set(EVERY)),
+            share,
+            role(heading) == "family",
+            suggests(heading, "product"),
+        )
+
+    rows, column = best = max(((rows, at) for rows in sources for at in range(len(rows.table.header))), key=merit)
+    if not merit(best)[0]:
+        first = changeovers.columns[pair_columns(changeovers)[0]][0]
+        raise changeovers.error(0, f"{quoted(first)} is no job, product or family, nor is any other name here")
+    families: list[str | None] = [None] * len(shop.lengths)
+    by_job(families, rows, [cell.casefold() or None for cell in rows.table.cells(column)], "family")
+    return [family or "" for family in families]
+
+
+def _places(shop: ShopData, table: Table) -> list[str]:
+    """Each row's machine or work centre: from a column, or else from the table's name."""
+    names = place_names(shop.listed_machines)
+    columns = [column for column in place_columns(table) if column is not None and column not in pair_columns(table)]
+    if not columns:
+        title = f" {' '.join(words(table.name))} ".casefold()
+        named = [
+            name for name in names.values() if f" {' '.join(words(name))} ".casefold() in title and not name.isdecimal()
+        ]
+        place = max(named, key=len, default=EVERY_MACHINE)
+        table.notes += [f"these changeovers are taken for those of {quoted(place)} alone"] if named else []
+        return [place] * len(table.lines)
+    names = dict.fromkeys(("", *EVERY), EVERY_MACHINE) | names
+    cells = [next(filter(None, row), "") for row in zip(*map(table.cells, columns), strict=True)]
+    for cell in dict.fromkeys(cells):
+        if cell.casefold() not in names:
+            raise table.error(cells.index(cell), f"{quoted(cell)} is no machine or work centre of this shop")
+    return [names[cell.casefold()] for cell in cells]

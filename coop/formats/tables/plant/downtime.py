@@ -1,0 +1,81 @@
+"""The times at which machines cannot work."""
+
+import re
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+from coop.formats.dates import CLOCK, as_datetime
+from coop.formats.shop_data import ShopData, as_decimals
+from coop.formats.tables.plant.machines import machines_called, place_names
+from coop.formats.tables.routes.machine_cells import place_columns, split_names
+from coop.formats.tables.table import Table
+from coop.formats.tables.time_scale import SECONDS, TimeScale
+from coop.formats.text import quoted
+
+
+def span_columns(table: Table) -> tuple[int | None, int | None, int | None]:
+    """Those of the start, the end and the length."""
+    return table.guess("start"), table.guess("end"), table.guess("time")
+
+
+def add_downtime(shop: ShopData, table: Table, scale: TimeScale) -> None:
+    columns = [column for column in place_columns(table) if column is not None] or table.find_all("identity")[:1]
+    if not columns:
+        raise table.error(None, "no column names the machine that is down; give one the heading 'Machine'")
+    machines = list(shop.listed_machines)
+    known = set(place_names(machines))
+    cells = [next(filter(None, names), "") for names in zip(*map(table.cells, columns), strict=True)]
+    for row, (cell, span) in enumerate(zip(cells, _spans(table, scale), strict=True)):
+        for name in split_names(cell, known):
+            if not (down := machines_called(name, machines)):
+                raise table.error(row, f"{quoted(name)} is no machine or work centre of this shop")
+            for at in down:
+                machines[at] = replace(machines[at], downtime=[*machines[at].downtime, span])
+    shop.plant = machines
+
+
+def _spans(table: Table, scale: TimeScale) -> list[tuple[Decimal, Decimal]]:
+    start, end, length = span_columns(table)
+    assert start is not None
+    _join_days(table, start, end)
+    starts, days = scale.moments(table, start, "start"), scale.dates(table, start)
+    ends: list[Decimal | None] = []
+    if end is not None:
+        # From one bare date to another, both days are meant. After a time of day, a bare date is a sheet's midnight.
+        for time, first, last in zip(scale.moments(table, end, "end"), days, scale.dates(table, end), strict=True):
+            is_whole = last and first and not isinstance(first, datetime) and not isinstance(last, datetime)
+            ends.append(scale.working_time(last, day_ends=True) if last and is_whole else time)
+            if first and last and as_datetime(last) < as_datetime(first):
+                raise table.error(len(ends) - 1, "the downtime ends before it starts")
+        if any(day and not isinstance(day, datetime) for day in days):
+            table.notes.append("from one date to another, with no times of day, includes both days")
+    else:
+        assert length is not None
+        for time, day, span in zip(starts, days, as_decimals(scale.times(table, [length], "length")), strict=True):
+            ends.append(_after(day, span, scale) if day else (time or 0) + span)
+    spans = []
+    for row, (begin, finish) in enumerate(zip(starts, ends, strict=True)):
+        if begin is None or finish is None:
+            raise table.error(row, "a downtime needs a start and an end")
+        if finish < begin:
+            raise table.error(row, "the downtime ends before it starts")
+        spans.append((begin, finish))
+    return spans
+
+
+def _after(day: date, length: Decimal, scale: TimeScale) -> Decimal:
+    """A repair goes on outside working hours too."""
+    room = datetime.max - as_datetime(day)
+    seconds = min(float(length) * SECONDS[scale.unit], room.total_seconds() - 1)
+    return scale.working_time(as_datetime(day) + timedelta(seconds=round(seconds)))
+
+
+def _join_days(table: Table, *columns: int | None) -> None:
+    """Puts a column Date in front of the times of day beside it."""
+    if (day := table.guess("date")) is None:
+        return
+    for column in columns:
+        if column is not None and all(re.fullmatch(CLOCK, cell.lower()) for cell in table.columns[column]):
+            pairs = zip(table.cells(day), table.columns[column], strict=True)
+            table.columns[column] = [f"{on} {time}" for on, time in pairs]

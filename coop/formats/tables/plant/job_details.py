@@ -1,0 +1,128 @@
+"""What holds for a whole job: its quantity, release, due date and weight."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import TypeVar
+
+import numpy as np
+
+from coop.formats.numerals import is_numeric
+from coop.formats.shop_data import ShopData, as_decimals
+from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.plant.orders import JobRows
+from coop.formats.tables.routes.routes import Routes
+from coop.formats.tables.table import BLANK, Table
+from coop.formats.tables.time_scale import TimeScale, multiplied
+from coop.formats.text import listed, quoted
+from coop.problems.general.arrays import NO_DUE_DATE
+from coop.problems.ticks import Ticks, to_ticks
+
+Value = TypeVar("Value")
+
+
+def detail_column(table: Table, what: str, is_order_list: bool) -> int | None:
+    """In a list of orders, headings such as Priority and Delivery date count too."""
+    named = [
+        at for at in table.find_all(what) if table.has_digits(at) or (what != "release" and any(table.columns[at]))
+    ]
+    if named or not is_order_list:
+        return table.find(what, named)
+    has_values = table.has_digits if what != "weight" else lambda at: any(map(is_numeric, table.columns[at]))
+    return next((at for at, heading in enumerate(table.header) if suggests(heading, what) and has_values(at)), None)
+
+
+def add_details(routes: Routes, lists: Sequence[JobRows], scale: TimeScale) -> None:
+    shop, own = routes.shop, JobRows(routes.table, routes.jobs)
+    _multiply(routes, lists)
+    for what, noun in ("release", "release date"), ("due", "due date"), ("weight", "weight"):
+        values: list[Decimal | None] = [None] * len(shop.lengths)
+        for rows in *lists, own:
+            table = rows.table
+            # Beside dates of release, a date of delivery is no mere remark.
+            is_order_list = rows is not own or (what == "due" and scale.calendar is not None)
+            if (column := detail_column(table, what, is_order_list)) is None:
+                continue
+            if what == "weight":
+                given = _numbers(table, column, noun)
+                if role(table.header[column]) != what:
+                    shop.notes.append(
+                        f"{quoted(table.header[column])} is taken for a weight: the larger, the more urgent"
+                    )
+            else:
+                given = scale.moments(table, column, noun, day_ends=what == "due")
+            by_job(values, rows, given, noun)
+            if what != "release" and None in values and not lists and not scale.calendar:
+                row = routes.jobs.tolist().index(values.index(None))
+                raise table.error(row, f"under {quoted(table.header[column])}, the {noun} is missing")
+        if any(value is not None for value in values):
+            _set(shop, what, values)
+
+
+def by_job(values: list[Value | None], rows: JobRows, given: Sequence[Value | None], what: str) -> None:
+    """Fills in the value that each job gives, on one of its rows or on all."""
+    for row, (job, value) in enumerate(zip(rows.jobs.tolist(), given, strict=True)):
+        if value is not None:
+            if values[job] not in (None, value):
+                raise rows.table.error(row, f"an earlier row gives this job another {what}")
+            values[job] = value
+
+
+def _set(shop: ShopData, what: str, values: Sequence[Decimal | None]) -> None:
+    ticks = to_ticks([int(what == "weight") if value is None else value for value in values], f"{what}s")
+    lacking = [job for job, value in enumerate(values) if value is None]
+    names = listed([shop.job_labels[job] for job in lacking])
+    if what == "release":
+        shop.releases = ticks._replace(counts=np.maximum(ticks.counts, 0))
+    elif what == "weight":
+        shop.weights = ticks
+        shop.notes += [f"with no weight given, so 1: {names}"] if lacking else []
+    else:
+        ticks.counts[lacking] = NO_DUE_DATE
+        shop.due_dates = ticks
+        shop.notes += [f"with no due date, so never late: {names}"] if lacking else []
+
+
+def _numbers(table: Table, column: int, what: str) -> list[Decimal | None]:
+    numbers = as_decimals(table.numbers([column], what, blank="0"))
+    return [None if cell in BLANK else number for cell, number in zip(table.columns[column], numbers, strict=True)]
+
+
+def _multiply(routes: Routes, lists: Sequence[JobRows]) -> None:
+    """Where the routes give the quantities, these may differ from step to step, as they do with scrap."""
+    shop, sources = routes.shop, [*lists, JobRows(routes.table, routes.jobs)]
+    found = [(rows, column) for rows in sources if (column := rows.table.guess("quantity")) is not None]
+    found = [(rows, column) for rows, column in found if rows.table.has_digits(column)][:1]
+    if routes.piece_times is None or not found:
+        if found:
+            heading = quoted(found[0][0].table.header[found[0][1]])
+            shop.notes.append(f"the times are not multiplied by {heading}; if they should be, head them 'per piece'")
+        if routes.piece_times:
+            shop.notes.append("the times are per piece, but no quantity is given, so each job is one piece")
+            shop.time = _sum(shop.time, routes.piece_times)
+        return
+    ((rows, column),) = found
+    given = _numbers(rows.table, column, "quantity")
+    of_job = {
+        job: quantity
+        for job, quantity in zip(rows.jobs.tolist()[::-1], given[::-1], strict=True)
+        if quantity is not None
+    }
+    if lacking := set(range(len(shop.lengths))) - of_job.keys():
+        jobs, job = rows.jobs.tolist(), min(lacking)
+        raise rows.table.error(
+            jobs.index(job) if job in jobs else None, f"{quoted(shop.job_labels[job])} has no quantity"
+        )
+    quantities = [of_job[job] for job in shop.job.tolist()]
+    if rows.table is routes.table:
+        quantities = [
+            own if given[row] is None else given[row] for row, own in zip(routes.rows.tolist(), quantities, strict=True)
+        ]
+    else:
+        by_job([None] * len(shop.lengths), rows, given, "quantity")
+    shop.time = _sum(shop.time, multiplied(routes.piece_times, to_ticks(quantities, "quantities")))
+    shop.prefers_makespan = False
+
+
+def _sum(first: Ticks, second: Ticks) -> Ticks:
+    decimals = max(first.decimals, second.decimals)
+    return Ticks(first.at(decimals) + second.at(decimals), decimals)

@@ -1,0 +1,112 @@
+"""The machines and their work centres."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from coop.formats.shop_data import as_decimals
+from coop.formats.tables.headings import role, suggests, unit, words
+from coop.formats.tables.routes.routes import Routes
+from coop.formats.tables.table import Table
+from coop.formats.text import listed, quoted
+from coop.problems import Machine
+
+MOST_COPIES = 1000
+EVERY = ("*", "all", "any", "all machines")
+
+
+def read_machines(tables: Sequence[Table]) -> list[Machine]:
+    """Centre after centre. A table that names each machine comes before one that only counts them."""
+    named = [table for table in tables if table.guess("centre") is not None and table.guess("machine") is not None]
+    return next(filter(None, map(_read, [*named, *tables])), [])
+
+
+def _read(table: Table) -> list[Machine]:
+    """Empty for a table that only names machines, and so says nothing that the routes do not."""
+    centre = table.guess("centre")
+    count = _count_column(table, centre)
+    names = [table.guess(meaning, [centre, count]) for meaning in ("machine", "identity")]
+    name = next((column for column in names if column is not None), None)
+    if centre is None and count is None:
+        return []
+    if name is None and centre is None:
+        raise table.error(None, "no column names the machines; give one the heading 'Machine' or 'Work centre'")
+    blank = [""] * len(table.lines)
+    centres, cells = (blank if column is None else table.cells(column) for column in (centre, name))
+    counts = [1] * len(blank) if count is None else _counts(table, count)
+    machines: dict[str, Machine] = {}
+    for row, (group, cell, copies) in enumerate(zip(centres, cells, counts, strict=True)):
+        if not (label := cell or group):
+            raise table.error(row, "the machine has no name")
+        # Only a table with a row for each centre lists several machines in a cell.
+        own = re.split(r" ?[,;|] ?", label) if all(centres) and len(set(centres)) == len(centres) else [label]
+        if copies > 1 and len(own) == 1:
+            own = [f"{label} {'#' * label[-1].isdigit()}{number}" for number in range(1, copies + 1)]
+        for each in own:
+            if each.casefold() in machines:
+                raise table.error(row, f"the machine {quoted(each)} is listed twice; it can be in one work centre only")
+            machines[each.casefold()] = Machine(each, centre=group or (label if count is not None else None))
+    spellings = {str(machine.centre).casefold(): machine.centre for machine in reversed(machines.values())}
+    plant = [replace(machine, centre=spellings[str(machine.centre).casefold()]) for machine in machines.values()]
+    order = list(dict.fromkeys(machine.centre or machine.name for machine in plant))
+    return sorted(plant, key=lambda machine: order.index(machine.centre or machine.name))
+
+
+def _count_column(table: Table, centre: int | None) -> int | None:
+    """Under "Machines" there may be their number or their names; and "Number" may be the name of one."""
+    if (count := table.guess("count")) is not None:
+        return count
+    for column, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
+        others = [
+            at
+            for at in range(len(table.header))
+            if at != column and (at == centre or role(table.header[at]) in ("machine", "identity"))
+        ]
+        is_name = role(heading) == "identity" and table.guess("machine") is not None
+        if not suggests(heading, "size") or not others or is_name or not all(map(str.isdecimal, cells)):
+            continue
+        # A single machine's capacity is more likely its hours or its load.
+        is_load = heading.casefold().startswith("capacity") and (unit(heading) or others != [centre])
+        if len(set(table.columns[others[0]])) == len(cells) and not is_load:
+            table.notes.append(f"{quoted(heading)} is taken for the number of identical machines")
+            return column
+    return None
+
+
+def _counts(table: Table, column: int) -> list[int]:
+    counts = as_decimals(table.numbers([column], "number of machines", blank="1"))
+    for row, count in enumerate(counts):
+        if count % 1 or not 1 <= count <= MOST_COPIES:
+            raise table.error(
+                row, f"the number of machines must be a whole number from 1 to {MOST_COPIES}, not {count}"
+            )
+    return list(map(int, counts))
+
+
+def place_names(machines: Sequence[Machine]) -> dict[str, str]:
+    """The names of the machines and work centres, by their lower case."""
+    return {name.casefold(): name for machine in machines for name in (machine.name, machine.centre) if name}
+
+
+def add_machines(routes: Routes, machines: list[Machine], source: Table) -> None:
+    """Checks that every step has a machine, and spells the routes' names as the list of machines does."""
+    shop, names = routes.shop, place_names(machines)
+    spelt = []
+    for number, label in enumerate(shop.machine_labels):
+        # A wide table may head stage 2 "Stage 2", or "Mix" with its unit.
+        forms = label, " ".join(words(label)), re.sub(r"^(stage|s|m|machine) ?", "", label, flags=re.IGNORECASE)
+        if (name := next((names[form.casefold()] for form in forms if form.casefold() in names), None)) is None:
+            row = routes.rows[shop.machine.tolist().index(number)]
+            raise routes.table.error(row, f"this step has no machine: {quoted(label)} is not in {source.place}")
+        spelt.append(name)
+    shop.machine_names, shop.plant = spelt, machines
+    if idle := [machine.name for machine in machines if not {machine.name, machine.centre} & set(spelt)]:
+        shop.notes.append(f"machines that no step uses: {listed(idle)}")
+
+
+def machines_called(name: str, machines: Sequence[Machine]) -> list[int]:
+    key = name.casefold()
+    found = [
+        at for at, machine in enumerate(machines) if key in (machine.name.casefold(), (machine.centre or "").casefold())
+    ]
+    return found or (list(range(len(machines))) if key in EVERY else [])

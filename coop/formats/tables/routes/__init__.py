@@ -1,0 +1,1 @@
+"""The layouts of the table that gives the routes and their times."""

@@ -1,0 +1,165 @@
+"""Rewrites tables that spread a route, or a choice of machines, across their columns to have a row for each."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from coop.formats.numerals import is_numeric
+from coop.formats.tables.headings import is_per_piece, role, suggests, unit
+from coop.formats.tables.keys import naming_columns, refuse_repeats
+from coop.formats.tables.table import BLANK, Table
+from coop.formats.text import quoted
+
+Entry = tuple[int, int, Mapping[str, str]]  # A row, a step of its route, and the cells of the new row.
+
+_STEP_WORD = r"(?<![a-z])(op|operation|step|task|stage|o|alt|alternative|option)[ _]?(?=\d)"
+_STEP_HEADING = re.compile(
+    r"(op|operation|step|task|stage|o)[ _.-]?\d+|(route|routing|operations|steps)", re.IGNORECASE
+)
+_TIME = r"\d+(?:[.,]\d+)?"
+_PAIR = re.compile(
+    rf"[(\[] ?([^,;:()\[\]]+?) ?[,;:] ?({_TIME}) ?[)\]]"  # (M1, 4)
+    rf"|(\w[^,;:=|>/()\[\]]*?) ?(?:[:=/] ?({_TIME})|\( ?({_TIME}) ?\))"  # M1:4 or M1 (4)
+)
+_GAP = re.compile(r"[\s,;|/>\u2192\[\]{}-]*|\s*or\s*")
+_NOT_ELIGIBLE = (*BLANK, "0", "x", "inf", "\u221e", "n/a", "na")
+
+
+def has_step_columns(table: Table) -> bool:
+    return bool(_column_groups(table) or _pair_columns(table) or _machine_columns(table))
+
+
+def as_long(table: Table) -> Table | None:
+    """None for a table that is in none of these shapes."""
+    if groups := _column_groups(table):
+        columns = [column for group in groups.values() for column in group]
+        headings = {what: time_heading(table, group, what) for what, group in groups.items() if what != "machine"}
+        return _rewritten(table, columns, headings, list(_grouped(table, groups)))
+    if columns := _pair_columns(table):
+        return _rewritten(table, columns, {"time": time_heading(table, columns)}, list(_paired(table, columns)))
+    if columns := _machine_columns(table):
+        entries = [
+            (row, 0, {"machine": table.header[column], "time": table.columns[column][row]})
+            for row in range(len(table.lines))
+            for column in columns
+            if table.columns[column][row].casefold() not in _NOT_ELIGIBLE
+        ]
+        table.notes.append("each step runs on one of the machines that have a time for it, other than 0")
+        return _rewritten(table, columns, {"time": time_heading(table, columns)}, entries)
+    return None
+
+
+def time_heading(table: Table, columns: Sequence[int], what: str = "time") -> str:
+    """One heading for several columns of times, with their unit."""
+    headings = [table.header[column] for column in columns]
+    units = {unit(heading) for heading in headings} - {""}
+    if len(units) > 1 or len(set(map(is_per_piece, headings))) > 1:
+        raise table.error(None, f"{quoted(headings[0])} and the columns like it name different units of time; use one")
+    return what + " per piece" * is_per_piece(headings[0]) + "".join(f" ({name})" for name in units)
+
+
+def _column_groups(table: Table) -> dict[str, list[int]]:
+    """Columns such as op1_machine, op1_time, op2_machine and op2_time, by what they hold and then by step."""
+    found: dict[str, list[tuple[int, int]]] = {}
+    for column, heading in enumerate(table.header):
+        bare = re.sub(r"\d+", " ", re.sub(_STEP_WORD, " ", heading, flags=re.IGNORECASE))
+        number = re.search(r"\d{1,9}", heading)
+        if what := next((what for what in ("machine", "setup", "transport", "time") if suggests(bare, what)), None):
+            found.setdefault(what, []).append((int(number[0]) if number else 0, column))
+    steps = len(found.get("machine", ()))
+    # Beside them there may be a column such as Duration, for the whole job.
+    groups = {what: [column for _, column in sorted(pairs)[-steps:]] for what, pairs in found.items()}
+    if steps < 2 or len(groups.get("time", ())) < steps:
+        return {}
+    if len(table.header[groups["machine"][0]]) < 4:  # M1 and P1 may just as well be two machines.
+        cells = {cell for column in groups["machine"] for cell in table.columns[column]}
+        is_paired = [column + 1 for column in groups["machine"]] == groups["time"]
+        if not is_paired or any(is_numeric(cell) and cell not in map(str, range(steps + 1)) for cell in cells):
+            return {}
+    return {what: group for what, group in groups.items() if len(group) >= steps - (what == "transport")}
+
+
+def _grouped(table: Table, groups: Mapping[str, Sequence[int]]) -> Iterator[Entry]:
+    for row in range(len(table.lines)):
+        for step in range(len(groups["machine"])):
+            cells = {what: table.columns[group[step]][row] for what, group in groups.items() if step < len(group)}
+            if cells["machine"] not in BLANK or cells["time"] not in ("0", *BLANK):
+                yield row, step, cells
+
+
+def _pair_columns(table: Table) -> list[int]:
+    """Those with cells such as (M1, 4) or M1:4. Beside columns of times, or for 1:30, the heading must say so too."""
+    unknown = [at for at, heading in enumerate(table.header) if not role(heading) and at not in naming_columns(table)]
+    has_times = bool(table.find_all("time")) or any(is_numeric(table.columns[at][0]) for at in unknown)
+    columns = []
+    for column in unknown:
+        cell = next((cell for cell in table.columns[column] if cell not in BLANK), "")
+        is_plain = not has_times and not cell[:1].isdigit()
+        if (is_plain or _STEP_HEADING.fullmatch(table.header[column])) and _pairs(cell):
+            columns.append(column)
+    return [] if table.find_all("machine") else columns
+
+
+def _pairs(cell: str) -> list[tuple[str, str, bool]]:
+    """Each machine and time, and whether it is an alternative to the pair before. Empty if there is more in the cell."""
+    pairs, end = [], 0
+    for found in _PAIR.finditer(cell):
+        gap, end = cell[end : found.start()], found.end()
+        machine, time = filter(None, found.groups())
+        is_choice = bool(re.search(r"\||/|or", gap)) or machine.startswith("or ")
+        pairs.append((machine.removeprefix("or ").strip("'\""), time, is_choice))
+        if not _GAP.fullmatch(gap):
+            return []
+    return pairs if _GAP.fullmatch(cell[end:]) else []
+
+
+def _paired(table: Table, columns: Sequence[int]) -> Iterator[Entry]:
+    """In one column, a cell holds a whole route. In several, it holds one step."""
+    for row in range(len(table.lines)):
+        step = 0
+        for column in columns:
+            cell = table.columns[column][row]
+            if cell not in BLANK and not _pairs(cell):
+                cause = (
+                    f"under {quoted(table.header[column])}, {quoted(cell)} is not a machine and a time, such as M1:4"
+                )
+                raise table.error(row, cause)
+            for at, (machine, time, is_choice) in enumerate(_pairs(cell)):
+                step += at == 0 or (len(columns) == 1 and not is_choice)
+                yield row, step, {"machine": machine, "time": time}
+
+
+def _machine_columns(table: Table) -> list[int]:
+    """Those of a table with a row for each step, and a time for it under each machine that can do it."""
+    step = table.guess("step")
+    if step is None or table.guess("machine") is not None or table.guess("time") is not None or not _has_steps(table):
+        return []
+    unknown = [at for at, heading in enumerate(table.header) if heading and not role(heading) and at != step]
+    return [at for at in unknown if at not in naming_columns(table) and any(map(is_numeric, set(table.columns[at])))]
+
+
+def _has_steps(table: Table) -> bool:
+    """Whether a row is a step, and not a job."""
+    names = table.columns[naming_columns(table)[0]]
+    return len(set(names)) < len(names) and table.guess("step") is not None
+
+
+def _rewritten(table: Table, columns: Sequence[int], headings: Mapping[str, str], entries: Sequence[Entry]) -> Table:
+    rows = [row for row, _, _ in entries]
+    if idle := set(range(len(table.lines))) - set(rows):
+        raise table.error(min(idle), "this row gives no machine with a time")
+    new = {
+        heading: [cells.get(what, "") for _, _, cells in entries]
+        for what, heading in {"machine": "machine", **headings}.items()
+    }
+    if not _has_steps(table):
+        refuse_repeats(table, naming_columns(table)[0], "job")
+        new["step"] = [str(step) for _, step, _ in entries]
+    long = table.take(rows)
+    kept = [at for at in range(len(table.header)) if at not in columns]
+    # A time for the whole job must not compete with those of its steps.
+    long.header = [
+        f"{table.header[at]} in total" if role(table.header[at]) == "time" else table.header[at] for at in kept
+    ]
+    long.header, long.columns = [*long.header, *new], [*(long.columns[at] for at in kept), *new.values()]
+    long.used = set()
+    return long

@@ -1,0 +1,94 @@
+"""The sheets, files or keys that together describe one shop, and the table on each."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from coop.errors import InputError
+from coop.formats.dates import CLOCK, is_date
+from coop.formats.numerals import is_numeric
+from coop.formats.tables.header import TOP, Line, header_index, usual_headings
+from coop.formats.tables.headings import SETUP, TRANSPORT, role, suggests, words
+from coop.formats.tables.table import Table, csv_rows, from_rows, separator_of
+from coop.formats.text import tidy
+
+# The first pattern that is found in a sheet's name gives its subject.
+_SUBJECTS = {
+    "downtime": "down ?time|mainten|unavail|outage|breakdown|stoppage|stops|wartung|stillstand",
+    "calendar": "calendar|kalender|shifts?\\b|(working|opening|work) (hours|time|week|days)|holiday|settings|parameters",
+    "setups": f"{SETUP}|cleaning|sdst",
+    "transport": TRANSPORT,
+    "times": r"time|duration|processing|zeit|^(p|d|pt)$",
+    "machines": r"machine|maschine|resource|cent(er|re)|stage|station|equipment|capacit|^m$",
+    "routes": "rout|sequence|operation|step|arbeitspl",
+    "orders": "order|job|demand|auftr",
+}
+_WEEKLY_HOURS = re.compile(rf"\b(mon|tue|wed|thu|fri)(s|nes|rs|r)?(day)?\b.*\b{CLOCK}", re.IGNORECASE)
+
+
+class Sheet(NamedTuple):
+    name: str
+    place: str
+    layout: str
+    unit: str
+    rows: Sequence[Line]
+    point_is_usual: bool = True
+
+    def table(self) -> Table:
+        table = from_rows(self.rows, self.layout, self.unit, self.place)
+        table.name, table.point_is_usual = self.name, self.point_is_usual
+        return table
+
+
+class Contents(NamedTuple):
+    tables: list[Table]
+    calendars: list[Sheet]  # These have no one header, so are read row by row.
+    notes: list[str]
+
+
+def subject(name: str) -> str:
+    """One of the keys above, or ""."""
+    text = " ".join(words(name)).casefold()
+    return next((key for key, pattern in _SUBJECTS.items() if re.search(pattern, text)), "")
+
+
+def csv_sheet(text: str, name: str, place: str) -> Sheet:
+    separator = separator_of(text)
+    if separator == " ":  # A calendar may have no header to tell by.
+        separator = max(" ;\t|,", key=lambda mark: mark != " " and text.count(mark))
+    rows = [row for row in csv_rows(text, separator, check_quotes=True) if "".join(row[1]).strip()]
+    return Sheet(name, place, place, "line", rows, separator != ";")
+
+
+def contents_of(sheets: Sequence[Sheet]) -> Contents:
+    """A sheet that cannot be read is an error if it looks like part of the shop, and else is named in a note."""
+    contents, errors = Contents([], [], []), []
+    for sheet in sheets:
+        top = [[tidy(cell) for cell in cells] for _, cells in sheet.rows[:TOP]]
+        if len(sheets) > 1 and _is_calendar(sheet.name, top):
+            contents.calendars.append(sheet)
+            continue
+        try:
+            contents.tables.append(sheet.table())
+        except InputError as error:
+            at = header_index(sheet.rows[:TOP])
+            is_blank_form = at == len(top) - 1 and not any(map(is_numeric, top[-1]))
+            is_part = at is not None and (subject(sheet.name) or usual_headings(top[at]) > 1)
+            if is_part and not is_blank_form:
+                raise
+            errors.append((not is_part, error))
+            contents.notes.extend([] if is_blank_form else [f"{sheet.place} is not used"])
+    if errors and not contents.tables:
+        raise min(errors, key=lambda pair: pair[0])[1]
+    return contents
+
+
+def _is_calendar(name: str, top: Sequence[Sequence[str]]) -> bool:
+    at = header_index(list(enumerate(top)))
+    headings = [] if at is None or any(map(is_numeric, top[at])) else top[at]
+    if any(
+        role(heading) == "job" or suggests(heading, "order") or suggests(heading, "product") for heading in headings
+    ):
+        return False
+    rows = (" ".join(cell for cell in cells if not is_date(cell)) for cells in top)
+    return subject(name) == "calendar" or any(map(_WEEKLY_HOURS.search, rows))

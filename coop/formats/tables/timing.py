@@ -1,0 +1,83 @@
+"""Settles a shop's unit of time and its calendar, from all of its tables, before any of them is read."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import chain
+
+from coop.errors import InputError
+from coop.formats.dates import as_datetime, has_day_first
+from coop.formats.tables.kinds import Parts
+from coop.formats.tables.plant.downtime import span_columns
+from coop.formats.tables.plant.job_details import detail_column
+from coop.formats.tables.plant.pairs import pair_columns
+from coop.formats.tables.plant.working_hours import WorkingHours, read_working_hours
+from coop.formats.tables.routes.long_layout import step_time_column, time_columns
+from coop.formats.tables.routes.wide_layout import machine_columns
+from coop.formats.tables.sheets import Sheet
+from coop.formats.tables.table import Table
+from coop.formats.tables.time_scale import SECONDS, UNIT_NAMES, TimeScale
+from coop.formats.text import counted
+from coop.problems import Calendar
+
+
+def time_scale_of(parts: Parts, routes: Table, wide_key: int | None, calendars: Sequence[Sheet]) -> TimeScale:
+    """`wide_key` is the job column of routes in the wide layout."""
+    dated = list(_present(_dated_columns(parts, routes)))
+    cells = chain(
+        *(set(table.columns[at]) for table, at in dated), *(row for sheet in calendars for _, row in sheet.rows)
+    )
+    day_first = has_day_first(cells)
+    working = read_working_hours(calendars, day_first)
+    scale = TimeScale([*_present(_timed_columns(parts, routes, wide_key)), *dated], working.unit, day_first)
+    scale.notes += working.notes
+    start = working.start or _first_release(parts, routes, scale)
+    if start is not None:
+        scale.calendar = _calendar(start, working, scale.unit)
+        source = "the start that the calendar gives" if working.start else "the earliest release date"
+        hours = "working hours only" if working.hours else "round the clock"
+        holidays = f", with {counted(len(scale.calendar.holidays), 'holiday')}" if working.holidays else ""
+        scale.notes.append(
+            f"time 0 is {start:%Y-%m-%d %H:%M}, {source}; {UNIT_NAMES[scale.unit]} count {hours}{holidays}"
+        )
+    elif working.hours or working.holidays:
+        raise InputError(
+            f"{calendars[0].place} needs the moment that the plan starts, in a row such as Start, 2027-03-01 06:00"
+        )
+    return scale
+
+
+def _present(columns: Iterator[tuple[Table, int | None]]) -> Iterator[tuple[Table, int]]:
+    return ((table, column) for table, column in columns if column is not None)
+
+
+def _dated_columns(parts: Parts, routes: Table) -> Iterator[tuple[Table, int | None]]:
+    for table in routes, *parts.orders:
+        yield from ((table, detail_column(table, what, table is not routes)) for what in ("release", "due"))
+    for table in parts.downtime:
+        yield from ((table, column) for column in (*span_columns(table), table.guess("date")))
+
+
+def _timed_columns(parts: Parts, routes: Table, wide_key: int | None) -> Iterator[tuple[Table, int | None]]:
+    if wide_key is None:
+        columns = [*time_columns(routes), step_time_column(routes, "setup"), step_time_column(routes, "transport")]
+    else:
+        columns = [*machine_columns(routes, wide_key), *routes.find_all("setup", "transport")]
+    yield from ((routes, column) for column in columns)
+    yield from ((table, pair_columns(table)[2]) for table in (*parts.changeovers, *parts.transport))
+
+
+def _first_release(parts: Parts, routes: Table, scale: TimeScale) -> datetime | None:
+    """A due date says nothing of when work may begin, and the clock would give another plan each day."""
+    columns = _present(
+        (table, detail_column(table, "release", table is not routes)) for table in (routes, *parts.orders)
+    )
+    return min((as_datetime(day) for table, at in columns for day in scale.dates(table, at) if day), default=None)
+
+
+def _calendar(start: datetime, working: WorkingHours, unit: str) -> Calendar:
+    if unit not in SECONDS:
+        raise InputError(
+            "with dates, the times must be in seconds, minutes or hours, and say which: "
+            "in a heading such as 'Time (min)', or in a row 'Unit, minutes' of the calendar"
+        )
+    return Calendar(start, working.hours or None, holidays=working.holidays, unit=unit)
