@@ -50,13 +50,17 @@ def combined_contents(files: Sequence[File]) -> Contents:
                 name, family = path.stem.removeprefix(shared_name(files)), sniff.family(text)
                 if family in ("json", "minizinc"):
                     documents.append(text_contents(text, family))
+                    for table in documents[-1].tables:
+                        table.place = ", ".join(filter(None, [path.name, table.place]))
+                        table.name = table.name if len(documents[-1].tables) > 1 else name
                 else:
                     sheets.append((csv_sheet if family == "table" else _bare_matrix)(text, name, path.name))
             notes += [f"{path.name}: {note}" for note in found]
     contents = contents_of(sheets)
     for document in documents:
-        for part, more in zip(contents, document, strict=True):
-            part += more
+        contents = Contents(
+            contents.tables + document.tables, contents.calendars + document.calendars, contents.notes + document.notes
+        )
     contents.notes.extend(notes)
     return contents
 
@@ -70,7 +74,7 @@ def shared_name(files: Sequence[File]) -> str:
 def _bare_matrix(text: str, name: str, place: str) -> Sheet:
     """Numbers without headings: a row for each job, perhaps under a line with the numbers of jobs and machines."""
     block, *others = split_blocks(text)
-    has_header = block.rows and block.sizes[:2] == [len(block.rows), block.rows[0].width]
+    has_header = block.rows and block.header.width != block.rows[0].width and block.sizes[:1] == [len(block.rows)]
     rows = block.rows if has_header else [block.header, *block.rows]
     if others or block.labels or len({row.width for row in rows}) > 1:
         raise InputError("this is a research file, which holds a whole instance; give it alone")

@@ -97,10 +97,9 @@ def _read_files(sources: Sequence[str], kind: str | None, objective: Objective |
         raise InputError("give one instance, or the files that together describe one shop")
     files = sorted(map(_locate, sources))
     contents = combined_contents(files)
-    with naming(" and ".join(sources)):
-        shop = read_tables(contents, kind, format)
-        shop.name = shared_name(files) or "+".join(path.stem for path, _ in files)
-        return pose(shop, kind, objective)
+    shop = read_tables(contents, kind, format)  # Each table's errors name its file.
+    shop.name = shared_name(files) or "+".join(path.stem for path, _ in files)
+    return pose(shop, kind, objective)
 
 
 def expand(sources: Iterable[str]) -> list[str]:

@@ -13,20 +13,11 @@ from coop.errors import InputError
 from coop.formats import read, read_instance
 from coop.formats.instances import expand
 from tests.plain import brute_force
+from tests.shop_files import workbook
 
 WIDE = "job,Saw,Drill,Paint\nA,3,2.5,4\nB,1,6,2\n"
 STEPS = [("A", "Saw", 3), ("A", "Drill", 2.5), ("A", "Paint", 4), ("B", "Saw", 1), ("B", "Drill", 6), ("B", "Paint", 2)]
 RECORDS = [{"job": job, "machine": machine, "duration": time} for job, machine, time in STEPS]
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 ROWS = [

@@ -57,8 +57,8 @@ _MEANINGS = {
     "size": "machines|count|number|quantity|qty|capacity|units|copies|parallel|anzahl",
     "job count": f"n|({_HOW_MANY})?jobs",
     "time": "((run|cycle|unit|piece|operation|op|machine|machining|std|standard|production|work|processing) ?)?"
-    "(times?|durations?|s|secs?|seconds|mins?|minutes|minuten|h|hrs?|hours|stunden|days)"
-    "|run|processing|dur|pt|t|p ?i?j|(stück|bearbeitungs)zeit|tiempo",
+    "(times?|durations?|secs?|seconds|mins?|minutes|minuten|hrs?|hours|stunden|days)"
+    "|run|processing|dur|pt|t|s|h|p ?i?j|(stück|bearbeitungs)zeit|tiempo",
     "quantity": "((order|ordered|lot|batch|job) )?(quantity|quantities|qty|pieces|pcs|units|amount)( ordered)?"
     f"|(batch|lot|order) ?size|{_HOW_MANY}(pieces|units|parts)|demand|menge|stückzahl|anzahl",
     "due": "(deliver(y)?|ship(ping)?|promised?|required|requested|need(ed)?|finish)( (date|by|on))?|lieferdatum",
@@ -95,16 +95,17 @@ def role(heading: str) -> str:
     if re.search(rf"[(\[]({SETUP})\b", heading, re.IGNORECASE):
         return "setup"
     found = words(heading)
-    if len(found) > 1 and _unit_called(found[-1]) and (bare := _role_of(_without_unit(found))) in TIMED:
+    if (bare := _role_of(_without_unit([word.lower() for word in found]))) in TIMED:
         return bare
+    if is_per_piece(heading) and _role_of(bare_words(heading)) in ("remark", "weight"):
+        return "remark"
     return _role_of(found)
 
 
 @cache
 def suggests(heading: str, meaning: str) -> bool:
     """Whether a heading has a role, or can have one of the `_MEANINGS`."""
-    found = words(_PER_LOT.sub(" ", _PER_PIECE.sub(" ", heading)))
-    texts = {" ".join(found).casefold(), " ".join(_without_unit(found)).casefold()} - {""}
+    texts = {" ".join(found).casefold() for found in (words(heading), bare_words(heading))} - {""}
     patterns = filter(None, (_ROLES.get(meaning), _MEANINGS.get(meaning)))
     return role(heading) == meaning or any(re.fullmatch(pattern, text) for pattern in patterns for text in texts)
 
@@ -138,9 +139,14 @@ def words(heading: str) -> list[str]:
     return re.sub(rf"{_BRACKETS}|[\W_]|(?<=[a-z])(?=[A-Z][a-z])", " ", heading).split()
 
 
+def bare_words(heading: str) -> list[str]:
+    """Without a unit, or "per piece"."""
+    return _without_unit(words(_PER_LOT.sub(" ", _PER_PIECE.sub(" ", heading))))
+
+
 def _without_unit(found: list[str]) -> list[str]:
     """As in "time in min"."""
-    if len(found) < 2 or not _unit_called(found[-1]):
+    if len(found) < 2 or not _unit_called(found[-1]) or found[-1] in ("S", "M", "H", "D"):
         return found
     return found[: -2 if found[-2] == "in" else -1]
 

@@ -3,15 +3,15 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
 from itertools import chain
 from typing import Any
 
 from coop.errors import InputError
-from coop.formats.numerals import unmistakable
 from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.json_values import as_cells, is_scalar
+from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import Table
-from coop.formats.text import LineError, tidy
+from coop.formats.text import LineError
 
 Record = dict[str, Any]
 
@@ -52,33 +52,13 @@ def record_table(records: Sequence[Record], name: str = "", place: str = "") -> 
     return Table("JSON", keys, 1, list(range(1, len(records) + 1)), columns, "record", name=name, place=place)
 
 
-def as_cells(values: Sequence[Any]) -> list[str]:
-    as_words, as_number = cache(tidy), cache(unmistakable)  # A few names and times come again and again.
-
-    def cell(value: Any) -> str:
-        if isinstance(value, list):
-            return "|".join(cell(item) if is_scalar(item) else "..." for item in value)
-        if isinstance(value, dict):
-            return "..." if value else ""
-        return as_words(value) if isinstance(value, str) else "" if value is None else as_number(str(value))
-
-    return list(map(cell, values))
-
-
-def is_scalar(value: Any) -> bool:
-    return not isinstance(value, list | dict)
-
-
 def operations(value: Any, noun: str = "job") -> list[Record]:
     """The records in a list of operations, or in jobs that each list theirs. Empty for any other value.
 
     `noun` is what the keys of an object name.
     """
-    if isinstance(value, list) and value and isinstance(value[0], dict) and _is_operation(value[0]):
-        has_choices = any(
-            not is_scalar(part) for record in value if isinstance(record, dict) for part in record.values()
-        )
-        return list(_with_choices(value)) if has_choices else value
+    if isinstance(value, list) and value and _is_operation(value[0]) and not _route(value[0])[1]:
+        return list(_with_choices(value))
     jobs = value.items() if isinstance(value, dict) else enumerate(value, 1) if isinstance(value, list) else ()
     routes = [(name, job, *_route(job)) for name, job in jobs]
     if not routes or not routes[0][3] or not _is_operation(routes[0][3][0]):
@@ -97,24 +77,26 @@ def operations(value: Any, noun: str = "job") -> list[Record]:
 def _is_operation(record: Any) -> bool:
     if not isinstance(record, dict):
         return False
-    if _options_key(record) is not None:
-        return True
-    # A job may have a time or a machine of its own, beside its route.
-    has_either = any(role(key) in ("machine", "time") or suggests(key, "time") for key in record)
-    return has_either and not _route(record)[1]
+    return _options_key(record) is not None or any(role(key) == "machine" or suggests(key, "time") for key in record)
 
 
 def _route(job: Any) -> tuple[list[str], list[Any]]:
     """The keys that hold a job's route, and its steps."""
     fields: Mapping[str, Any] = job if isinstance(job, dict) else {"": job}
     lists = {key: part for key, part in fields.items() if isinstance(part, list) and part}
-    for key, part in lists.items():
-        if isinstance(part[0], dict) and not _names_options(key):
+    # A job may list other things too, such as its materials or its time windows.
+    for key in sorted(lists, key=lambda key: subject(key) != "routes"):
+        part = lists[key]
+        if subject(key) in ("downtime", "calendar"):
+            continue
+        if _is_operation(part[0]) and (not _names_options(key) or not any(suggests(name, "step") for name in fields)):
             return [key], part
-        if all(isinstance(step, list) and len(step) == 2 and all(map(is_scalar, step)) for step in part):
+        are_pairs = all(isinstance(step, list) and len(step) == 2 and all(map(is_scalar, step)) for step in part)
+        if are_pairs and not _names_options(key):
             return [key], [{"machine": machine, "time": time} for machine, time in part]
         if all(isinstance(step, list) and step and isinstance(step[0], dict) for step in part):
             return [key], [{"options": step} for step in part]
+    lists = {key: part for key, part in lists.items() if all(map(is_scalar, part))}
     times = next((key for key in lists if suggests(key, "time")), None)
     machines = next((key for key in lists if key in ("route", "routing") or suggests(key, "machine")), None)
     # A record with a step of its own lists that step's alternatives.
@@ -132,7 +114,7 @@ def _of_job(fields: Record, route_keys: Sequence[str], name: Any, noun: str) -> 
     shared = {key if key and noun == "product" and suggests(key, noun) else noun: name if key is None else fields[key]}
     for other, value in fields.items():
         if other not in (key, *route_keys):
-            of_steps = role(other) in ("job", "machine", "time", "step", "level") or suggests(other, "time")
+            of_steps = role(other) in ("job", "machine", "step", "level") or suggests(other, "time")
             shared[f"the job's {other}" if of_steps else other] = value
     return shared
 
@@ -144,6 +126,8 @@ def _names_options(key: str) -> bool:
 def _options_key(step: Record) -> str | None:
     """The key of a list such as [{"machine": "Saw", "time": 3}], or of an object such as {"Saw": 3}."""
     for key, part in step.items():
+        if type(part) not in (list, dict):
+            continue
         is_list = isinstance(part, list) and part and not is_scalar(part[0]) and _names_options(key)
         if is_list or (isinstance(part, dict) and part and (_names_options(key) or suggests(key, "time"))):
             return key

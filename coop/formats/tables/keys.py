@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role
 from coop.formats.tables.table import Table
-from coop.formats.text import quoted
+from coop.formats.text import natural_key, quoted
 
 _SUMMARY = re.compile(
     r"((grand |sub[ -]?)?totals?|sum(me)?|gesamt|average|avg|mean)( (time|hours|minutes|load|\(.*\)))?:?", re.IGNORECASE
@@ -31,6 +31,18 @@ def job_column(table: Table, is_long: bool) -> int:
     if corner and all(is_numeric(heading) for heading in table.header[first + 1 :]):
         raise table.error(None, "the table needs a header, such as job,Saw,Drill or job,machine,time")
     return first
+
+
+def fill_down(table: Table) -> None:
+    """Merged cells name a job on its first row only. Rising step numbers show that the rows below belong to it."""
+    step, column = table.guess("step"), naming_columns(table)[0]
+    names = table.columns[column]
+    if step is None or "" not in names:
+        return
+    steps = list(map(natural_key, table.columns[step]))
+    for row in range(1, len(names)):
+        if not names[row] and steps[row - 1] and steps[row] >= steps[row - 1]:
+            names[row] = names[row - 1]
 
 
 def first_column(table: Table) -> int:

@@ -9,8 +9,9 @@ from coop.errors import InputError
 from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.plant.machine_counts import counts_in_row
 from coop.formats.tables.plant.orders import order_column
-from coop.formats.tables.plant.pairs import as_pairs
+from coop.formats.tables.plant.pairs import as_pairs, from_and_to
 from coop.formats.tables.routes.matrices import joined_matrices, step_columns
 from coop.formats.tables.routes.reshaping import has_step_columns
 from coop.formats.tables.sheets import subject
@@ -40,7 +41,7 @@ class Parts:
 
 def sort_tables(tables: Sequence[Table]) -> Parts:
     kinds: dict[str, list[Table]] = defaultdict(list)
-    for table in tables:
+    for table in tables if len(tables) == 1 else map(_in_usual_shape, tables):
         kinds[_kind(table) if len(tables) > 1 else "operations"].append(table)
     operations, by_job = kinds["operations"], joined_matrices(kinds["by job"])
     candidates = operations or sorted(filter(step_columns, by_job), key=_likeness_to_times, reverse=True)
@@ -63,6 +64,21 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
     return Parts(routes, orders, kinds["machines"], changeovers, transport, kinds["downtime"], unused)
 
 
+def _in_usual_shape(table: Table) -> Table:
+    """For numbers of machines across one row, and for pairs of a job and one that waits for it."""
+    about = subject(table.name)
+    is_one_row = about == "machines" and len(table.lines) == 1 and not _names_jobs(table)
+    if is_one_row and not any(suggests(heading, "count") or suggests(heading, "size") for heading in table.header[1:]):
+        counts = counts_in_row(table, 0)
+        return counts if len(counts.lines) >= max(2, len(table.header) - 1) else table
+    pair = [*table.find_all("predecessors")[:1], *table.find_all("successors")[:1]]
+    if about == "precedences":
+        pair = list(from_and_to(table) or pair)
+    if len(pair) == 2 and not _names_jobs(table):
+        table.header[pair[0]], table.header[pair[1]] = "predecessor", "job"
+    return table
+
+
 def _kind(table: Table) -> str:
     def has(*meanings: str) -> bool:
         return any(table.guess(meaning) is not None for meaning in meanings)
@@ -70,22 +86,24 @@ def _kind(table: Table) -> str:
     about, start = subject(table.name), table.guess("start")
     has_place, has_job = has("machine", "centre"), has("job", "order", "product")
     has_span = start is not None and has("end", "time") and table.has_digits(start)
-    if has_span and (about == "downtime" or (has_place and not has_job and not _has_pairs(table))):
+    if (about == "downtime" and (has_span or has_place)) or (
+        has_span and has_place and not has_job and not _has_pairs(table)
+    ):
         return "downtime"
     if _has_pairs(table) or _is_square(table, about):
         return "transport" if about == "transport" or has("transport") else "changeovers"
     if has_step_columns(table) or (has_place and has("time") and (has_job or has("identity") or about == "routes")):
         return "operations"
     is_machines = has("machine", "centre", "identity") if about == "machines" else has_place
-    if is_machines and not has_job and about != "downtime":
+    if is_machines and not has_job:
         return "machines"
     return "by job"
 
 
 def _has_pairs(table: Table) -> bool:
     """Whether rows give a time from one name to another."""
-    before, after = table.guess("from"), table.guess("to")
-    if before is None or after is None or any(map(is_date, table.columns[before])):
+    before, _ = from_and_to(table) or (None, None)
+    if before is None or any(map(is_date, table.columns[before])):
         return False
     if all(map(is_numeric, table.columns[before])):
         return subject(table.name) in ("setups", "transport") or table.guess("setup") is not None

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from coop.errors import InputError
 from coop.formats.shop_data import ShopData
 from coop.formats.tables.headings import suggests
-from coop.formats.tables.keys import job_column, without_summaries
+from coop.formats.tables.keys import fill_down, job_column, without_summaries
 from coop.formats.tables.kinds import Parts, sort_tables
 from coop.formats.tables.plant.changeovers import add_changeovers
 from coop.formats.tables.plant.downtime import add_downtime
 from coop.formats.tables.plant.job_details import add_details
+from coop.formats.tables.plant.machine_counts import with_counts_apart
 from coop.formats.tables.plant.machines import add_machines, place_names, read_machines
 from coop.formats.tables.plant.orders import JobRows, job_rows, order_column, with_orders
 from coop.formats.tables.plant.precedences import add_precedences
@@ -17,7 +18,8 @@ from coop.formats.tables.plant.transport import add_transport
 from coop.formats.tables.routes.long_layout import is_long, read_long
 from coop.formats.tables.routes.reshaping import as_long
 from coop.formats.tables.routes.routes import Routes
-from coop.formats.tables.routes.wide_layout import read_wide, spell_out_symbols
+from coop.formats.tables.routes.wide_layout import read_wide
+from coop.formats.tables.routes.wide_setups import spell_out_symbols
 from coop.formats.tables.sheets import Contents
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
@@ -31,15 +33,16 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     reshaped = None if format == "wide" else as_long(parts.routes)
     table = reshaped or parts.routes
     long = format in ("long", "json") or table.unit == "record" or (format != "wide" and is_long(table))
-    if not long:
-        spell_out_symbols(table)
+    (fill_down if long else spell_out_symbols)(table)
     if parts.orders:
         table, key, parts.orders = with_orders(table, parts.orders)
     else:
         table = without_summaries(table, key := job_column(table, long))
+    table, counts = with_counts_apart(table, key, long)
+    parts.machines += counts
     scale = time_scale_of(parts, table, None if long else key, contents.calendars)
 
-    plant = read_machines(parts.machines)
+    plant = read_machines(parts.machines, table)
     if long:
         routes = read_long(table, key, scale, list(place_names(plant)))
     else:

@@ -15,7 +15,8 @@ from coop.formats.text import tidy
 # The first pattern that is found in a sheet's name gives its subject.
 _SUBJECTS = {
     "downtime": "down ?time|mainten|unavail|outage|breakdown|stoppage|stops|wartung|stillstand",
-    "calendar": "calendar|kalender|shifts?\\b|(working|opening|work) (hours|time|week|days)|holiday|settings|parameters",
+    "calendar": r"calendar|kalender|shifts?\b|(working|opening|work) (hours|week|days)|holiday|settings|parameters",
+    "precedences": "preced|predecess|dependenc",
     "setups": f"{SETUP}|cleaning|sdst",
     "transport": TRANSPORT,
     "times": r"time|duration|processing|zeit|^(p|d|pt)$",
@@ -23,7 +24,7 @@ _SUBJECTS = {
     "routes": "rout|sequence|operation|step|arbeitspl",
     "orders": "order|job|demand|auftr",
 }
-_WEEKLY_HOURS = re.compile(rf"\b(mon|tue|wed|thu|fri)(s|nes|rs|r)?(day)?\b.*\b{CLOCK}", re.IGNORECASE)
+_WEEKLY_HOURS = re.compile(rf"\b((mon|tue|wed|thu|fri)(s|nes|rs|r)?(day)?|weekdays)\b.*\b{CLOCK}", re.IGNORECASE)
 
 
 class Sheet(NamedTuple):

@@ -47,7 +47,7 @@ def add_changeovers(shop: ShopData, tables: Sequence[Table], sources: Sequence[J
 
 
 def _families(shop: ShopData, names: set[str], sources: Sequence[JobRows], changeovers: Table) -> list[str]:
-    """Each job's, in lower case: from the column, such as Family, Product or Colour, that the changeovers match best."""
+    """Each job's, in lower case: from the column that the changeovers match best, such as Product or Colour."""
 
     def merit(candidate: tuple[JobRows, int]) -> tuple[bool, float, bool, bool]:
         (table, _), column = candidate

@@ -37,7 +37,8 @@ def add_downtime(shop: ShopData, table: Table, scale: TimeScale) -> None:
 
 def _spans(table: Table, scale: TimeScale) -> list[tuple[Decimal, Decimal]]:
     start, end, length = span_columns(table)
-    assert start is not None
+    if start is None or (end is None and length is None):
+        raise table.error(None, "a downtime needs a start and an end, under the headings Start and End")
     _join_days(table, start, end)
     starts, days = scale.moments(table, start, "start"), scale.dates(table, start)
     ends: list[Decimal | None] = []

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from coop.formats.shop_data import as_decimals
 from coop.formats.tables.headings import role, suggests, unit, words
+from coop.formats.tables.routes.long_layout import is_long
+from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import Table
 from coop.formats.text import listed, quoted
@@ -15,19 +17,25 @@ MOST_COPIES = 1000
 EVERY = ("*", "all", "any", "all machines")
 
 
-def read_machines(tables: Sequence[Table]) -> list[Machine]:
+def read_machines(tables: Sequence[Table], routes: Table) -> list[Machine]:
     """Centre after centre. A table that names each machine comes before one that only counts them."""
     named = [table for table in tables if table.guess("centre") is not None and table.guess("machine") is not None]
-    return next(filter(None, map(_read, [*named, *tables])), [])
+    place = place_columns(routes)[0] if tables and is_long(routes) else None
+    called = set(map(str.casefold, routes.header if place is None else routes.columns[place]))
+    return next(filter(None, (_read(table, called) for table in (*named, *tables))), [])
 
 
-def _read(table: Table) -> list[Machine]:
-    """Empty for a table that only names machines, and so says nothing that the routes do not."""
+def _read(table: Table, called: set[str]) -> list[Machine]:
+    """`called` has the names in the routes. Empty for a list of names that adds nothing to them."""
+
+    def matches(column: int | None) -> int:
+        return -1 if column is None else len(called & set(map(str.casefold, table.columns[column])))
+
     centre = table.guess("centre")
     count = _count_column(table, centre)
-    names = [table.guess(meaning, [centre, count]) for meaning in ("machine", "identity")]
-    name = next((column for column in names if column is not None), None)
-    if centre is None and count is None:
+    names = [table.guess("machine", [centre, count]), *table.find_all("machine", "identity")]
+    name = max((column for column in names if column not in (centre, count)), key=matches, default=None)
+    if centre is None and count is None and (table.unit == "record" or matches(name) < 1):
         return []
     if name is None and centre is None:
         raise table.error(None, "no column names the machines; give one the heading 'Machine' or 'Work centre'")
@@ -97,7 +105,9 @@ def add_machines(routes: Routes, machines: list[Machine], source: Table) -> None
         forms = label, " ".join(words(label)), re.sub(r"^(stage|s|m|machine) ?", "", label, flags=re.IGNORECASE)
         if (name := next((names[form.casefold()] for form in forms if form.casefold() in names), None)) is None:
             row = routes.rows[shop.machine.tolist().index(number)]
-            raise routes.table.error(row, f"this step has no machine: {quoted(label)} is not in {source.place}")
+            raise routes.table.error(
+                row, f"this step has no machine: {quoted(label)} is not in {source.place or 'the list of machines'}"
+            )
         spelt.append(name)
     shop.machine_names, shop.plant = spelt, machines
     if idle := [machine.name for machine in machines if not {machine.name, machine.centre} & set(spelt)]:

@@ -10,9 +10,15 @@ from coop.formats.tables.time_scale import TimeScale
 from coop.formats.text import quoted
 
 
+def from_and_to(table: Table) -> tuple[int, int] | None:
+    before = table.guess("from")
+    after = table.guess("to", [before])
+    return None if before is None or after is None else (before, after)
+
+
 def as_pairs(table: Table) -> Table:
     """A matrix, with what comes first down its side, as a table with a row for each cell."""
-    if table.guess("from") is not None and table.guess("to") is not None:
+    if from_and_to(table):
         return table
     names = set(map(str.casefold, table.header))
     side = max(range(len(table.header[:3])), key=lambda at: len(names & set(map(str.casefold, table.columns[at]))))
@@ -35,12 +41,12 @@ def as_pairs(table: Table) -> Table:
 
 def pair_columns(table: Table) -> tuple[int, int, int]:
     """Those of from, to and the time."""
-    before, after = table.guess("from"), table.guess("to")
-    times = [table.guess(meaning, [before, after]) for meaning in ("time", "setup", "transport")]
+    names = from_and_to(table)
+    times = [table.guess(meaning, names or ()) for meaning in ("time", "setup", "transport")]
     time = next((column for column in times if column is not None), None)
-    if before is None or after is None or time is None:
+    if names is None or time is None:
         raise table.error(None, "this table needs the columns From, To and Time")
-    return before, after, time
+    return *names, time
 
 
 def read_pairs(table: Table, scale: TimeScale) -> Iterator[tuple[int, str, str, Decimal]]:

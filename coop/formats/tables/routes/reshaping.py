@@ -100,7 +100,7 @@ def _pair_columns(table: Table) -> list[int]:
 
 
 def _pairs(cell: str) -> list[tuple[str, str, bool]]:
-    """Each machine and time, and whether it is an alternative to the pair before. Empty if there is more in the cell."""
+    """Each machine and time, and whether it is an alternative to the pair before. Empty if the cell has more."""
     pairs, end = [], 0
     for found in _PAIR.finditer(cell):
         gap, end = cell[end : found.start()], found.end()

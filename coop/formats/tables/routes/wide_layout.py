@@ -4,13 +4,12 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData
-from coop.formats.tables.headings import SETUP, TRANSPORT, are_numbered, is_per_piece, role, unit, words
+from coop.formats.tables.headings import are_numbered, is_per_piece, role
 from coop.formats.tables.keys import refuse_repeats
 from coop.formats.tables.routes.routes import Routes
+from coop.formats.tables.routes.wide_setups import machine_name, times_beside
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.text import counts_up, quoted
@@ -19,8 +18,6 @@ from coop.problems.ticks import Integers, Ticks
 
 _NOT_MACHINES = ("identity", "unit", "step", "start", "total", "remark", "setup", "transport")
 _OF_JOBS = ("due", "weight", "release", "family", "predecessors", "successors")
-_SYMBOLS = {"r": "release", "d": "due", "w": "weight"}
-_NO_NAME = re.compile(rf"({SETUP}|{TRANSPORT})(time)?|times?|processing|process|proc|run|duration|on|at|for|after|from")
 
 
 def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, insist: bool) -> Routes:
@@ -52,8 +49,11 @@ def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, i
     shop = ShopData(
         layout, len(machines), visited.sum(axis=1), machine, Ticks((counts * ~per_piece)[visited], decimals)
     )
-    shop.setup, shop.transport = (_beside(table, machines, what, scale, visited) for what in ("setup", "transport"))
-    if shop.setup and len(set(short := [_short_name(name) for name in machine_names])) == len(machines):
+    for what in "setup", "transport":
+        if beside := times_beside(table, machines, what, scale):
+            setattr(shop, what, Ticks(beside.counts[visited], beside.decimals))
+    short = list(map(machine_name, machine_names))
+    if (shop.setup or per_piece.any()) and len(set(short) - {""}) == len(machines):
         machine_names = short
     shop.job_names, shop.machine_names = job_names, machine_names
     shop.notes.append(f"machines in order: {', '.join(machine_names[:30])}{', ...' if len(machines) > 30 else ''}")
@@ -61,62 +61,17 @@ def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, i
     return Routes(shop, table, np.arange(len(job_names)), rows, piece_times)
 
 
-def spell_out_symbols(table: Table) -> None:
-    """Beside times headed p or p1, p2 and so on, r, d, w and s1 have their meanings of the textbooks."""
-    symbols = [re.sub(r"[\W_]", "", heading) for heading in table.header]
-    others = [symbol for heading, symbol in zip(table.header, symbols, strict=True) if symbol and not role(heading)]
-    has_times = any(re.fullmatch(r"p[ij]?\d*[ij]?", symbol) for symbol in symbols)
-    if has_times and all(re.fullmatch(r"[ps][ij]?\d*[ij]?|[rdw]i?", symbol) for symbol in others):
-        for at, symbol in enumerate(symbols):
-            if symbol in others and symbol[0] != "p":
-                table.header[at] = _SYMBOLS.get(symbol[0], f"p{symbol[1:]} setup")
-
-
-def _beside(
-    table: Table, machines: Sequence[int], what: str, scale: TimeScale, visited: NDArray[np.bool_]
-) -> Ticks | None:
-    """The setups or the transport times, from columns such as "Cut setup", or from one column for all machines."""
-    columns = [at for at in table.find_all(what) if any(map(is_numeric, set(table.columns[at])))]
-    if not columns:
-        return None
-    times = scale.times(table, columns, f"{what} time", blank="0")
-    names = [_stem(table.header[column]) for column in machines]
-    counts = np.zeros(visited.shape, np.int64)
-    if len(columns) == 1 and _stem(table.header[columns[0]]) in ("", "to next"):
-        table.notes.append(f"{quoted(table.header[columns[0]])} is taken to hold at every machine")
-        return Ticks((counts + times.counts)[visited], times.decimals)
-    taken: set[int] = set()
-    for place, column in enumerate(columns):
-        stem = _stem(table.header[column]).partition(" to ")[0]
-        found = [at for at, name in enumerate(names) if stem and stem in (name, re.sub(r"^[a-z]+ ?(?=\d)", "", name))]
-        if len(found) != 1 or found[0] in taken:
-            example = quoted(f"{_short_name(table.header[machines[0]])} {what}")
-            raise table.error(None, f"{quoted(table.header[column])} must name its machine, as in {example}")
-        taken.add(found[0])
-        counts[:, found[0]] = times.counts[:, place]
-    return Ticks(counts[visited], times.decimals)
-
-
-def _short_name(heading: str) -> str:
-    """Cut, for "Cut time (min)"."""
-    kept = [word for word in words(heading) if not _NO_NAME.fullmatch(word.casefold())]
-    return heading if not kept or kept == words(heading) else " ".join(kept)
-
-
-def _stem(heading: str) -> str:
-    """What the headings of one machine have in common."""
-    found = [word.casefold() for word in words(re.sub(r"per.?(piece|unit)|(?<=[a-z]{4})(?=\d)", " ", heading))]
-    found = found[:-1] if found and unit(found[-1]) else found
-    return " ".join(word for word in found if not _NO_NAME.fullmatch(word))
-
-
 def machine_columns(table: Table, job_column: int) -> list[int]:
     columns = [at for at in range(len(table.header)) if at != job_column and _holds_times(table, at, job_column)]
     if not columns:
         raise table.error(None, "no column holds a machine's times")
     # "Duration" is the one machine of a shop that has no other, and else a total. "P" may well be a machine.
-    named = [at for at in columns if role(table.header[at]) != "time" or len(table.header[at]) == 1]
+    named = [at for at in columns if not _is_whole_time(table.header[at])]
     return named or columns
+
+
+def _is_whole_time(heading: str) -> bool:
+    return (role(heading) == "time" and len(heading) > 1) or (is_per_piece(heading) and not machine_name(heading))
 
 
 def _holds_times(table: Table, column: int, job_column: int) -> bool:

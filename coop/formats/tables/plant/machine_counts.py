@@ -1,0 +1,43 @@
+"""Numbers of identical machines that stand in the table of routes, or across a sheet."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from coop.formats.numerals import is_numeric
+from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.routes.machine_cells import place_columns
+from coop.formats.tables.table import Table
+
+
+def with_counts_apart(routes: Table, key: int, is_long: bool) -> tuple[Table, list[Table]]:
+    """The routes; and a table of their column "Number of machines" or their row "Machines", if they have one."""
+    if is_long:
+        place, count = place_columns(routes)[0], routes.guess("count")
+        if place is None or count is None:
+            return routes, []
+        pairs = zip(routes.columns[place], routes.cells(count), strict=True)
+        rows = {pair: row for row, pair in enumerate(pairs) if pair[1]}
+        return routes, [_count_table(routes, list(rows), list(rows.values()))]
+    names = routes.columns[key]
+    row = next(
+        (row for row in (0, len(names) - 1) if suggests(names[row], "count") or names[row].lower() == "machines"), None
+    )
+    if row is None or len(names) == 1:
+        return routes, []
+    return routes.take([other for other in range(len(names)) if other != row]), [counts_in_row(routes, row)]
+
+
+def counts_in_row(table: Table, row: int) -> Table:
+    pairs = [
+        (heading, cells[row])
+        for heading, cells in zip(table.header, table.columns, strict=True)
+        if is_numeric(cells[row]) and role(heading) in ("", "end")
+    ]
+    return _count_table(table, pairs, [row] * len(pairs))
+
+
+def _count_table(source: Table, pairs: Sequence[tuple[str, str]], rows: Sequence[int]) -> Table:
+    header, columns = ["Work centre", "Number of machines"], [[pair[at] for pair in pairs] for at in (0, 1)]
+    return replace(
+        source, header=header, columns=columns, lines=[source.lines[row] for row in rows], notes=[], used=set()
+    )
