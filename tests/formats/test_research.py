@@ -8,6 +8,7 @@ from coop.errors import InputError
 from coop.formats import read, read_instance
 from coop.formats.instances import expand
 from coop.formats.research.layouts import LAYOUTS
+from tests.shop_files import facts
 
 quick = settings(max_examples=120, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 
@@ -197,3 +198,87 @@ def test_a_problem_may_be_widened_but_not_narrowed(file):
     assert read("ta001", problem="general").kind == read("ta001", problem="job", objective="flowtime").kind == "general"
     with pytest.raises(InputError, match="no such file"):
         read("ta121")
+
+
+FLEXIBLE = {"1": "1:4|3:2 2:5", "2": "3:6"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 3 1.33\n2  2 1 4 3 2  1 2 5\n1  1 3 6\n",
+        "2\t3\r\n2 2 1 4 3 2 1 2 5\r\n1 1 3 6\r\n\r\n",
+        "# machines from 0\n2 3 1\n2 2 0 4 2 2 1 1 5\n1 1 2 6\n",
+    ],
+)
+def test_a_flexible_job_shop_is_told_by_its_numbers(file, text):
+    assert facts(read(file(text))) == facts(read(file(text), format="fjs")) == FLEXIBLE
+
+
+def test_rows_that_fit_a_plain_layout_too_are_flexible_only_if_the_file_says_so(file):
+    text = "2 2\n1 1 1 5\n1 1 2 6\n"
+    reading = read_instance(file(text))
+    assert facts(reading.problem) == {"1": "1:1 1:5", "2": "1:1 2:6"}
+    assert "also fit --format fjs" in reading.describe()
+    for path in file(text, "shop.fjs"), file(text.replace("2 2", "2 2 1.0")):
+        assert facts(read(path)) == {"1": "1:5", "2": "2:6"}
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("2 2 1 4 3 2 1 2\n1 1 3 6", "line 2: the row ends within operation 2"),
+        ("1 1 3 6 7\n1 1 3 6", "line 2: the row goes on after its 1 operation"),
+        ("2 0 1 2 5\n1 1 3 6", "line 2: the number of machines for operation 1 must be"),
+        ("1 2 1 4 1 2\n1 1 3 6", "line 2: operation 1 lists a machine twice"),
+        ("1 2 1 4 2 2\n1 1 7 6", "line 3: there is no machine 7"),
+    ],
+)
+def test_faults_in_a_flexible_job_shop_are_named(file, rows, message):
+    with pytest.raises(InputError, match=message):
+        read(file(f"2 3 1.5\n{rows}\n"))
+
+
+def test_a_hybrid_flow_shop_numbers_its_machines_stage_after_stage(file):
+    shop = read(file("3\n2\n1\t2\t\n5 9\n8 3\n7 6\n"))
+    assert facts(shop) == {"1": "1:5 2:9|3:9", "2": "1:8 2:3|3:3", "3": "1:7 2:6|3:6"}
+    assert (shop.centres, shop.machine_names) == (("Stage 1", "Stage 2", "Stage 2"), None)
+    assert read(file("3 2\n1 1\n5 9\n8 3\n7 6\n"), format="hybrid").kind == "flow"
+    with pytest.raises(InputError, match="--format hybrid"):
+        read(file("3 3\n2 2 2\n5 9 1\n8 3 1\n7 6 1\n"))
+
+
+@pytest.mark.parametrize(
+    "text", ["2 2\n0 5 1 9\n0 8 1 3\nSSD\nM0\n0 1\n2 0\nM1\n0 3\n4 0\n", "2\n2\n5 9\n8 3\n0 1\n2 0\n0 3\n4 0\n"]
+)
+def test_setup_matrices_go_from_row_to_column(file, text):
+    reading = read_instance(file(text))
+    changeovers = {("1", "1", "2"): 1, ("1", "2", "1"): 2, ("2", "1", "2"): 3, ("2", "2", "1"): 4}
+    assert facts(reading.problem) == {"1": "1:5 2:9", "2": "1:8 2:3", "changeovers": changeovers}
+    assert "in its own order" in reading.describe()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 2\n1 5 0 9\n0 8 1 3\nReldue\n4 20 -1 2\n0 11 -1 1\nUB: 7\n",
+        "2 2\nRelease dates:\n4 0\nRouting\n2 1\n1 2\nDurations (min)\n5 9\n8 3\nDue dates\n20\n11\nWeights\n2 1\n",
+        "2 2\n1 5 0 9\n0 8 1 3\nDue dates\n20 11\nReady times\n4 0\nWeights\n2 1\n",
+    ],
+)
+def test_sections_give_releases_due_dates_and_weights(file, text):
+    details = {"release": {"1": 4}, "due": {"1": 20, "2": 11}, "weight": {"1": 2, "2": 1}}
+    assert facts(read(file(text))) == {"1": "2:5 1:9", "2": "1:8 2:3"} | details
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes", "feature"),
+    [
+        ("fjsp/brandimarte/mk01.fjs", (10, 6, 55), "alternatives"),
+        ("hybrid/pra0001_50x5_c3.txt", (50, 15, 250), "alternatives"),
+        ("setups/SSD10_ta021.txt", (20, 20, 400), "changeovers"),
+    ],
+)
+def test_the_public_general_shops_need_no_option(data, name, sizes, feature):
+    shop = read(data / name)
+    assert ((shop.jobs, shop.machines, shop.size), shop.features) == (sizes, (feature,))

@@ -11,7 +11,7 @@ from coop.formats.posing import pose
 from coop.formats.research.blocks import Block, Row, numbers
 from coop.formats.research.flexible import FLEXIBLE_LAYOUTS, flexible_readings, is_marked_fjs, read_flexible
 from coop.formats.research.layouts import LAYOUTS, Size, read_size
-from coop.formats.research.sections import add_sections, split_sections
+from coop.formats.research.sections import Sections, add_sections, split_sections
 from coop.formats.shop_data import ShopData
 from coop.formats.text import LineError, at_line, counted, counts_up, quoted
 from coop.formats.unsupported import DISTRIBUTED
@@ -51,9 +51,7 @@ def _read_plain(block: Block, kind: str | None, format: str | None) -> ShopData:
 def _under_header(block: Block, kind: str | None, format: str | None) -> dict[str, ShopData]:
     size = read_size(block)
     rows, sections = split_sections(block, size)
-    names = [format] if format else _candidates(block, size)
-    if format is None and "setups" in sections.keys() - block.labels:
-        names = ["job-rows", "pairs"]
+    names = [format] if format else _candidates(block, size, sections)
     expected = {name: LAYOUTS[name].widths(*size) for name in names}
     widths = [row.width for row in rows]
     fitting = [name for name in names if expected[name] == widths]
@@ -101,17 +99,19 @@ def _read(name: str, rows: Sequence[Row], size: Size) -> ShopData:
     return shop
 
 
-def _candidates(block: Block, size: Size) -> list[str]:
+def _candidates(block: Block, size: Size, sections: Sections) -> list[str]:
     """The layouts that the block's labels leave open."""
     if "levels" in block.caption:
         return ["reentrant"]
     if "machines" in block.labels and (block.labels["machines"] or "times" in block.labels):
         return ["matrices"]
     names = [name for name in LAYOUTS if name != "reentrant" or size.levels > 1]
-    if "reldue" in block.labels:
+    if "setups" in sections.keys() - block.labels:
+        return ["job-rows", "pairs"]
+    if sections.keys() & {"reldue", "due"}:
         return [name for name in names if "due" not in name]
     if "due" in block.labels:
-        is_last = block.labels["due"] > len(block.labels.keys() & {"releases", "weights"})
+        is_last = block.labels["due"] > 0
         return [name for name in names if (name.endswith("then-due") if is_last else name.startswith("due"))]
     return names
 

@@ -18,8 +18,8 @@ def split_sections(block: Block, size: Size) -> tuple[list[Row], Sections]:
     labels, rows = dict(block.labels), block.rows
     if "setups" not in labels and _ends_in_changeovers(rows, size):
         labels["setups"] = size.jobs
-    if "machines" not in labels or "times" not in labels:
-        labels.pop("due", None)  # Then the line of due dates is part of the layout.
+    if labels.keys() - {"times", "machines"} == {"due"} and _has_due_layout(block, size):
+        del labels["due"]
     starts = sorted({*labels.values(), len(rows)})
     sections = {}
     for label in labels.keys() - {"times", "machines"}:
@@ -34,6 +34,14 @@ def split_sections(block: Block, size: Size) -> tuple[list[Row], Sections]:
         is_first = "times" in labels or not labels["machines"]
         rest = rest[size.jobs :] + rest[: size.jobs] if is_first else rest
     return rest, sections
+
+
+def _has_due_layout(block: Block, size: Size) -> bool:
+    """Whether the line under the caption is that of a layout such as due-job-rows, and so no section."""
+    before, rows = block.labels["due"], block.rows
+    is_line = before < len(rows) and rows[before].width == size.jobs
+    has_matrices = {"times", "machines"} <= block.labels.keys()
+    return is_line and not has_matrices and (before == 0 or rows[0].width in size[:2])
 
 
 def _ends_in_changeovers(rows: Sequence[Row], size: Size) -> bool:

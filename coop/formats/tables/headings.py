@@ -7,7 +7,7 @@ from functools import cache
 _NUMBERED = "( ?(id|no|nr|number))?"
 _NAMED = "( ?(id|no|nr|number|name|code))?"
 _HOW_MANY = "(n|nb|no|nr|num|number)( of)? ?"
-SETUP = "set ?ups?|change ?overs?|rüst(en|zeit)"
+SETUP = "set ?ups?|make ?ready|change ?overs?|rüst(en|zeit)"
 TRANSPORT = "transport(ation|zeit)?|travel|transfer|transit|move"
 
 # The first pattern that matches all of a heading's words gives its role.
@@ -18,7 +18,8 @@ _ROLES = {
     "machine": f"machines|machine name|(machine|resource|(work)?station|work ?cent(er|re)){_NUMBERED}|maschine",
     "time": "times?|duration|(processing|process|proc|run) ?time|p|minutes|hours|zeit|dauer",
     "unit": "(time )?units?|uom",
-    "due": "((job|order) )?(due ?(dates?|times?|by|at|on)?|deadlines?)|(liefer)?termin|fällig(keit)?|d ?j",
+    "due": "((job|order) )?(due ?(dates?|times?|by|at|on)?|deadlines?)|(liefer)?termin|fällig(keit)?|d ?j"
+    "|(date|time) due|(deliver|ship|needed|need|required|finish|complete|done|promised) (by|before)",
     "weight": "((job|tardiness) )?weights?|gewicht|w ?j",
     "step": f"(step|operation|op|seq|sequence|pos|position){_NUMBERED}|(op|operation|step) (index|order|seq|sequence)",
     "level": "level|pass",
@@ -26,7 +27,8 @@ _ROLES = {
     "end": "(end|finish)( time)?",
     "total": "(.* )?((sub)?totals?|sum|summe|gesamt|average|avg|mean)( .*)?",
     "release": "((job|order|material) )?(release[sd]?|ready|arriv(als?|es?|ed|ing)|earliest( start)?|available)"
-    " ?(dates?|times?|at|on|from|by|after)?|not before|start (after|not before)|r ?j|freigabe|ankunft",
+    " ?(dates?|times?|days?|at|on|from|by|after)?|not before|start (after|not before)|r ?j|freigabe|ankunft|eta"
+    "|(time|date|day|hour) (of )?(arrival|release|released|available|ready)|arriv\\w+ (at|in) .*|can start( at)?",
     "family": f"((product|job|part|setup|changeover) )?famil(y|ies|ie){_NAMED}"
     "|(product|job|part|set ?up|changeover) (group|class|type|code)",
     "predecessors": "pred(ecessor)?s?( (jobs?|orders?|ids?))?|preceded by|precedences?|prerequisites?|vorgänger"
@@ -35,7 +37,8 @@ _ROLES = {
     # Mostly by the last word: "Unit price" is a remark, and "Price tagging" a machine.
     "remark": r"(.* )?(notes?|comments?|remarks?|description|status|prio(rity)?|quantity|qty|pieces|pcs)( \d+)?"
     f"|(.* )?(customer|client){_NUMBERED}|(.* )?(costs?|price|eur|usd|gbp|date|slack|lead time|id|penalty)"
-    r"|(batch|lot|order) ?size|bemerkung|menge|row|week|month|year|min|max|unnamed \d+|importance|urgency|demand",
+    r"|(batch|lot|order) ?size|bemerkung|menge|row|week|month|year|min|max|unnamed \d+|importance|urgency|demand"
+    "|set ?up (by|operator|crew|no|nr|number|count)",
     "setup": rf"(.* )?({SETUP})(time)?\d*( .*)?",
     "transport": rf"(.+ (transport|travel)|({TRANSPORT}) (time|to|after|from)|(transport|travel) \S+)( .*)?|time lag",
 }
@@ -46,8 +49,7 @@ _MEANINGS = {
     "product": f"(product|part|item|sku|article|material|recipe|model|routing|route|artikel|produkt)s?{_NAMED}",
     "machine": f"(machine|resource|equipment|asset|line|cell|processor)s?{_NAMED}|mach|mc|m|maschinen|máquina"
     "|(eligible|possible|allowed|candidate|capable|alternative) (machine|resource)s?|machine (options|choices|list)",
-    "alternative": r"(alt|alternat(e|ive)|backup|second|other) (machine|resource|work ?cent(er|re))s?( ?\d)?"
-    "|alternatives?",
+    "alternative": r"(alt|alternat(e|ive)|backup|second|other) (machine|resource|work ?cent(er|re))s?( ?\d)?",
     "centre": f"(work ?cent(er|re)|cent(er|re)|wc|stage|department|dept|area|arbeitsplatz)s?{_NAMED}"
     "|((machine|resource) )?(group|pool)|(machine|resource) type",
     "stage": f"(stage|phase|stufe)s?{_NAMED}",
@@ -81,7 +83,7 @@ _UNITS = {
 _BRACKETS = r"[(\[](.*?)[)\]]"
 _MASS = re.compile(r"weight[\W_]*(in )?(k?g|lbs?|t|tons?|tonnes?)\W*$", re.IGNORECASE)
 _PER = r"(?:(?<![a-z])|(?<=[a-z])(?=(?-i:P)))(?:per|pro|je)[ _-]?(?:{0})(?![a-z])|/ ?(?:{0})\b"
-_PER_PIECE = re.compile(_PER.format("piece|pcs?|unit|part|item|ea|stück|stk") + r"|\beach\b", re.IGNORECASE)
+_PER_PIECE = re.compile(_PER.format("piece|pcs?|unit|part|item|ea|stück|stk") + r"|(?<=\W)each\b", re.IGNORECASE)
 _PER_LOT = re.compile(_PER.format("lot|batch|order|job"), re.IGNORECASE)
 
 
@@ -106,8 +108,11 @@ def role(heading: str) -> str:
 def suggests(heading: str, meaning: str) -> bool:
     """Whether a heading has a role, or can have one of the `_MEANINGS`."""
     texts = {" ".join(found).casefold() for found in (words(heading), bare_words(heading))} - {""}
-    patterns = filter(None, (_ROLES.get(meaning), _MEANINGS.get(meaning)))
-    return role(heading) == meaning or any(re.fullmatch(pattern, text) for pattern in patterns for text in texts)
+    if meaning == (role(heading) or _role_of(bare_words(heading))):
+        return True
+    if meaning == "time" and is_per_piece(heading) and not bare_words(heading):
+        return True
+    return meaning in _MEANINGS and any(re.fullmatch(_MEANINGS[meaning], text) for text in texts)
 
 
 def is_per_piece(heading: str) -> bool:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from coop.errors import InputError
-from coop.formats.tables.headings import suggests, words
+from coop.formats.tables.headings import role, suggests, words
 from coop.formats.tables.json_plant import calendar_rows, downtime_tables, record_tables
 from coop.formats.tables.json_records import EXPECTED, Record, operations, record_table
 from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
 from coop.formats.tables.sheets import Contents, Sheet, subject
 from coop.formats.tables.table import Table
-from coop.formats.text import listed, natural_key, quoted
+from coop.formats.text import counts_up, listed, natural_key, quoted
 from coop.formats.unsupported import refuse_unsupported
 
 _OF_JOBS = ("due", "release", "weight", "family", "predecessors", "successors", "quantity")
@@ -108,7 +108,7 @@ class _Reader:
         elif isinstance(value, dict) and all(isinstance(item, dict) for item in value.values()):
             noun = "machine" if about == "machines" else "product" if suggests(key, "product") else "job"
             yield from record_tables(key, [{noun: name} | item for name, item in value.items()], place)
-        elif about == "machines" and (isinstance(value, dict) or suggests(key, "count") or suggests(key, "stage")):
+        elif about == "machines" and _gives_centres(key, value):
             yield record_table(
                 [{"stage": name, "machines": item} for name, item in items_of(value, self.machines)], key, place
             )
@@ -147,9 +147,10 @@ class _Reader:
             self.notes.append(f"in each pair of {place}, the second job waits for the first")
             yield record_table([{"job": after, key: before} for before, after in value], "orders", place)
             return
-        if isinstance(value, list) and len(value) != len(self.jobs):
+        if isinstance(value, dict) or len(value) == len(self.jobs):
+            yield record_table([{"job": job, key: item} for job, item in items_of(value, self.jobs)], "orders", place)
+        elif role(key) == what != "family":
             raise InputError(f"{place} has {len(value)} entries for {len(self.jobs)} jobs")
-        yield record_table([{"job": job, key: item} for job, item in items_of(value, self.jobs)], "orders", place)
 
 
 def _may_hold_routes(key: str, value: Any) -> bool:
@@ -161,8 +162,8 @@ def _may_hold_routes(key: str, value: Any) -> bool:
 
 def _has_routes(records: Sequence[Record]) -> bool:
     keys = list(records[0]) if records else []
-    has = {what: any(suggests(key, what) for key in keys) for what in ("machine", "centre", "time", "to")}
-    return (has["machine"] or has["centre"]) and has["time"] and not has["to"]
+    has = {what: any(suggests(key, what) for key in keys) for what in ("machine", "centre", "time", "from", "to")}
+    return (has["machine"] or has["centre"]) and has["time"] and not (has["from"] and has["to"])
 
 
 def _distinct(records: Sequence[Record], what: str) -> list[Any]:
@@ -170,6 +171,15 @@ def _distinct(records: Sequence[Record], what: str) -> list[Any]:
     cells = as_cells([record.get(key) for record in records if isinstance(record, dict)])
     names = list(dict.fromkeys(name for cell in cells for name in cell.split("|")))
     return sorted(names, key=natural_key) if all(map(str.isdecimal, names)) else names
+
+
+def _gives_centres(key: str, value: Any) -> bool:
+    """Such as {"Mix": 1, "Bake": 2}, {"Mills": ["Mill 1", "Mill 2"]}, or [1, 2] under "machines_per_stage"."""
+    is_counts = suggests(key, "count") or suggests(key, "centre")
+    if isinstance(value, list):
+        return is_counts and all(type(item) is int for item in value) and not counts_up(as_cells(value))
+    is_named = is_counts or suggests(key, "machine") or "capacit" in key.lower()
+    return is_named and all(type(item) in (int, list) for item in value.values())
 
 
 def _is_matrix(key: str, value: Any) -> bool:

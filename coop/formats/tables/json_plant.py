@@ -7,6 +7,8 @@ from typing import Any
 from coop.formats.tables.headings import role, suggests
 from coop.formats.tables.json_records import record_table
 from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
+from coop.formats.dates import is_date
+from coop.formats.tables.plant.working_hours import is_start
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import Table
 
@@ -14,7 +16,7 @@ from coop.formats.tables.table import Table
 def calendar_rows(key: str, value: Any) -> Iterator[list[str]]:
     if subject(key) == "calendar" and not re.search("settings|parameters", key.lower()):
         yield from _leaves([key] if "holiday" in key.lower() else [], value)
-    elif isinstance(value, str) and (role(key) == "unit" or (suggests(key, "start") and "-" in value)):
+    elif isinstance(value, str) and (role(key) == "unit" or (is_start(key) and is_date(value))):
         yield [key, value]
 
 
@@ -34,7 +36,8 @@ def _leaves(path: list[str], value: Any) -> Iterator[list[str]]:
 
 def record_tables(key: str, records: list[Any], place: str) -> Iterator[Table]:
     """A machine's record may hold its downtime."""
-    first = records[0]
+    if not (first := records[0]):
+        return
     inner = next(
         (name for record in records if isinstance(record, dict) for name in record if subject(name) == "downtime"), None
     )
@@ -48,7 +51,8 @@ def record_tables(key: str, records: list[Any], place: str) -> Iterator[Table]:
 
 def downtime_tables(by_machine: Sequence[tuple[Any, Any]], place: str) -> Iterator[Table]:
     records = [
-        {"machine": machine} | (span if isinstance(span, dict) else dict(items_of(span, ("start", "end"))))
+        {"machine": machine}
+        | (span if isinstance(span, dict) else {str(key): time for key, time in items_of(span, ("start", "end"))})
         for machine, spans in by_machine
         for span in (spans if depth_of(spans) > 1 else [spans] if spans else [])
     ]

@@ -48,6 +48,8 @@ def record_table(records: Sequence[Record], name: str = "", place: str = "") -> 
         if not isinstance(record, dict):
             raise LineError(number, "expected an object, like the first", "record", place)
     keys = list(dict.fromkeys(key for record in records for key in record))
+    if not keys:
+        raise InputError(EXPECTED)
     columns = [as_cells([record.get(key) for record in records]) for key in keys]
     return Table("JSON", keys, 1, list(range(1, len(records) + 1)), columns, "record", name=name, place=place)
 
@@ -120,7 +122,7 @@ def _of_job(fields: Record, route_keys: Sequence[str], name: Any, noun: str) -> 
 
 
 def _names_options(key: str) -> bool:
-    return key.casefold() in ("options", "modes", "choices") or suggests(key, "alternative") or suggests(key, "machine")
+    return key.casefold() in ("options", "modes", "choices", "alternatives") or suggests(key, "machine")
 
 
 def _options_key(step: Record) -> str | None:

@@ -95,7 +95,8 @@ def _kind(table: Table) -> str:
     if has_step_columns(table) or (has_place and has("time") and (has_job or has("identity") or about == "routes")):
         return "operations"
     is_machines = has("machine", "centre", "identity") if about == "machines" else has_place
-    if is_machines and not has_job:
+    is_matrix = not has_place and sum(heading[-1:].isdigit() for heading in table.header) > 1
+    if is_machines and not has_job and not is_matrix:
         return "machines"
     return "by job"
 

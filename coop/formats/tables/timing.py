@@ -31,7 +31,10 @@ def time_scale_of(parts: Parts, routes: Table, wide_key: int | None, calendars: 
     scale = TimeScale([*_present(_timed_columns(parts, routes, wide_key)), *dated], working.unit, day_first)
     scale.notes += working.notes
     start = working.start or _first_release(parts, routes, scale)
-    if start is not None:
+    has_dates = working.hours or working.holidays or any(any(scale.dates(*column)) for column in dated)
+    if start is not None and not has_dates and (scale.unit not in SECONDS or calendars[0].unit != "row"):
+        scale.notes.append(f"the start, {start:%Y-%m-%d %H:%M}, is not used, as the file has no other dates")
+    elif start is not None:
         scale.calendar = _calendar(start, working, scale.unit)
         source = "the start that the calendar gives" if working.start else "the earliest release date"
         hours = "working hours only" if working.hours else "round the clock"

@@ -42,7 +42,7 @@ def add_changeovers(shop: ShopData, tables: Sequence[Table], sources: Sequence[J
     if idle := [name for key, name in spellings.items() if key not in known and key not in EVERY]:
         shop.notes.append(f"changeovers that no job calls for: {listed(idle)}")
     lacking = [name for name, family in zip(shop.job_labels, families, strict=True) if family not in spellings]
-    if lacking and not spellings.keys() & EVERY:
+    if lacking and EVERY_MACHINE in changeovers and not spellings.keys() & EVERY:
         shop.notes.append(f"jobs that the changeovers do not cover, so that need none: {listed(lacking)}")
 
 

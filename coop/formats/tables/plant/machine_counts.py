@@ -15,6 +15,8 @@ def with_counts_apart(routes: Table, key: int, is_long: bool) -> tuple[Table, li
         place, count = place_columns(routes)[0], routes.guess("count")
         if place is None or count is None:
             return routes, []
+        if set(routes.columns[count]) == {str(len(set(routes.columns[place])))}:  # That of the whole shop.
+            return routes, []
         pairs = zip(routes.columns[place], routes.cells(count), strict=True)
         rows = {pair: row for row, pair in enumerate(pairs) if pair[1]}
         return routes, [_count_table(routes, list(rows), list(rows.values()))]

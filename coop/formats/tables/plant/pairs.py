@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from coop.formats.shop_data import as_decimals
 from coop.formats.tables.headings import unit
+from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.text import quoted
@@ -13,6 +14,10 @@ from coop.formats.text import quoted
 def from_and_to(table: Table) -> tuple[int, int] | None:
     before = table.guess("from")
     after = table.guess("to", [before])
+    if before is None and after is not None and subject(table.name) == "setups":  # As in Product, Next product.
+        before = next(
+            (at for at in range(after) if table.header[at].casefold() in table.header[after].casefold()), None
+        )
     return None if before is None or after is None else (before, after)
 
 

@@ -67,14 +67,14 @@ def _read_row(found: WorkingHours, cells: list[str], headings: list[str], title:
         role(heading) == "machine" and cell for heading, cell in zip(headings, cells, strict=False)
     ):
         raise InputError("working hours hold for the whole shop; list a machine's own stops as its downtime")
-    if _is_start(label) and len(dates) == len(times) == 1:
+    if is_start(label) and len(dates) == len(times) == 1:
         dates = {at: as_datetime(day) + times.pop() for at, day in dates.items()}
     if times or (days and not dates and any(map(is_numeric, cells))):
         _add_shifts(found, days, times, text)
     is_range = len(dates) == 2 and suggests(headings[max(dates)], "end")
     for at, day in dates.items():
-        if _is_start(label) or (
-            _is_start(headings[at]) and not is_range and not re.search(_HOLIDAY, f"{title} {text}".lower())
+        if is_start(label) or (
+            is_start(headings[at]) and not is_range and not re.search(_HOLIDAY, f"{title} {text}".lower())
         ):
             if found.start not in (None, as_datetime(day)):
                 raise InputError("the plan has one start, and this is a second")
@@ -92,7 +92,7 @@ def _read_row(found: WorkingHours, cells: list[str], headings: list[str], title:
     return bool(dates or times) or (bool(days) and not any(map(is_numeric, cells)))
 
 
-def _is_start(label: str) -> bool:
+def is_start(label: str) -> bool:
     return re.fullmatch(_START, " ".join(words(label)).casefold()) is not None
 
 

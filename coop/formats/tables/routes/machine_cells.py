@@ -53,7 +53,12 @@ def with_one_machine_a_row(table: Table, times: Sequence[int], listed: Sequence[
     assert column is not None
     cells = table.columns[column]
     for other, heading in enumerate(table.header):
-        if other != column and suggests(heading, "alternative") and any(table.columns[other]):
+        # A bare "Alternative" may just number the rows.
+        is_bare = heading.casefold() in ("alternative", "alternatives") and not any(
+            map(is_numeric, table.columns[other])
+        )
+        is_named = suggests(heading, "alternative") or (is_bare and set(table.columns[other]) & set(cells))
+        if other != column and is_named and any(table.columns[other]):
             pairs = zip(cells, table.cells(other), strict=True)
             cells = [cell if second in BLANK else f"{cell}|{second}" for cell, second in pairs]
     distinct = dict.fromkeys(cells)

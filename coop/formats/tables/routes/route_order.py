@@ -48,11 +48,13 @@ def _repeated_steps(table: Table, job_column: int, outer: list[Integers], origin
     for column, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
         if not suggests(heading, "step") or column in (job_column, place_columns(table)[0]):
             continue
-        if "" in (labels := set(cells)) or len(labels) < 2:
+        labels, in_turn = set(cells), np.array(cells)[by_job]
+        other_label = in_turn[1:] != in_turn[:-1]
+        is_of_job = not (other_label & ~other_job).any() and not are_numbered("o|op|operation|step", labels)
+        if "" in labels or is_of_job:
             continue
         # Words are one step only on rows that follow each other, as a route may inspect twice.
-        in_turn = np.array(cells)[by_job]
-        steps = np.concatenate([[0], (other_job | (in_turn[1:] != in_turn[:-1])).cumsum()])[np.argsort(by_job)]
+        steps = np.concatenate([[0], (other_job | other_label).cumsum()])[np.argsort(by_job)]
         if are_numbered(LETTERS, labels):
             numbers = _digits(cells)
             is_scattered = len(np.unique([numbers, *outer], axis=1).T) <= steps.max()
