@@ -13,20 +13,11 @@ from coop.errors import InputError
 from coop.formats import read, read_instance
 from coop.formats.instances import expand
 from tests.plain import brute_force
+from tests.shop_files import workbook
 
 WIDE = "job,Saw,Drill,Paint\nA,3,2.5,4\nB,1,6,2\n"
 STEPS = [("A", "Saw", 3), ("A", "Drill", 2.5), ("A", "Paint", 4), ("B", "Saw", 1), ("B", "Drill", 6), ("B", "Paint", 2)]
 RECORDS = [{"job": job, "machine": machine, "duration": time} for job, machine, time in STEPS]
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 ROWS = [
@@ -147,7 +138,7 @@ def test_in_an_export_of_operations_the_job_is_the_finest_grouping(file, header)
         ("Job,1,2,3\nMachine 1,3,2,1\nMachine 2,1,6,4\n", "a row per machine"),
         (",Job 1,Job 2\nSaw,1,2\n", "a row per machine"),
         ("job,A,B\nSaw,1,2\ndue,9,9\n", "a row per machine"),
-        ("job,M1,T1,M2,T2\nA,1,5,2,7\nB,2,4,1,3\n", "pairs of a machine and a time"),
+        ("job,M1,T1,M2,T2\nA,11,5,12,7\nB,12,4,11,3\n", "pairs of a machine and a time"),
         (WIDE + "All,4,8.5,6\n", "line 4: 'All' is the sum of the other rows"),
     ],
 )
@@ -288,19 +279,16 @@ def test_due_dates_that_cannot_be_missed_are_pointed_out(file):
         ('job,M,Notes\nA,3,"oak\nB,1,\nC,2,"ash"\n', "line 2: a quotation mark is not closed"),
         ("job,M\nA,2²\n", "line 2: .*not a number"),
         ("job,M\nA,1:30\n", "such as 90 for 1:30"),
-        ('[{"job": 1, "machine": [1, 2], "time": 2}]', "record 1: an operation has one machine"),
         (b"\xd0\xcf\x11\xe0" + bytes(500), "old .xls workbook"),
         ("job,Saw,Saw\nA,1,2\n", "line 1: .*two columns"),
         ("job,Saw,Drill,All\nA,1,2,3\nB,4,5,9\n", "line 1: 'All' is the sum"),
-        ("job,Saw (h),Drill (min)\nA,1,2\n", "different units"),
         ("job,machine,minutes,due in days\nA,M,1,2\n", "'minutes' and 'due in days' name different units"),
-        ("job,Saw_min,Drill_h\nA,1,2\n", "different units"),
-        ("job,machine,time,unit\nA,M,1,h\nA,N,20,min\n", "different units"),
+        ("job,Saw_min,Drill_h,Paint\nA,1,2,3\n", "different units"),
+        ("job,machine,time,unit\nA,M,1,d\nA,N,20,min\n", "different units"),
         ("Part,Lot,machine,time\nP,1,M,1\nP,2,M,1\nQ,1,M,1\n", "'Part' or 'Lot' could name the jobs"),
         ("job,step,machine,time\nA,2,N,1\nA,1,M,1\nB,,M,1\n", "line 4: .*the step is missing"),
         ("job,op,machine,time\nA,OP20,N,1\nA,OP10,M,1\n", "line 3: 'op' and the order of the rows"),
         ("job,order,machine,time\nA,2,N,1\nA,1,M,1\n", "line 3: 'order' and the order of the rows"),
-        ("job,Saw,Release\nA,1,2\n", "release dates"),
         ("job,Saw,due\nA,1,2026-03-01\n", "line 2: .*counted from the start"),
         ("job;Saw\nA;1,200\n", "line 2: .*write 1200 or 1,2000"),
         ("Saw,Drill\n1,2\n3,4\n", "no column names the jobs"),

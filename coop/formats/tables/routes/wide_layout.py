@@ -6,25 +6,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from coop.formats.shop_data import ShopData
-from coop.formats.tables.headings import are_numbered, role
-from coop.formats.tables.table import Table
+from coop.formats.tables.headings import are_numbered, is_per_piece, role
+from coop.formats.tables.keys import refuse_repeats
+from coop.formats.tables.routes.routes import Routes
+from coop.formats.tables.routes.wide_setups import machine_name, times_beside
+from coop.formats.tables.table import BLANK, Table
+from coop.formats.tables.time_scale import TimeScale
 from coop.formats.text import counts_up, quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks
 
-_SKIPPED = ("", "-")
-_NO_MACHINE = ("identity", "unit", "due", "weight", "step", "start", "total", "release", "remark")
+_NOT_MACHINES = ("identity", "unit", "step", "start", "total", "remark", "setup", "transport")
+_OF_JOBS = ("due", "weight", "release", "family", "predecessors", "successors")
 
 
-def read_wide(table: Table, job_column: int, may_skip: bool, insist: bool) -> tuple[ShopData, list[int]]:
-    """The shop, and the columns of its machines. `insist` takes a table that looks like something else as it stands."""
+def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, insist: bool) -> Routes:
+    """`insist` takes a table that looks like something else as it stands."""
     job_names = table.names(job_column, "job")
-    machines = _machine_columns(table, job_column)
+    machines = machine_columns(table, job_column)
     check_size(len(job_names), len(job_names) * len(machines))
     machine_names = [table.header[column] for column in machines]
-    if (row := _first_repeat(job_names)) is not None:
-        first = table.lines[job_names.index(job_names[row])]
-        raise table.error(row, f"the job {quoted(job_names[row])} is already on {table.unit} {first}")
+    refuse_repeats(table, job_column, "job")
     if (at := _first_repeat(machine_names)) is not None:
         raise table.error(
             None, f"the machine {quoted(machine_names[at])} has two columns; for levels, use the long layout"
@@ -34,29 +36,42 @@ def read_wide(table: Table, job_column: int, may_skip: bool, insist: bool) -> tu
 
     visited = np.ones((len(job_names), len(machines)), bool)
     if may_skip:
-        visited = np.array([[cell not in _SKIPPED for cell in table.columns[column]] for column in machines]).T
+        visited = np.array([[cell not in BLANK for cell in table.columns[column]] for column in machines]).T
         if (idle := ~visited.any(axis=1)).any():
             raise table.error(int(idle.argmax()), "this job has no operations")
-        for column in machines:
-            table.columns[column] = ["0" if cell in _SKIPPED else cell for cell in table.columns[column]]
-    counts, decimals = table.numbers(machines, "time")
+    counts, decimals = scale.times(table, machines, "time", blank="0" if may_skip else None)
     if not insist:
         _refuse_sums(table, counts, job_names, machine_names)
 
+    rows, machine = visited.nonzero()
+    per_piece = np.array(list(map(is_per_piece, machine_names)))
     layout = f"{table.layout}, a row per job and a column per machine"
-    shop = ShopData(layout, len(machines), visited.sum(axis=1), visited.nonzero()[1], Ticks(counts[visited], decimals))
+    shop = ShopData(
+        layout, len(machines), visited.sum(axis=1), machine, Ticks((counts * ~per_piece)[visited], decimals)
+    )
+    for what in "setup", "transport":
+        if beside := times_beside(table, machines, what, scale):
+            setattr(shop, what, Ticks(beside.counts[visited], beside.decimals))
+    short = list(map(machine_name, machine_names))
+    if (shop.setup or per_piece.any()) and len(set(short) - {""}) == len(machines):
+        machine_names = short
     shop.job_names, shop.machine_names = job_names, machine_names
     shop.notes.append(f"machines in order: {', '.join(machine_names[:30])}{', ...' if len(machines) > 30 else ''}")
-    return shop, machines
+    piece_times = Ticks((counts * per_piece)[visited], decimals) if per_piece.any() else None
+    return Routes(shop, table, np.arange(len(job_names)), rows, piece_times)
 
 
-def _machine_columns(table: Table, job_column: int) -> list[int]:
+def machine_columns(table: Table, job_column: int) -> list[int]:
     columns = [at for at in range(len(table.header)) if at != job_column and _holds_times(table, at, job_column)]
     if not columns:
         raise table.error(None, "no column holds a machine's times")
     # "Duration" is the one machine of a shop that has no other, and else a total. "P" may well be a machine.
-    named = [at for at in columns if role(table.header[at]) != "time" or len(table.header[at]) == 1]
+    named = [at for at in columns if not _is_whole_time(table.header[at])]
     return named or columns
+
+
+def _is_whole_time(heading: str) -> bool:
+    return (role(heading) == "time" and len(heading) > 1) or (is_per_piece(heading) and not machine_name(heading))
 
 
 def _holds_times(table: Table, column: int, job_column: int) -> bool:
@@ -65,12 +80,12 @@ def _holds_times(table: Table, column: int, job_column: int) -> bool:
         if column > job_column and any(cells):
             raise table.error(None, f"column {column + 1} has no heading")
         return False
-    if role(heading) in _NO_MACHINE or (column < job_column and counts_up(cells)):
+    if role(heading) in _NOT_MACHINES + _OF_JOBS or (column < job_column and counts_up(cells)):
         return False
     if role(heading) == "end" and column - 1 in table.find_all("start"):  # By itself, "Finish" is a machine.
         return False
     # A column of words is a remark. One digit makes it times, so that its faults are reported.
-    return len(cells) == 1 or set(cells) <= set(_SKIPPED) or any(re.match(r"\W?\d", cell) for cell in cells)
+    return len(cells) == 1 or set(cells) <= set(BLANK) or any(re.match(r"\W?\d", cell) for cell in cells)
 
 
 def _refuse_other_layouts(table: Table, job_column: int, machine_names: Sequence[str]) -> None:

@@ -1,0 +1,209 @@
+"""The tables in a JSON document: each key becomes one, or a row of the calendar, or is named in a note."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from coop.errors import InputError
+from coop.formats.tables.headings import role, suggests, words
+from coop.formats.tables.json_plant import calendar_rows, downtime_tables, record_tables
+from coop.formats.tables.json_records import EXPECTED, Record, operations, record_table
+from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
+from coop.formats.tables.sheets import Contents, Sheet, subject
+from coop.formats.tables.table import Table
+from coop.formats.text import counts_up, listed, natural_key, quoted
+from coop.formats.unsupported import refuse_unsupported
+
+_OF_JOBS = ("due", "release", "weight", "family", "predecessors", "successors", "quantity")
+
+
+def json_contents(document: Any, layout: str = "JSON") -> Contents:
+    document = _unwrapped(document)
+    _refuse_unsupported(document)
+    is_routes = not isinstance(document, dict) or (
+        not any(map(subject, document)) and len(document) > 1 and operations(document)
+    )
+    parts = {"times" if depth_of(document) == 2 and is_routes else "jobs": document} if is_routes else document
+    reader = _Reader(parts)
+    contents, unused = Contents([], [], []), []
+    for key, value in parts.items():
+        place = "" if is_routes else f"key {quoted(key)}"
+        if rows := list(calendar_rows(key, value)):
+            contents.calendars.append(Sheet(key, place, layout, "entry", list(enumerate(rows, 1))))
+        elif tables := list(reader.tables(key, value, place)):
+            contents.tables.extend(tables)
+        elif value not in ([], {}) and not isinstance(value, str | None) and not reader.is_accounted_for(key, value):
+            unused.append(key)
+    if not contents.tables:
+        raise InputError(EXPECTED)
+    for table in contents.tables:
+        table.layout = layout
+    contents.notes.extend(reader.notes + ([f"keys not used: {listed(unused, 100)}"] if unused else []))
+    return contents
+
+
+def _unwrapped(document: Any) -> Any:
+    """The keys of an object such as {"name": "week 12", "instance": {"jobs": ...}}, on one level."""
+    inner = [(key, value) for key, value in items_of(document) if not is_scalar(value)]
+    if isinstance(document, dict) and len(inner) == 1:
+        ((key, value),) = inner
+        if isinstance(value, dict) and not subject(key) and any(map(subject, value)):
+            return {name: part for name, part in document.items() if name != key} | value
+    return document
+
+
+def _refuse_unsupported(document: Any, depth: int = 2) -> None:
+    for key, value in document.items() if isinstance(document, dict) else ():
+        if isinstance(value, list) and "factories" in key:
+            refuse_unsupported(key, str(len(value)))
+        for item in value[:5] if isinstance(value, list) else [value]:
+            if is_scalar(item):
+                refuse_unsupported(key, str(item))
+        if depth:
+            _refuse_unsupported(value, depth - 1)
+
+
+class _Reader:
+    """Lists without names go by position, so it first finds the names of the jobs and machines."""
+
+    def __init__(self, parts: Record) -> None:
+        self.notes: list[str] = []
+        self.routes = {
+            key: operations(value, "product" if suggests(key, "product") else "job")
+            for key, value in parts.items()
+            if _may_hold_routes(key, value)
+        }
+        self.matrices = {key: value for key, value in parts.items() if _is_matrix(key, value)}
+        self.job_count = next(
+            (value for key, value in parts.items() if suggests(key, "job count") and type(value) is int), 0
+        )
+        self.jobs, self.machines = _names(parts, "job"), _names(parts, "machine|stage")
+        records = next((found for found in self.routes.values() if _has_routes(found)), None)
+        if records:
+            self.jobs, self.machines = (_distinct(records, what) for what in ("job", "machine"))
+        elif self.matrices and not self.jobs:
+            self.jobs = list(range(1, len(self._by_job(next(iter(self.matrices.values())))) + 1))
+        # With a matrix of machines, the columns are steps.
+        self.columns = [] if records or {"machines", "routes"} & set(map(subject, self.matrices)) else self.machines
+
+    def is_accounted_for(self, key: str, value: Any) -> bool:
+        return value is self.jobs or value is self.columns or (suggests(key, "job count") and value == len(self.jobs))
+
+    def tables(self, key: str, value: Any, place: str) -> Iterator[Table]:
+        about = subject(key)
+        if is_scalar(value) or not value:
+            return
+        if _has_routes(self.routes.get(key, [])):
+            yield record_table(self.routes[key], "routes", place)
+        elif about == "downtime" and not (isinstance(value, list) and isinstance(value[0], dict)):
+            yield from downtime_tables(items_of(value, self.machines), place)
+        elif isinstance(value, list) and isinstance(value[0], dict):
+            yield from record_tables(key, value, place)
+        elif key in self.matrices:
+            yield self._matrix(key, value, place)
+        elif about in ("setups", "transport") and depth_of(value) in (2, 3):
+            yield record_table(list(self._pairs(value, self.jobs if about == "setups" else self.machines)), key, place)
+        elif what := next((what for what in _OF_JOBS if suggests(key, what)), None):
+            yield from self._of_jobs(key, value, place, what)
+        elif isinstance(value, dict) and all(isinstance(item, dict) for item in value.values()):
+            noun = "machine" if about == "machines" else "product" if suggests(key, "product") else "job"
+            yield from record_tables(key, [{noun: name} | item for name, item in value.items()], place)
+        elif about == "machines" and _gives_centres(key, value):
+            yield record_table(
+                [{"stage": name, "machines": item} for name, item in items_of(value, self.machines)], key, place
+            )
+
+    def _by_job(self, matrix: Any) -> Any:
+        """A row for each job, unless the numbers of jobs and machines say that it is a column."""
+        jobs = self.job_count or len(self.jobs)
+        if isinstance(matrix, list) and jobs != len(matrix) and {len(row) for row in matrix} == {jobs}:
+            return list(map(list, zip(*matrix, strict=True)))
+        return matrix
+
+    def _matrix(self, key: str, value: Any, place: str) -> Table:
+        rows = items_of(self._by_job(value), self.jobs)
+        table = record_table(
+            [{"job": job} | {str(at): item for at, item in items_of(row, self.columns)} for job, row in rows],
+            key,
+            place,
+        )
+        table.unit = "row"
+        return table
+
+    def _pairs(self, value: Any, names: Sequence[Any]) -> Iterator[Record]:
+        if depth_of(value) == 3:
+            for machine, matrix in items_of(value, sorted(self.machines, key=lambda name: natural_key(str(name)))):
+                yield from ({"machine": machine} | pair for pair in self._pairs(matrix, names))
+            return
+        for before, row in items_of(value, names):
+            yield from ({"from": before, "to": after, "time": time} for after, time in items_of(row, names))
+
+    def _of_jobs(self, key: str, value: Any, place: str, what: str) -> Iterator[Table]:
+        if (
+            what == "predecessors"
+            and isinstance(value, list)
+            and all(isinstance(pair, list) and len(pair) == 2 for pair in value)
+        ):
+            self.notes.append(f"in each pair of {place}, the second job waits for the first")
+            yield record_table([{"job": after, key: before} for before, after in value], "orders", place)
+            return
+        if isinstance(value, dict) or len(value) == len(self.jobs):
+            yield record_table([{"job": job, key: item} for job, item in items_of(value, self.jobs)], "orders", place)
+        elif role(key) == what != "family":
+            raise InputError(f"{place} has {len(value)} entries for {len(self.jobs)} jobs")
+
+
+def _may_hold_routes(key: str, value: Any) -> bool:
+    """Under "times" or "machines", lists of two numbers are no pairs of a machine and a time."""
+    if subject(key) in ("times", "machines"):
+        return isinstance(value, list) and all(isinstance(item, dict) for item in value)
+    return subject(key) in ("", "routes", "orders")
+
+
+def _has_routes(records: Sequence[Record]) -> bool:
+    keys = list(records[0]) if records else []
+    has = {what: any(suggests(key, what) for key in keys) for what in ("machine", "centre", "time", "from", "to")}
+    return (has["machine"] or has["centre"]) and has["time"] and not (has["from"] and has["to"])
+
+
+def _distinct(records: Sequence[Record], what: str) -> list[Any]:
+    key = next((key for wanted in (what, "identity") for key in records[0] if suggests(key, wanted)), "")
+    cells = as_cells([record.get(key) for record in records if isinstance(record, dict)])
+    names = list(dict.fromkeys(name for cell in cells for name in cell.split("|")))
+    return sorted(names, key=natural_key) if all(map(str.isdecimal, names)) else names
+
+
+def _gives_centres(key: str, value: Any) -> bool:
+    """Such as {"Mix": 1, "Bake": 2}, {"Mills": ["Mill 1", "Mill 2"]}, or [1, 2] under "machines_per_stage"."""
+    is_counts = suggests(key, "count") or suggests(key, "centre")
+    if isinstance(value, list):
+        return is_counts and all(type(item) is int for item in value) and not counts_up(as_cells(value))
+    is_named = is_counts or suggests(key, "machine") or "capacit" in key.lower()
+    return is_named and all(type(item) in (int, list) for item in value.values())
+
+
+def _is_matrix(key: str, value: Any) -> bool:
+    """Of times or machines, by job and step."""
+    if is_scalar(value) or not value or any(is_scalar(row) for _, row in items_of(value)) or suggests(key, "centre"):
+        return False
+    about, first = subject(key), items_of(value)[0][1]
+    if any(suggests(key, what) for what in _OF_JOBS) or (
+        isinstance(first, dict) and (about != "times" or isinstance(value, list))
+    ):
+        return False
+    if about in ("setups", "transport"):  # A square one is from and to, and has nothing on its diagonal.
+        return (
+            isinstance(value, list)
+            and depth_of(value) == 2
+            and any(len(row) != len(value) or row[at] for at, row in enumerate(value))
+        )
+    return about in ("times", "machines", "routes") and depth_of(value) in (2, 3)
+
+
+def _names(parts: Record, what: str) -> list[Any]:
+    """Those under a key such as "jobs" or "job_names"."""
+    for key, value in parts.items():
+        is_named = re.fullmatch(rf"({what})s?( names| ids)?", " ".join(words(key)).lower())
+        if is_named and isinstance(value, list) and all(isinstance(name, str) for name in value):
+            return value
+    return []
