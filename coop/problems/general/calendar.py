@@ -70,7 +70,7 @@ class Calendar:
             InputError: The moment is beyond the year 9999.
         """
         seconds = self._origin + round(Decimal(str(time)) * _UNITS[self.unit][0])
-        search = bisect_left if ending and seconds != self._origin else bisect_right
+        search = bisect_left if ending else bisect_right
         day = search(range(1, date.max.toordinal()), seconds, key=self._seconds_before)
         rest = seconds - self._seconds_before(day)
         for begin, end in self._shifts[(day - 1) % 7] if day else ():
