@@ -11,8 +11,10 @@ from coop.islands.runtime.coordinator import Callbacks
 from coop.islands.runtime.run import run
 from coop.islands.runtime.signals import stop_requests
 from coop.problems import Problem
+from coop.replanning.now import Now
+from coop.replanning.start import Start
 from coop.result import Result
-from coop.run_setup import Solvers, Start, new_run, own_solvers, resumed_run, truth
+from coop.run_setup import Solvers, new_run, own_solvers, resumed_run, truth
 from coop.run_state import RunState
 
 File = str | os.PathLike[str]
@@ -31,6 +33,7 @@ def solve(
     deterministic: bool = False,
     memory: int | str | None = None,
     start: Start | None = None,
+    now: Now | None = None,
     checkpoint: File | None = None,
     checkpoint_every: float | str | None = None,
     overwrite: bool = False,
@@ -46,7 +49,7 @@ def solve(
     arguments of rank 0 count, and `on_best` is called there alone.
 
     Args:
-        problem: What to solve, from `read`, `FlowShop`, `ReentrantShop` or `JobShop`.
+        problem: What to solve, from `read`, `FlowShop`, `ReentrantShop`, `JobShop` or `Shop`.
         time: The search time, in seconds or as text such as "2h". Compiling does not count.
         iterations: Stop when every rank has done this many passes of its solvers' main loops.
         target: Stop on this value or a lower one, in the problem's units.
@@ -57,6 +60,9 @@ def solve(
         deterministic: Run the ranks in lockstep, so that a run limited by `iterations` can be repeated.
         memory: What a rank's solvers may use, in bytes or as text such as "1G". The default is 256M.
         start: A solution to begin from: an order, a `Solution`, a `Result`, or the path of a solution or checkpoint.
+            A result or a schedule may be that of the shop before jobs, machines, times or routes changed.
+        now: A time, or a datetime if the shop has a calendar. What `start` has begun before it stays where it is,
+            and nothing else starts before it. The result's `problem` is then a `Shop` that holds these facts.
         checkpoint: An HDF5 file to keep the run in, for `resume` and `load`.
         checkpoint_every: The time between whole checkpoints, given like `time`. The default is 60 s.
         overwrite: Whether `checkpoint` may replace an existing file.
@@ -87,6 +93,7 @@ def solve(
             deterministic=deterministic,
             memory=memory,
             start=start,
+            now=now,
             checkpoint_every=checkpoint_every,
             config=config,
         )

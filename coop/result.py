@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 from coop.problems import Operation, Order, PermutationShop, Problem
 from coop.proof import Proof
 from coop.settings import Settings
+from coop.timetable import Value, job_outcomes, labels, operation_records, replanned_at, time_text
 
-Value = int | float
 # "finished" is a solver's own stopping rule. "running" is for a run that is going on, or that was killed.
 StoppedBy = Literal["time", "iterations", "target", "cutoff", "optimal", "finished", "signal", "running"]
 
@@ -77,7 +77,7 @@ class Result:
     """
 
     problem: Problem
-    order: Order  # of the jobs in a flow shop, of the operations in a job shop
+    order: Order  # of the jobs in a flow shop, of the operations in a job shop, of the modes in a general shop
     lower_bound: Value
     best_known: Value | None = None
     published_bound: Value | None = None
@@ -120,7 +120,7 @@ class Result:
 
     def as_dict(self) -> dict[str, Any]:
         """Returns the object that `--json` prints, ready for `json.dumps`. Here jobs and machines count from 1."""
-        problem, sequence = self.problem, self.sequence
+        problem, sequence, now = self.problem, self.sequence, replanned_at(self.problem)
         names = {"job_names": problem.job_names, "machine_names": problem.machine_names}
         # But for `elapsed`, a deterministic run always gives the same object.
         untimed = {"nodes_per_second": None, "time_left": None} if self.settings.deterministic else {}
@@ -135,11 +135,10 @@ class Result:
             "best_known": self.best_known,
             "optimal": self.optimal,
             "sequence": sequence and [job + 1 for job in sequence],
-            "schedule": [
-                {"job": job + 1, "machine": machine + 1, "start": start, "end": end}
-                for job, machine, start, end in self.schedule
-            ],
+            "schedule": operation_records(problem, self.order),
             **{key: list(given) for key, given in names.items() if given},
+            **({} if now is None else {"now": now}),
+            **({"now_date": problem.calendar.moment(now).isoformat()} if problem.calendar and now is not None else {}),
             "seed": self.seed,
             "elapsed": round(self.elapsed, 3),
             "stopped_by": self.stopped_by,
@@ -167,14 +166,26 @@ class Result:
             rows["best known"] = f"{known}, published bound {self._compared(self.published_bound)}"
         if self.proof:
             rows["proof"] = self.proof.speed_text() + ("" if self.optimal else f"; {self.proof.tree_text()}")
+        rows |= self._dates()
         ending = "not ended" if self.stopped_by == "running" else f"stopped by: {self.stopped_by}"
         ranks = f"{len(self.islands)} rank{'' if len(self.islands) == 1 else 's'}"
         rows["search"] = f"{self.elapsed:.1f} s on {ranks}, seed {self.seed}, {ending}"
         if self.sequence is not None:
-            names = problem.job_names or [str(job + 1) for job in range(problem.jobs)]
+            names = labels(problem)[0]
             rows["sequence"] = (", " if problem.job_names else " ").join(names[job] for job in self.sequence)
         width = max(map(len, rows))
         return "\n".join(f"{label:{width}}  {printable(text)}" for label, text in rows.items())
+
+    def _dates(self) -> dict[str, str]:
+        problem, rows = self.problem, {}
+        outcomes = job_outcomes(problem, self.order) if problem.due_dates is not None or problem.calendar else []
+        if problem.due_dates is not None:
+            rows["late jobs"] = f"{sum(job.late_by > 0 for job in outcomes)} of {problem.jobs}"
+        if (now := replanned_at(problem)) is not None:
+            rows["now"] = time_text(problem, now)
+        if problem.calendar:
+            rows["plan ends"] = time_text(problem, max(job.end for job in outcomes), ending=True)
+        return rows
 
     def _compared(self, reference: Value) -> str:
         return f"{reference}{self._gap(reference)}{'; THIS RESULT IS BELOW IT' if self.value < reference else ''}"

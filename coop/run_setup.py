@@ -1,7 +1,6 @@
 """From what a user asks for to a run that is ready to run, new or continued."""
 
 import numbers
-import os
 import secrets
 from collections.abc import Sequence
 from decimal import Decimal
@@ -12,19 +11,19 @@ from msgspec.structs import replace
 
 from coop.config import SECTIONS, Config, configured, suggestion
 from coop.errors import InputError
-from coop.formats.solutions.claims import carried_over, read_solution
-from coop.problems import Order, Problem, Solution
-from coop.result import Result
+from coop.problems import Problem
+from coop.replanning.now import Now
+from coop.replanning.start import Start, starting_point
 from coop.run_state import GRAFT, SOLVER_NAME_BYTES, START, HistoryEntry, RunState
 from coop.settings import Settings
 from coop.solvers import registry
 from coop.solvers.solver import Solver
+from coop.timetable import check_has_dates
 from coop.units import byte_count, seconds
 
 DEFAULT_SECONDS = 10.0
 
 Solvers = str | type[Solver] | Sequence[str | type[Solver]]
-Start = Result | Solution | Sequence[int] | Order | str | os.PathLike[str]
 
 _LINE_UPS = ("auto", "papers")
 
@@ -40,6 +39,7 @@ def new_run(
     migration: bool,
     deterministic: bool,
     start: Start | None,
+    now: Now | None = None,
     **changes: Any,
 ) -> RunState:
     if not isinstance(problem, Problem):
@@ -57,11 +57,11 @@ def new_run(
     )
     if time is None and iterations is None and target is None and cutoff is None:
         settings = replace(settings, time=DEFAULT_SECONDS)
-    run_state = RunState(
-        problem, _changed(settings, **changes), problem.solution(problem.first_order()), problem.lower_bound
-    )
-    if start is not None:
-        solution = _starting_solution(start, problem)
+    settings = _changed(settings, **changes)
+    problem, solution = starting_point(problem, start, now)
+    run_state = RunState(problem, settings, problem.solution(problem.first_order()), problem.lower_bound)
+    check_has_dates(problem, run_state.best.order)
+    if solution is not None:
         run_state.improve(HistoryEntry(0.0, 0, START, solution.value), solution)
     return run_state
 
@@ -150,23 +150,6 @@ def _listed(solvers: Solvers | None) -> list[str | type[Solver]]:
     if solvers is None:
         return []
     return list(solvers) if isinstance(solvers, Sequence) else [solvers]
-
-
-def _starting_solution(start: Start, problem: Problem) -> Solution:
-    if isinstance(start, str | os.PathLike):
-        from coop import checkpoint  # here, since few runs need HDF5
-
-        if not checkpoint.is_checkpoint(start):
-            return read_solution(start, problem)
-        start = checkpoint.load(start)
-    if not isinstance(start, Result):
-        return problem.solution(start.order if isinstance(start, Solution) else start)
-    other = start.problem
-    if (other.jobs, other.size) != (problem.jobs, problem.size):
-        raise InputError(
-            f"the start is a solution of another shop, with {other.jobs} jobs on {other.machines} machines"
-        )
-    return carried_over(start, problem)
 
 
 def _whole(number: Any, what: str) -> int:

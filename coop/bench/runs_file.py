@@ -14,7 +14,8 @@ import msgspec
 
 from coop.catalogue import published
 from coop.errors import InputError
-from coop.formats.output import spreadsheet_safe
+from coop.formats.solutions.plan_csv import spreadsheet_safe
+from coop.formats.solutions.sequences import sequence_text
 from coop.formats.text import LineError, naming
 from coop.result import Result, Value, printable
 
@@ -34,13 +35,12 @@ class BenchRun(msgspec.Struct, kw_only=True):
     stopped_by: str
     fingerprint: str
     settings: str
-    sequence: str  # Jobs from 1. In a job shop, each job stands once for each of its operations.
+    sequence: str  # As `coop verify` reads it.
 
     @classmethod
     def of(cls, result: Result, settings: str) -> "BenchRun":
         problem, known = result.problem, result.best_known
         entry = published.identify(problem)
-        sequence = result.sequence or problem.operations.job[result.order].tolist()
         return cls(
             instance=spreadsheet_safe(printable(entry.name if entry else problem.name)),
             jobs=problem.jobs,
@@ -56,7 +56,7 @@ class BenchRun(msgspec.Struct, kw_only=True):
             stopped_by=result.stopped_by,
             fingerprint=published.fingerprint(problem),
             settings=settings,
-            sequence=" ".join(str(job + 1) for job in sequence),
+            sequence=sequence_text(problem, result.order),
         )
 
 

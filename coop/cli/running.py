@@ -36,6 +36,7 @@ def run_search(
 
     from coop.api import execute
     from coop.cli.progress import progress_view
+    from coop.formats.output import check_output_size
     from coop.islands.runtime.coordinator import Callbacks
 
     view = None  # only rank 0 gets one
@@ -43,6 +44,8 @@ def run_search(
     def plan_and_open_view() -> "RunState":
         nonlocal view
         run_state = plan()
+        if output is not None:
+            check_output_size(output, run_state.problem)
         view = stack.enter_context(progress_view())
         return run_state
 

@@ -50,7 +50,7 @@ def together(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
 
 
 output_options = together(
-    click.option("--output", metavar="FILE", help="Write the schedule to a .json or .csv file."),
+    click.option("--output", metavar="FILE", help="Write the schedule to a .json, .csv or .xlsx file."),
     click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object."),
 )
 solver_options = together(

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 @click.option("--seed", type=COUNT, metavar="N", help="Default: a random one, which the result states.")
 @click.option("--migration", type=click.Choice(["on", "off"]), default="on", help="Whether islands trade solutions.")
 @click.option("--deterministic", is_flag=True, help="Run in lockstep, so that --iterations gives a repeatable result.")
-@click.option("--start", metavar="FILE", help="Begin from a permutation, a result or a checkpoint.")
+@click.option("--start", metavar="FILE", help="Begin from a permutation, an earlier plan or a checkpoint.")
+@click.option("--now", metavar="TIME", help="Keep what --start has begun by then, and start nothing else before.")
 @click.option("--checkpoint", metavar="FILE.h5", help="Keep the run in this file, for `coop resume`.")
 @click.option("--overwrite", is_flag=True, help="Replace the checkpoint if it exists.")
 @ranks_option

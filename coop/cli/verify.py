@@ -16,29 +16,36 @@ def _decimal(text: str) -> Decimal:
 @instance_options
 @click.argument("solution", type=click.Path(path_type=Path))
 @click.option("--value", type=_decimal, metavar="VALUE", help="A value to check, for a file that states none.")
-def command(instance: str, solution: Path, value: Decimal | None, **options: Any) -> None:
-    """Checks SOLUTION: a permutation, a result as JSON or CSV, or a checkpoint.
+@click.option("--now", metavar="TIME", help="When the plan was made, for a file that does not say what had started.")
+def command(instance: str, solution: Path, value: Decimal | None, now: str | None, **options: Any) -> None:
+    """Checks SOLUTION: a permutation, a result as JSON, CSV or a workbook, or a checkpoint.
 
     Exits 0 if it is feasible and any stated value is right, 1 if not, and 2 if a file is not well formed.
     """
     from coop.catalogue import published
     from coop.checkpoint import is_checkpoint, load
     from coop.formats import read_instance
-    from coop.formats.solutions.claims import Stated, check_claim, check_value, read_claim
-    from coop.formats.solutions.feasibility import Refuted
+    from coop.formats.solutions.claims import check_claim, check_value, read_claim
+    from coop.formats.solutions.matching import Refuted
+    from coop.formats.solutions.stated import Stated
     from coop.formats.text import naming
+    from coop.problems.general.from_plain import as_shop
+    from coop.replanning.now import now_in_units
 
     claim = Stated.of(load(solution)) if is_checkpoint(solution) else read_claim(solution)
+    # A plain shop that was replanned is solved as a general one.
+    is_general = isinstance(claim, Stated) and claim.problem == "general" and not options["problem"]
     if isinstance(claim, Stated):
-        options["problem"] = options["problem"] or claim.problem
+        options["problem"] = options["problem"] or (None if is_general else claim.problem)
         options["objective"] = options["objective"] or claim.objective
     reading = read_instance(instance, **options)
-    problem = reading.problem
+    problem = as_shop(reading.problem) if is_general else reading.problem
     click.echo(reading.describe(), err=True)
+    time = None if now is None else now_in_units(now, problem)
 
     with naming(solution):
         try:
-            checked = check_claim(claim, problem)
+            checked = check_claim(claim, problem, time)
             if isinstance(claim, Stated) and claim.objective in (None, problem.objective):
                 check_value(checked, claim.value)
             elif isinstance(claim, Stated):
@@ -47,6 +54,8 @@ def command(instance: str, solution: Path, value: Decimal | None, **options: Any
         except Refuted as fault:
             raise click.ClickException(f"{solution}: {fault}") from None
 
+    for note in checked.notes:
+        click.echo(f"note: {note}", err=True)
     click.echo(f"feasible: {problem.objective} {checked.value.normalize():f}")
     for label, reference in zip(("best known", "published bound"), published.values(problem), strict=True):
         if reference is not None:

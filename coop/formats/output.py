@@ -1,40 +1,46 @@
 """Writes results and instances. A file is replaced whole or not at all."""
 
-import csv
-import io
 import json
 import os
 import re
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook
 
 from coop.errors import InputError
 from coop.formats import sniff
+from coop.formats.solutions.plan_csv import plan_csv
+from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER, check_fits_workbook, plan_workbook
 from coop.formats.tables.json_records import from_json
 from coop.formats.tables.table import from_csv
 from coop.formats.text import decode, naming, read_bytes
-from coop.problems import PermutationShop, Problem, ReentrantShop
+from coop.problems import PermutationShop, Problem, ReentrantShop, Shop
 from coop.problems.ticks import Integers
 from coop.result import Result
 
 PathLike = str | os.PathLike[str]
 
-_RESULT_SUFFIXES = (".json", ".csv")
+_WRITERS: dict[str, Callable[[Result], bytes]] = {
+    ".json": lambda result: (json.dumps(result.as_dict()) + "\n").encode(),
+    ".csv": plan_csv,
+    ".xlsx": plan_workbook,
+}
+_AS_WRITTEN_HERE = re.compile(r'\{"instance": .*, "lower_bound": |job,machine,start,end(\n|,operation\b)')
 
 
-def check_output_path(path: PathLike, suffixes: Sequence[str] = _RESULT_SUFFIXES) -> None:
+def check_output_path(path: PathLike, suffixes: Sequence[str] = tuple(_WRITERS)) -> None:
     """Refuses, before a long search, a path that the result could not or should not be written to."""
     path = Path(path)
     with naming(path):
         if path.suffix.lower() not in suffixes:
             raise InputError(f"the name must end in {' or '.join(suffixes)}")
-        if path.is_file() and path.suffix.lower() in _RESULT_SUFFIXES and _holds_other_data(path):
-            raise InputError("this file holds an instance or other data, not a schedule; choose another name")
+        if path.is_file() and path.suffix.lower() in _WRITERS and _holds_other_data(path):
+            raise InputError("this file holds an instance or other data, not just a schedule; choose another name")
     check_writable(path)
 
 
@@ -50,15 +56,17 @@ def check_writable(path: Path) -> None:
             draft.unlink()
 
 
+def check_output_size(path: PathLike, problem: Problem) -> None:
+    """Refuses, before a long search, a kind of file that cannot hold the schedule."""
+    if Path(path).suffix.lower() == ".xlsx":
+        with naming(Path(path)):
+            check_fits_workbook(problem)
+
+
 def write_result(result: Result, path: PathLike) -> None:
-    """Writes JSON or CSV, as the path's suffix says."""
+    """Writes JSON, CSV or a workbook, as the path's suffix says."""
     check_output_path(path)
-    if Path(path).suffix.lower() == ".json":
-        write_file(path, (json.dumps(result.as_dict()) + "\n").encode())
-    else:
-        text = schedule_csv(result)
-        # Without a byte-order mark, Excel takes UTF-8 for the local code page.
-        write_file(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    write_file(path, _WRITERS[Path(path).suffix.lower()](result))
 
 
 def write_file(path: PathLike, content: bytes) -> None:
@@ -77,32 +85,10 @@ def write_file(path: PathLike, content: bytes) -> None:
             draft.unlink(missing_ok=True)
 
 
-def schedule_csv(result: Result) -> str:
-    """A row per operation, in order of starting."""
-    jobs, machines = ([spreadsheet_safe(name) for name in names] for names in labels(result.problem))
-    text = io.StringIO()
-    table = csv.writer(text)
-    table.writerow(["job", "machine", "start", "end"])
-    for job, machine, start, end in sorted(result.schedule, key=lambda operation: (operation.start, operation.end)):
-        table.writerow([jobs[job], machines[machine], _plain(start), _plain(end)])
-    return text.getvalue()
-
-
-def labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
-    """What the user calls the jobs and the machines: their names, or numbers from 1."""
-    return (
-        problem.job_names or [str(job + 1) for job in range(problem.jobs)],
-        problem.machine_names or [str(machine + 1) for machine in range(problem.machines)],
-    )
-
-
-def spreadsheet_safe(name: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
-    return f"'{name}" if name.startswith(("\t", "\r")) or name.lstrip().startswith(tuple("=+-@'")) else name
-
-
 def instance_text(problem: Problem) -> str:
     """A problem's numbers in a layout that can be read in one way only."""
+    if isinstance(problem, Shop):
+        raise InputError("a general shop cannot be written in the layout of a research file")
     if not isinstance(problem, PermutationShop):
         job, machine, time = problem.operations
         steps = [f"{on + 1} {length}" for on, length in zip(machine, _exact(time, problem.decimals), strict=True)]
@@ -131,20 +117,25 @@ def _exact(counts: Integers, decimals: int) -> list[str]:
     return [f"{Decimal(count).scaleb(-decimals):f}" if decimals else str(count) for count in counts.tolist()]
 
 
-def _plain(number: int | float) -> str:
-    return str(number) if isinstance(number, int) else f"{Decimal(repr(number)):f}"
-
-
 def _holds_other_data(path: Path) -> bool:
     """Whether a file has a table or rows of numbers, but no schedule. Most likely it is the instance itself."""
+    if path.suffix.lower() == ".xlsx":
+        return path.stat().st_size > 0 and not _is_plan_workbook(path)
     with suppress(InputError):
         text, _ = decode(read_bytes(path))
-        if re.match(r'\{"instance": .*, "lower_bound": |job,machine,start,end\n', text[:1000]):  # As written here.
+        if _AS_WRITTEN_HERE.match(text[:1000]):
             return False
         if (family := sniff.family(text)) == "research":
             return True
         table = from_json(text) if family == "json" else from_csv(text)
         return not table.find_all("start") or bool(table.find_all("time"))
+    return False
+
+
+def _is_plan_workbook(path: Path) -> bool:
+    """Not if the user has added a sheet, which would be lost."""
+    with suppress(CalamineError), CalamineWorkbook.from_path(path) as book:
+        return set(book.sheet_names) <= {BY_MACHINE, BY_ORDER}
     return False
 
 

@@ -10,13 +10,13 @@ from string import Template
 
 import numpy as np
 
-from coop.formats.output import labels
 from coop.formats.text import counted
 from coop.problems import KINDS
 from coop.problems.ticks import from_ticks
 from coop.report.plots import render
 from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, Timeline, timeline
 from coop.result import Result, printable
+from coop.timetable import labels
 
 _LATEST_FINDS = 8
 

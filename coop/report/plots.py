@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from coop.formats.output import labels
 from coop.log import warn
 from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, timeline
 from coop.result import Result, printable
+from coop.timetable import labels
 
 # Users' names are never mathtext or TeX.
 _AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}

@@ -9,8 +9,9 @@ from coop.cli import cli
 from coop.errors import InputError
 from coop.formats import read
 from coop.formats.output import check_output_path, write_result
-from coop.formats.solutions.claims import check_claim, read_claim, read_solution
+from coop.formats.solutions.claims import check_claim, read_claim
 from coop.problems import FlowShop, JobShop
+from coop.replanning.start import starting_point
 from coop.result import Result
 from tests.plain import EVERY_KIND, random_job_shop, random_shop
 
@@ -19,6 +20,10 @@ SHOP = "job,Saw,Drill,Paint\nA,3,2.5,4\nB,1,6,2\n"
 
 def result_of(shop, order):
     return Result(problem=shop, order=np.array(order, np.int32), lower_bound=0)
+
+
+def read_solution(path, shop):
+    return starting_point(shop, path, None)[1]
 
 
 def random_order(shop, seed):
@@ -38,7 +43,7 @@ def verify(file):
     return run
 
 
-@pytest.mark.parametrize("suffix", [".json", ".csv"])
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 def test_a_written_result_reads_back_as_the_same_schedule(tmp_path, suffix):
     shops = [random_shop(seed, 5, 3, *kind, longest=2) for seed in range(3) for kind in EVERY_KIND]
     shops += [random_job_shop(seed, 4, 3, longest=3) for seed in range(20)]
@@ -46,9 +51,8 @@ def test_a_written_result_reads_back_as_the_same_schedule(tmp_path, suffix):
     for seed, shop in enumerate(shops):
         result = result_of(shop, random_order(shop, seed))
         write_result(result, path := tmp_path / f"result{suffix}")
-        checked = check_claim(read_claim(path), shop)
-        assert float(checked.value) == result.value
-        assert (shop.ends(checked.solution.order) <= shop.ends(result.order)).all()
+        assert float(check_claim(read_claim(path), shop).value) == result.value
+        assert (shop.ends(read_solution(path, shop).order) <= shop.ends(result.order)).all()
 
 
 def test_csv_keeps_names_as_text_in_a_spreadsheet(tmp_path):

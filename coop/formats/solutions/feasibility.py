@@ -1,113 +1,140 @@
 """Checks a schedule's own start and end times against the rules of its shop. It shares no code with the evaluators."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import pairwise
+from typing import NamedTuple
 
-import msgspec
+from coop.formats.solutions.matching import Refuted, matched
+from coop.formats.solutions.plan import Plan, ScheduledOperation, grouped, span
+from coop.formats.solutions.rules import Rules
+from coop.formats.solutions.setups import check_setups
+from coop.formats.solutions.started import mark_started, misfit_notes
+from coop.formats.text import counted
+from coop.problems import PermutationShop, Problem
+from coop.problems.general.from_plain import as_shop
 
-from coop.errors import InputError
-from coop.formats.output import labels
-from coop.problems import PermutationShop, Problem, Solution
-from coop.result import printable
-
-
-class Refuted(InputError):
-    """A solution that is well formed, but breaks a rule of the shop or misstates its value."""
-
-
-class ScheduledOperation(msgspec.Struct):
-    """An operation as a file gives it: in the user's units, with jobs and machines from 1."""
-
-    job: int
-    machine: int
-    start: Decimal
-    end: Decimal
+Schedule = Sequence[ScheduledOperation]
 
 
-def check_schedule(
-    problem: Problem, given: Sequence[ScheduledOperation], sequence: list[int] | None
-) -> tuple[Solution, Decimal]:
-    """The solution that has the schedule's machine orders, and the value of the schedule as it stands."""
-    schedule = _matched(problem, given)
+class Checked(NamedTuple):
+    """`value` is that of the schedule as given, idle time included."""
+
+    value: Decimal
+    notes: Sequence[str] = ()
+
+
+def check_schedule(problem: Problem, plan: Plan, sequence: list[int] | None = None) -> Checked:
+    """Operations that had started before the plan was made need only keep to their routes and not overlap."""
+    if plan.contradictions:
+        raise Refuted(plan.contradictions[0].text)
+    rules = Rules(as_shop(problem), plan.tolerance)
+    schedule = matched(rules, plan)
+    if plan.now is not None and all(row.started is None for row in schedule):
+        mark_started(rules, schedule, plan.now)
+    now = max(plan.now or Decimal(0), Decimal(0))
+
+    by_operation = {(row.job, row.operation): row for row in schedule}
+    for row in schedule:
+        if not row.started:
+            _check_operation(rules, row, now)
+    check_succession(rules, schedule)
+    for row in schedule:
+        if not row.started:
+            _check_arrival(rules, row, [by_operation[each] for each in rules.awaited(row)])
+    for queue in grouped(schedule, "machine").values():
+        check_setups(rules, queue, now)
+    if isinstance(problem, PermutationShop) and all(row.started is None for row in schedule):
+        _check_common_order(rules, problem, schedule, sequence)
+    return Checked(_value(problem, schedule), _started_notes(rules, schedule, plan.now))
+
+
+def check_succession(rules: Rules, schedule: Schedule) -> None:
+    """No job and no machine does two things at once. The rows are job by job, in route order."""
+    for row in schedule:
+        if row.end < row.start:
+            raise Refuted(f"{rules.name(row)} ends before it starts")
     for before, after in pairwise(schedule):
         if before.job == after.job and after.start < before.end:
-            raise Refuted(f"{_name(problem, after)} starts before the job's previous operation ends at {before.end}")
-
-    order = sorted(range(len(schedule)), key=lambda at: (schedule[at].start, schedule[at].end))
-    if clash := _clash(schedule, order):
-        raise Refuted(f"{_name(problem, clash[1])} overlaps {_name(problem, clash[0])}")
-    if isinstance(problem, PermutationShop):
-        order = _common_order(problem, schedule, sequence)
-    return problem.solution(order), _value(problem, schedule)
+            end = rules.when(before.end, ending=True)
+            raise Refuted(f"{rules.name(after)} starts before the job's previous operation ends at {end}")
+    if clash := _clash(sorted(schedule, key=span)):
+        raise Refuted(f"{rules.name(clash[1])} overlaps {rules.name(clash[0])}")
 
 
-def _matched(problem: Problem, given: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
-    """The entry for each of the problem's operations. A job's visits to one machine are matched in order of time."""
-    visits = defaultdict(list)
-    for entry in given:
-        if not (1 <= entry.job <= problem.jobs and 1 <= entry.machine <= problem.machines):
-            raise InputError(f"the instance has no job {entry.job} on machine {entry.machine}; both count from 1")
-        if not all(time.is_finite() and time.adjusted() < 20 for time in (entry.start, entry.end)):
-            raise InputError(f"{_name(problem, entry)} has a time that is out of range")
-        visits[entry.job, entry.machine].append(entry)
-    for same in visits.values():
-        same.sort(key=lambda entry: (entry.start, entry.end), reverse=True)
-
-    schedule = []
-    for job, machine, ticks in zip(*(column.tolist() for column in problem.operations), strict=True):
-        if not visits[job + 1, machine + 1]:
-            raise Refuted(f"the schedule lacks an operation of {_place(problem, job, machine)}")
-        entry, time = visits[job + 1, machine + 1].pop(), Decimal(ticks).scaleb(-problem.decimals)
-        if entry.start < 0:
-            raise Refuted(f"{_name(problem, entry)} starts before time 0")
-        if entry.end - entry.start != time:
-            raise Refuted(f"{_name(problem, entry)} should take {time}")
-        schedule.append(entry)
-    if spare := next(filter(None, visits.values()), None):
-        raise Refuted(f"{_name(problem, spare[0])} is an operation too many")
-    return schedule
+def _check_operation(rules: Rules, row: ScheduledOperation, now: Decimal) -> None:
+    time, release, start = rules.mode(row).time, rules.releases[row.job], row.start + rules.tolerance
+    if start < 0:
+        raise Refuted(f"{rules.name(row)} starts before time 0")
+    if start < now:
+        raise Refuted(f"{rules.name(row)} is not marked as started, but starts before now, {rules.when(now)}")
+    if start < release:
+        raise Refuted(f"{rules.name(row)} starts before the job's release at {rules.when(release)}")
+    if abs(row.end - row.start - time) > rules.tolerance:
+        raise Refuted(f"{rules.name(row)} should take {time}")
+    if down := rules.downtime_during(row.machine, row.start, row.end):
+        raise Refuted(f"{rules.name(row)} overlaps the downtime from {rules.when(down[0])}")
 
 
-def _clash(
-    schedule: Sequence[ScheduledOperation], order: Sequence[int]
-) -> tuple[ScheduledOperation, ScheduledOperation] | None:
-    """Two operations on one machine, of which the later in the order starts before the earlier ends."""
-    latest: dict[int, ScheduledOperation] = {}
-    for entry in (schedule[at] for at in order):
-        if entry.machine in latest and entry.start < latest[entry.machine].end:
-            return latest[entry.machine], entry
-        latest[entry.machine] = entry
+def _check_arrival(rules: Rules, row: ScheduledOperation, awaited: Schedule) -> None:
+    for before in awaited:
+        arrival = before.end + rules.step(before).transport
+        if row.start < before.end:
+            raise Refuted(f"{rules.name(row)} must wait for the end of {rules.name(before)}")
+        if row.start + rules.tolerance < arrival:
+            end = rules.when(arrival, ending=True)
+            raise Refuted(f"{rules.name(row)} starts before the transport from {rules.name(before)} ends at {end}")
+
+
+def _clash(rows: Schedule) -> tuple[ScheduledOperation, ScheduledOperation] | None:
+    """Two operations on one machine, of which the later in the list starts before the earlier ends."""
+    latest: dict[str, ScheduledOperation] = {}
+    for row in rows:
+        if row.machine in latest and row.start < latest[row.machine].end:
+            return latest[row.machine], row
+        latest[row.machine] = row
     return None
 
 
-def _common_order(shop: PermutationShop, schedule: Sequence[ScheduledOperation], stated: list[int] | None) -> list[int]:
-    """The sequence that every machine follows, level after level."""
+def _check_common_order(rules: Rules, shop: PermutationShop, schedule: Schedule, stated: list[int] | None) -> None:
+    """Every machine must follow one sequence, level after level."""
     steps, machines = shop.levels * shop.machines, shop.machines
     # A job that is ahead of another everywhere has the smaller sum of times, even if some operations take none.
-    sums = [
-        sum(entry.start + entry.end for entry in schedule[job * steps : (job + 1) * steps]) for job in range(shop.jobs)
-    ]
+    sums = [sum(row.start + row.end for row in schedule[job * steps : (job + 1) * steps]) for job in range(shop.jobs)]
     sequence = stated or sorted(range(shop.jobs), key=sums.__getitem__)
-    order = [
-        job * steps + level * machines + machine
+    rows = [
+        schedule[job * steps + level * machines + machine]
         for level in range(shop.levels)
         for job in sequence
         for machine in range(machines)
     ]
-    if clash := _clash(schedule, order):
+    if clash := _clash(rows):
         rule = "the stated sequence" if stated else "one order of jobs"
         raise Refuted(
             f"every machine must follow {rule}{', level by level' if shop.levels > 1 else ''}, "
-            f"but {_name(shop, clash[1])} comes before {_name(shop, clash[0])}"
+            f"but {rules.name(clash[1])} comes before {rules.name(clash[0])}"
         )
-    return sequence
 
 
-def _value(problem: Problem, schedule: Sequence[ScheduledOperation]) -> Decimal:
-    completions = list({entry.job: entry.end for entry in schedule}.values())
-    if not isinstance(problem, PermutationShop) or problem.objective == "makespan":
+def _started_notes(rules: Rules, schedule: Schedule, now: Decimal | None) -> list[str]:
+    """Refutes marks that cannot be true, since a marked operation escapes most checks."""
+    if not (started := [row for row in schedule if row.started]):
+        return []
+    if now is None:
+        now = min((row.start for row in schedule if not row.started), default=Decimal("Infinity"))
+    for before, row in pairwise(schedule):
+        if row.started and row.job == before.job and not before.started:
+            raise Refuted(f"{rules.name(row)} is marked as started, but the job's previous operation is not")
+    for queue in grouped(sorted(schedule, key=lambda row: not row.started), "machine").values():
+        for before, row in pairwise(queue):
+            if row.started and before.end > now + rules.tolerance:
+                raise Refuted(f"{rules.name(row)} is marked as started, but its machine was not yet free")
+    return [f"{counted(len(started), 'started operation')} taken as given", *misfit_notes(rules, started)]
+
+
+def _value(problem: Problem, schedule: Schedule) -> Decimal:
+    completions = list({row.job: row.end for row in schedule}.values())
+    if problem.objective == "makespan":
         return max(completions)
     due_dates, weights = (terms.tolist() for terms in problem.cost_terms)
     cost = sum(
@@ -115,12 +142,3 @@ def _value(problem: Problem, schedule: Sequence[ScheduledOperation]) -> Decimal:
         for end, due, weight in zip(completions, due_dates, weights, strict=True)
     )
     return Decimal(cost).scaleb(-problem.value_decimals)
-
-
-def _place(problem: Problem, job: int, machine: int) -> str:
-    jobs, machines = labels(problem)
-    return printable(f"job {jobs[job]} on machine {machines[machine]}")
-
-
-def _name(problem: Problem, entry: ScheduledOperation) -> str:
-    return f"{_place(problem, entry.job - 1, entry.machine - 1)} ({entry.start} to {entry.end})"

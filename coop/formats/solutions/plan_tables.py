@@ -1,0 +1,116 @@
+"""Reads a schedule from a CSV file or from the sheets of a workbook."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+
+from coop.errors import InputError
+from coop.formats.solutions.plan import Contradiction, Plan, ScheduledOperation, TimeReader, trimmed
+from coop.formats.solutions.plan_csv import spreadsheet_safe
+from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER
+from coop.formats.tables.headings import role
+from coop.formats.tables.table import Table, tidy
+from coop.formats.tables.workbook import from_workbook, sheets_with_tables
+from coop.formats.text import quoted
+from coop.problems import Problem
+from coop.result import printable
+from coop.timetable import labels
+
+_HEADINGS = {"operation", "setup", "setup start", "started", "start date", "end date", "setup start date"}
+_DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d")
+
+
+def plan_sheets(content: bytes) -> list[Table]:
+    """The sheets that coop writes, or else the workbook's only table."""
+    present = sheets_with_tables(content)
+    return [
+        from_workbook(content, name) for name in [each for each in (BY_MACHINE, BY_ORDER) if each in present] or [""]
+    ]
+
+
+def plan_of_tables(tables: Sequence[Table], problem: Problem) -> Plan:
+    """That of the first table. A second must give the same."""
+    plan, *others = (_plan(table, problem) for table in tables)
+    for other in others:
+        first, second = (Counter(map(_facts, each.rows)) for each in (plan, other))
+        if differing := (first - second) + (second - first):
+            job = quoted(next(iter(differing))[0])
+            text = f"the sheets {BY_MACHINE!r} and {BY_ORDER!r} differ for the job {job}"
+            plan.contradictions.append(Contradiction(text, repr(BY_MACHINE)))
+    return plan
+
+
+def _facts(row: ScheduledOperation) -> tuple[str, str, Decimal, Decimal]:
+    return row.job, row.machine, row.start, row.end
+
+
+def _plan(table: Table, problem: Problem) -> Plan:
+    times = TimeReader(problem.calendar, problem.decimals)
+    jobs, machines = (
+        _labels(table, what, names) for what, names in zip(("job", "machine"), labels(problem), strict=True)
+    )
+    starts, ends, setup_starts = (_times(table, what, times) for what in ("start", "end", "setup start"))
+    operations = [int(cell) if re.fullmatch(r"\d{1,9}", cell) else None for cell in _cells(table, "operation")]
+    started = [cell.lower() in ("yes", "true", "1") if cell else None for cell in _cells(table, "started")]
+    setups = _numbers(table, "setup")
+    rows = []
+    for at, (job, machine, start, end) in enumerate(zip(jobs, machines, starts, ends, strict=True)):
+        if not job or not machine or start is None or end is None:
+            lacking = "job" if not job else "machine" if not machine else "start" if start is None else "end"
+            raise table.error(at, f"a schedule needs job, machine, start and end, and there is no {lacking}")
+        details = operations[at], setups[at], setup_starts[at], started[at], table.lines[at]
+        rows.append(ScheduledOperation(job, machine, start, end, *details))
+    return Plan(rows, None, times.tolerance, times.contradictions, table.unit)
+
+
+def _labels(table: Table, what: str, names: Sequence[str]) -> list[str]:
+    spelt = {tidy(spell(name)): name for spell in (printable, str, spreadsheet_safe) for name in names}
+    return [spelt.get(cell, cell) for cell in _cells(table, what)]
+
+
+def _times(table: Table, what: str, reader: TimeReader) -> list[Decimal | None]:
+    """The column may hold numbers or dates, and numbers may have a column of dates beside them."""
+    if any(map(_DATE.match, _cells(table, what))):
+        numbers, dates = [None] * len(table.lines), _dates(table, what)
+        return list(map(reader.time, numbers, dates))
+    return list(map(reader.time, _numbers(table, what), _dates(table, f"{what} date")))
+
+
+def _numbers(table: Table, what: str) -> list[Decimal | None]:
+    column, cells = _column(table, what), _cells(table, what)
+    if column is None:
+        return [None] * len(cells)
+    filled = [*table.columns[:column], [cell or "0" for cell in cells], *table.columns[column + 1 :]]
+    counts, decimals = replace(table, columns=filled).numbers([column], "time", signed=True)
+    numbers = (trimmed(Decimal(count).scaleb(-decimals)) for count in counts[:, 0].tolist())
+    return [number if cell else None for cell, number in zip(cells, numbers, strict=True)]
+
+
+def _dates(table: Table, what: str) -> list[datetime | None]:
+    dates: list[datetime | None] = []
+    for row, cell in enumerate(_cells(table, what)):
+        try:
+            dates.append(datetime.fromisoformat(cell) if cell else None)
+        except (ValueError, InputError):
+            raise table.error(row, f"the {what} {quoted(cell)} is not a date such as 2027-01-04 08:30") from None
+    return dates
+
+
+def _cells(table: Table, what: str) -> list[str]:
+    column = _column(table, what)
+    return [""] * len(table.lines) if column is None else table.columns[column]
+
+
+def _column(table: Table, what: str) -> int | None:
+    """Headings that coop writes are known by their words, and the first four also by a planner's other words."""
+    words = [" ".join(re.sub(r"\(.*?\)|[\W_]", " ", heading).lower().split()) for heading in table.header]
+    if what in _HEADINGS:
+        return words.index(what) if what in words else None
+    others = [column for column, heading in enumerate(words) if heading not in _HEADINGS]
+    column = table.find(what, others)
+    if column is None and what == "job":
+        return next((at for at in others if role(table.header[at]) == "identity"), None)
+    return column

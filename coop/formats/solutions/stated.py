@@ -1,0 +1,91 @@
+"""A result as JSON, from coop or from another program."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Any
+
+import msgspec
+
+from coop.errors import InputError
+from coop.formats.solutions.plan import Plan, ScheduledOperation, TimeReader
+from coop.problems import Objective, Problem
+from coop.problems.problem import MAX_JOBS
+from coop.result import Result
+from coop.timetable import labels
+
+_Date = Annotated[datetime, msgspec.Meta(tz=False)]
+
+
+class _Record(msgspec.Struct):
+    job: int
+    machine: int
+    start: Decimal | None = None
+    end: Decimal | None = None
+    operation: Any = None
+    setup: Decimal | None = None
+    setup_start: Decimal | None = None
+    start_date: _Date | None = None
+    end_date: _Date | None = None
+    setup_start_date: _Date | None = None
+    started: bool | None = None
+
+
+class Stated(msgspec.Struct):
+    """The parts of a JSON result that can be checked. Jobs and machines count from 1."""
+
+    problem: str | None = None
+    objective: Objective | None = None
+    value: Decimal | None = None
+    sequence: list[int | str] | None = None
+    schedule: list[_Record] | None = None
+    makespan: Decimal | None = None  # What other programs call the value.
+    jobs: Any = None  # How many, if coop wrote the file.
+    machines: Any = None
+    job_names: list[str] | None = None
+    machine_names: list[str] | None = None
+    now: Decimal | None = None
+
+    def __post_init__(self) -> None:
+        if self.value is None and self.makespan is not None and self.objective in (None, "makespan"):
+            self.value, self.objective = self.makespan, "makespan"
+
+    @classmethod
+    def of(cls, result: Result) -> "Stated":
+        return msgspec.convert(result.as_dict(), cls)
+
+    def sequence_for(self, problem: Problem) -> list[int | str] | None:
+        """Follows the result's names, since the instance's rows may have been sorted after it was written."""
+        old, new = self.job_names, problem.job_names
+        if not self.sequence or not old or not new or sorted(old) != sorted(new):
+            return self.sequence
+        places = {name: number for number, name in enumerate(new, 1)}
+        numbers: dict[int | str, int] = {number: places[name] for number, name in enumerate(old, 1)}
+        return [numbers.get(job, job) for job in self.sequence]
+
+    def plan(self, problem: Problem) -> Plan:
+        jobs, machines = labels(problem)
+        job = _labeller(self.job_names, self.jobs, jobs, may_be_renamed=not (self.job_names and problem.job_names))
+        machine = _labeller(self.machine_names, self.machines, machines, may_be_renamed=True)
+        times, rows = TimeReader(problem.calendar, problem.decimals), []
+        for number, record in enumerate(self.schedule or (), 1):
+            start, end = times.time(record.start, record.start_date), times.time(record.end, record.end_date)
+            if start is None or end is None:
+                raise InputError(f"not a result: record {number} of the schedule lacks its start or its end")
+            operation = record.operation if isinstance(record.operation, int) else None
+            setup = times.time(record.setup, None), times.time(record.setup_start, record.setup_start_date)
+            place = job(record.job), machine(record.machine)
+            rows.append(ScheduledOperation(*place, start, end, operation, *setup, record.started, number))
+        return Plan(rows, times.time(self.now, None), times.tolerance, times.contradictions, "record")
+
+
+def _labeller(
+    names: Sequence[str] | None, count: Any, shop_labels: Sequence[str], may_be_renamed: bool
+) -> Callable[[int], str]:
+    """From a result's numbers to its own labels. Where it has none to match the shop's with, it goes by position."""
+    if not names and isinstance(count, int):
+        names = [str(number) for number in range(1, min(count, MAX_JOBS) + 1)]
+    if not names or (may_be_renamed and len(names) == len(shop_labels) and set(names).isdisjoint(shop_labels)):
+        names = shop_labels
+    by_number = dict(enumerate(names, 1))
+    return lambda number: by_number.get(number, f"number {number}")

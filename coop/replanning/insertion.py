@@ -1,0 +1,94 @@
+"""A first solution that keeps an earlier plan's machines and order of work, with the new work put in between."""
+
+import heapq
+from collections.abc import Sequence
+from graphlib import TopologicalSorter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.formats.solutions.plan import ScheduledOperation
+from coop.formats.solutions.rules import Rules
+from coop.problems import PermutationShop, Problem, Shop, Solution
+from coop.problems.general.arrays import NO_DUE_DATE
+from coop.timetable import labels
+
+Times = NDArray[np.float64]
+
+# How far new jobs are put between their release and the last start that meets their due date. The best is taken.
+_DELAYS = (0.5, 0.25, 0.75, 0.0, 1.0)
+
+
+def starting_solution(problem: Problem, rules: Rules, kept: Sequence[ScheduledOperation]) -> Solution:
+    """`rules` are those of the problem, posed as a general shop."""
+    shop = rules.shop
+    firsts = dict(zip(labels(shop)[0], shop.arrays.first_operations.tolist(), strict=False))
+    planned, modes = np.full((shop.size, 2), np.nan), [-1] * shop.size
+    for row in kept:
+        assert row.operation is not None
+        operation = firsts[row.job] + row.operation - 1
+        planned[operation] = row.start.scaleb(shop.decimals), row.end.scaleb(shop.decimals)
+        if mode := rules.step(row).modes.get(row.machine):
+            modes[operation] = mode.number
+
+    has_new_jobs = len({row.job for row in kept}) < shop.jobs
+    solutions = []
+    for delay in _DELAYS if has_new_jobs else _DELAYS[:1]:
+        spans = _with_new_work(shop, planned, delay)
+        is_permutation = isinstance(problem, PermutationShop)
+        solutions.append(problem.solution(_sequence(shop, spans) if is_permutation else _order(shop, spans, modes)))
+    return min(solutions, key=lambda solution: solution.value)
+
+
+def _with_new_work(shop: Shop, planned: Times, delay: float) -> Times:
+    """A start and an end for every operation. A new step of an old job follows the step before it."""
+    arrays, spans = shop.arrays, planned.copy()
+    times, firsts = shop.operations.time, arrays.first_operations
+    work = np.add.reduceat(times + arrays.transport, firsts[:-1])
+    due = np.full(shop.jobs, NO_DUE_DATE) if shop.due_dates is None else shop.due_dates
+    earliest = np.maximum(arrays.release, arrays.now)
+    latest = np.minimum(due - work, planned[:, 1].max(initial=0, where=~np.isnan(planned[:, 1])))
+    is_new_job = np.logical_and.reduceat(np.isnan(planned[:, 0]), firsts[:-1])
+    job_starts = earliest + is_new_job * delay * np.maximum(latest - earliest, 0)
+    for operation in np.flatnonzero(np.isnan(planned[:, 0])).tolist():
+        job = arrays.job[operation]
+        is_first = operation == firsts[job]
+        start = job_starts[job] if is_first else spans[operation - 1, 1] + arrays.transport[operation - 1]
+        spans[operation] = start, start + times[operation]
+    return spans
+
+
+def _sequence(shop: Shop, spans: Times) -> list[int]:
+    by_job = spans.reshape(shop.jobs, -1)
+    return np.lexsort((by_job.sum(axis=1), by_job[:, 0])).tolist()
+
+
+def _order(shop: Shop, spans: Times, modes: Sequence[int]) -> list[int]:
+    """Operations go in order of their spans, each after those that it waits for.
+
+    One without a mode takes the machine that would end it first, going by the processing times alone.
+    """
+    arrays = shop.arrays
+    machine, time, firsts = arrays.machine.tolist(), arrays.time.tolist(), arrays.first_modes.tolist()
+    releases, keys = arrays.release[arrays.job].tolist(), spans.tolist()
+    order, ends, free = [], {}, [int(arrays.now[0])] * shop.machines
+    for mode, _, end in arrays.started.tolist():
+        order.append(mode)
+        ends[int(arrays.operation[mode])], free[machine[mode]] = end, max(free[machine[mode]], end)
+
+    predecessors = arrays.predecessors()
+    sorter = TopologicalSorter({at: before for at, before in enumerate(predecessors) if at not in ends})
+    sorter.prepare()
+    ready: list[tuple[list[float], int]] = []
+    while sorter.is_active():
+        for operation in sorter.get_ready():
+            heapq.heappush(ready, (keys[operation], operation))
+        _, operation = heapq.heappop(ready)
+        sorter.done(operation)
+        if operation not in ends:
+            arrival = max([releases[operation], *(ends[before] for before in predecessors[operation])])
+            choice = range(firsts[operation], firsts[operation + 1]) if modes[operation] < 0 else [modes[operation]]
+            end, mode = min((max(arrival, free[machine[mode]]) + time[mode], mode) for mode in choice)
+            order.append(mode)
+            ends[operation] = free[machine[mode]] = end
+    return order

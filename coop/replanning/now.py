@@ -1,0 +1,56 @@
+"""`now`: the moment before which a new plan changes nothing."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from decimal import Decimal
+
+import numpy as np
+
+from coop.errors import InputError
+from coop.formats.solutions.feasibility import check_succession
+from coop.formats.solutions.plan import ScheduledOperation, trimmed
+from coop.formats.solutions.rules import Rules
+from coop.problems import Problem, Shop
+from coop.problems.ticks import Ticks, exact, to_ticks
+
+Now = int | float | Decimal | datetime | str
+
+
+def now_in_units(now: Now, problem: Problem) -> Decimal:
+    """It is negative for a date before the calendar's start."""
+    moment = now if isinstance(now, date) else _parsed(str(now).strip())
+    if isinstance(moment, Decimal):
+        if moment < 0:
+            raise InputError(f"now must not be negative, as {now} is")
+        return trimmed(moment)
+    if problem.calendar is None:
+        raise InputError(f"the shop has no calendar, so now must be a number in the unit of its times, not {now}")
+    return trimmed(problem.calendar.time(moment))
+
+
+def _parsed(text: str) -> Decimal | datetime:
+    try:
+        float(text)
+    except ValueError:
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+        raise InputError(f"now must be a number, or a date and time such as '2027-01-04 08:30', not {text!r}") from None
+    return exact(text, "times for now")
+
+
+def replanned(rules: Rules, started: Sequence[ScheduledOperation], now: Decimal) -> Shop:
+    """The shop in which the started rows stay where they are, and nothing else starts before now."""
+    for row in started:
+        if row.machine not in rules.step(row).modes:
+            raise InputError(
+                f"{rules.name(row)} has started, but operation {row.operation} of that job cannot use that machine "
+                "any more. Keep the machine in the shop, with downtime if it is out of use, or delete the plan's row"
+            )
+    check_succession(rules, started)
+    numbers = [max(now, Decimal(0)), *(time for row in started for time in (row.start, row.end))]
+    times = to_ticks(list(map(str, numbers)), "the plan's times")
+    decimals = max(times.decimals, rules.shop.decimals)
+    ticks = times.at(decimals)
+    modes = np.array([rules.mode(row).number for row in started], np.int64)
+    return rules.shop._replanned(Ticks(ticks[:1], decimals), np.column_stack([modes, ticks[1:].reshape(-1, 2)]))

@@ -1,0 +1,104 @@
+"""A schedule in the user's names, units and dates, as every output gives it."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coop.problems import Order, Problem, Shop
+from coop.problems.general.arrays import NO_DUE_DATE
+from coop.problems.ticks import Integers, from_ticks
+
+Value = int | float
+
+
+class JobOutcome(NamedTuple):
+    start: Value
+    end: Value
+    due: Value | None
+    late_by: Value
+
+
+def labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
+    """What the user calls the jobs and the machines: their names, or numbers from 1."""
+    return (
+        problem.job_names or [str(job + 1) for job in range(problem.jobs)],
+        problem.machine_names or [str(machine + 1) for machine in range(problem.machines)],
+    )
+
+
+def operation_columns(problem: Problem, order: Order) -> dict[str, list[Any]]:
+    """The columns of the JSON and CSV schedules, job by job in route order. Jobs and machines count from 1."""
+    table = problem.decode(order)
+    columns: dict[str, list[Any]] = {
+        "job": (table.job + 1).tolist(),
+        "machine": (table.machine + 1).tolist(),
+        "start": in_units(problem, table.start),
+        "end": in_units(problem, table.end),
+        "operation": (np.arange(len(table.job)) - np.searchsorted(table.job, table.job) + 1).tolist(),
+    }
+    if {"setups", "changeovers"} & set(problem.features):
+        columns |= {"setup": in_units(problem, table.setup), "setup_start": in_units(problem, table.setup_start)}
+    if calendar := problem.calendar:
+        spans = zip(columns["start"], columns["end"], strict=True)
+        columns["start_date"] = list(map(calendar.moment, columns["start"]))
+        columns["end_date"] = [calendar.moment(end, ending=end > start) for start, end in spans]
+        if "setup" in columns:
+            columns["setup_start_date"] = list(map(calendar.moment, columns["setup_start"]))
+    if isinstance(problem, Shop) and "replanning" in problem.features:
+        started = problem.arrays.operation[problem.arrays.started[:, 0]]
+        columns["started"] = np.isin(np.arange(problem.size), started).tolist()
+    return columns
+
+
+def operation_records(problem: Problem, order: Order) -> list[dict[str, Any]]:
+    """The same by rows, with dates as ISO text."""
+    columns = operation_columns(problem, order)
+    columns |= {key: list(map(datetime.isoformat, dates)) for key, dates in columns.items() if key.endswith("_date")}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def in_order_of_starting(problem: Problem, order: Order) -> list[int]:
+    """The operations' numbers. Those of no length that start together keep the order that their machine has."""
+    table = problem.decode(order)
+    places = np.argsort(problem.arrays.operation[order]) if isinstance(problem, Shop) else np.arange(len(table.job))
+    return np.lexsort((places, table.end, table.start)).tolist()
+
+
+def job_outcomes(problem: Problem, order: Order) -> list[JobOutcome]:
+    table = problem.decode(order)
+    start = table.start[np.flatnonzero(np.diff(table.job, prepend=-1))]
+    end = table.end[np.flatnonzero(np.diff(table.job, append=problem.jobs))]
+    due = np.full(problem.jobs, NO_DUE_DATE) if problem.due_dates is None else problem.due_dates
+    due_dates = [None if count == NO_DUE_DATE else from_ticks(count, problem.decimals) for count in due.tolist()]
+    starts, ends, late_by = (in_units(problem, ticks) for ticks in (start, end, np.maximum(end - due, 0)))
+    return list(map(JobOutcome, starts, ends, due_dates, late_by))
+
+
+def check_has_dates(problem: Problem, order: Order) -> None:
+    """Refuses, before a long search, times that the calendar could not write."""
+    if problem.calendar:
+        times = [time for job in job_outcomes(problem, order) for time in (job.end, job.due) if time is not None]
+        for time in min(times), max(times):
+            problem.calendar.moment(time)
+
+
+def replanned_at(problem: Problem) -> Value | None:
+    """The `now` of a shop that has one."""
+    if isinstance(problem, Shop) and "replanning" in problem.features:
+        return from_ticks(problem.arrays.now[0], problem.decimals)
+    return None
+
+
+def in_units(problem: Problem, times: Integers) -> list[Value]:
+    return [from_ticks(count, problem.decimals) for count in times.tolist()] if problem.decimals else times.tolist()
+
+
+def time_text(problem: Problem, time: Value | Decimal, *, ending: bool = False) -> str:
+    """A time as people read it: a date, such as "Mon 2027-01-04 08:30", if the shop has a calendar."""
+    if problem.calendar is None:
+        return str(time)
+    moment = problem.calendar.moment(time, ending=ending)
+    return f"{moment:%a} {moment.isoformat(' ', 'seconds' if moment.second else 'minutes')}"

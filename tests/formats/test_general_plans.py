@@ -1,0 +1,232 @@
+"""The schedules of general shops: written, read back and checked."""
+
+import csv
+import json
+from datetime import date, datetime
+from decimal import Decimal
+
+import numpy as np
+import openpyxl
+import pytest
+
+import coop
+from coop import Calendar, InputError, Job, Machine, Shop, Step
+from coop.formats.output import check_output_path, check_output_size, instance_text, write_result
+from coop.formats.solutions import plan_workbook
+from coop.formats.solutions.claims import check_claim, listed_solution, read_claim
+from coop.formats.solutions.matching import Refuted
+from coop.formats.solutions.sequences import sequence_text
+from tests import general_shops
+from tests.plans import WEEK, checked_json, random_result, result_of, without
+
+SUFFIXES = [".json", ".csv", ".xlsx"]
+SETUPS = ["setup", "setup_start", "setup_start_date"]
+
+
+def small_shop(**options):
+    """In the order [0, 2, 3, 4]: A on Saw 4-7 and Drill 9-11, B on Saw 14-16, and C on Drill 16-17."""
+    jobs = [
+        Job("A", [Step({"Saw": 3, "Laser": 5}, setup=1, transport=2), Step({"Drill": 2})], release=4, due=10),
+        Job("B", [Step({"Saw": 2})], due=20),
+        Job("C", [Step({"Drill": 1})], after=["B"]),
+    ]
+    machines = [Machine("Saw", downtime=[(9, 11), (30, 32)]), "Laser", "Drill"]
+    return Shop(jobs, machines, changeovers={"Saw": {"A": {"B": 3}}}, **options)
+
+
+def dated_result():
+    calendar = Calendar(datetime(2027, 1, 8, 8), WEEK, holidays=[date(2027, 1, 11)], unit="h")
+    return result_of(small_shop(calendar=calendar), [0, 2, 3, 4])
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_every_decoded_order_passes(tmp_path, suffix):
+    for seed in range(30 if suffix == ".xlsx" else 150):
+        calendar = Calendar(datetime(2027, 1, 8, 15), WEEK, unit=("h", "min", "s")[seed % 3]) if seed % 2 else None
+        result = random_result(Shop(**general_shops.description(seed, jobs=6, steps=3), calendar=calendar), seed)
+        write_result(result, path := tmp_path / f"plan{suffix}")
+        assert check_claim(read_claim(path), result.problem) == (result.value, [])
+
+
+@pytest.mark.parametrize("lacking", [["operation"], SETUPS, ["start", "end", "setup_start"], ["operation", *SETUPS]])
+def test_a_schedule_needs_only_jobs_machines_and_times(lacking):
+    for seed in range(100):
+        shop = Shop(**general_shops.description(seed, jobs=6, steps=3), calendar=Calendar(datetime(2027, 1, 8), WEEK))
+        result = random_result(shop, seed)
+        assert checked_json(without(result.as_dict(), *lacking), shop).value == result.value
+
+
+def test_no_operation_of_a_decoded_order_can_start_earlier():
+    """The evaluator starts each as early as it can, so every rule that held one back must refute the move."""
+    causes = set()
+    for seed in range(60):
+        shop = general_shops.shop(seed, jobs=4, steps=3, features=general_shops.MIXABLE)
+        plan = without(random_result(shop, seed).as_dict(), *SETUPS)
+        if any(row["start"] == row["end"] for row in plan["schedule"]):  # Such a move may change a machine's order.
+            continue
+        for row in plan["schedule"]:
+            moved = [
+                each | {"start": row["start"] - 0.5, "end": row["end"] - 0.5} if each is row else each
+                for each in plan["schedule"]
+            ]
+            with pytest.raises(Refuted) as fault:
+                checked_json(json.loads(json.dumps(plan | {"schedule": moved})), shop)
+            causes |= {
+                word
+                for word in ("release", "transport", "setup", "downtime", "overlaps job")
+                if word in str(fault.value)
+            }
+    assert len(causes) == 5
+
+
+@pytest.mark.parametrize(
+    ("row", "change", "cause"),
+    [
+        (0, {"machine": 3}, "wrong machine: operation 1 needs Saw or Laser"),
+        (0, {"machine": 2}, "should take 5"),
+        (0, {"start": 3, "end": 6}, "release at 4"),
+        (0, {"setup": 0}, "should have a setup of 1, not 0"),
+        (0, {"setup_start": 3.5}, "starts before its setup ends at 4.5"),
+        (0, {"operation": 2}, "lacks an operation of job A on machine Saw or Laser"),
+        (1, {"start": 8, "end": 10}, "transport from job A on machine Saw"),
+        (2, {"start": 10, "end": 12}, "overlaps the downtime from 9"),
+        (2, {"setup_start": 7}, "setup that overlaps the downtime from 9"),
+        (2, {"setup_start": 6}, "setup of 3, which cannot start before 7"),
+        (2, {"start": 13, "end": 15, "setup_start": None}, "setup of 3, which cannot start before 7"),
+        (3, {"start": 15, "end": 16}, "must wait for the end of job B"),
+        (1, {"started": True}, "marked as started, but the job's previous operation is not"),
+        (2, {"started": True}, "marked as started, but its machine was not yet free"),
+    ],
+)
+def test_each_broken_rule_is_named(row, change, cause):
+    plan = result_of(shop := small_shop(), [0, 2, 3, 4]).as_dict()
+    assert checked_json(plan, shop).value == 1
+    plan["schedule"][row] |= change
+    with pytest.raises(Refuted, match=cause):
+        checked_json(plan, shop)
+
+
+def test_operations_of_no_length_may_have_been_in_either_order():
+    shop = Shop([Job(name, [Step({"M": 0})]) for name in "AB"], changeovers={"M": {"A": {"B": 5}}})
+    assert checked_json(result_of(shop, [1, 0]).as_dict(), shop).value == 0
+
+
+def test_rows_give_the_operation_its_setup_and_its_dates(tmp_path):
+    result = dated_result()
+    numbers = {"job": 2, "machine": 1, "start": 14, "end": 16, "operation": 1, "setup": 3, "setup_start": 11}
+    dates = {"start_date": "2027-01-12T14:00:00", "end_date": "2027-01-12T16:00:00"}
+    assert result.as_dict()["schedule"][2] == numbers | dates | {"setup_start_date": "2027-01-12T11:00:00"}
+    assert result.schedule[2] == (1, 0, 14, 16)
+    assert "late jobs    1 of 3\nplan ends    Wed 2027-01-13 09:00\n" in result.summary()
+    write_result(result, path := tmp_path / "plan.csv")
+    header, *rows = csv.reader(path.read_text().splitlines())
+    assert header == [*numbers, *dates, "setup_start_date"]
+    assert rows[2][:8] == ["B", "Saw", "14", "16", "1", "3", "11", "2027-01-12 14:00:00"]
+
+
+def test_plain_shops_gain_only_the_operation(tmp_path):
+    result = result_of(coop.JobShop([[(1, 2), (0, 3)]]), [0, 1])
+    assert result.as_dict()["schedule"][1] == {"job": 1, "machine": 1, "start": 2, "end": 5, "operation": 2}
+    write_result(result, path := tmp_path / "plan.csv")
+    assert path.read_text().splitlines() == ["job,machine,start,end,operation", "1,2,0,2,1", "1,1,2,5,2"]
+
+
+def test_the_workbook_has_a_sheet_by_machine_and_one_by_order(tmp_path):
+    write_result(dated_result(), path := tmp_path / "plan.xlsx")
+    by_machine, by_order = (list(sheet.values) for sheet in openpyxl.load_workbook(path))
+    assert [row[:3] for row in by_machine[1:]] == [
+        ("Saw", "A", 1),
+        ("Saw", "B", 1),
+        ("Drill", "A", 2),
+        ("Drill", "C", 1),
+    ]
+    assert dict(zip(by_order[0], by_order[2], strict=True)) == {
+        "Order": "A",
+        "Operation": 2,
+        "Machine": "Drill",
+        "Start": datetime(2027, 1, 12, 9),
+        "End": datetime(2027, 1, 12, 11),
+        "Setup (h)": 0,
+        "Setup start": None,
+        "Due": datetime(2027, 1, 12, 10),
+        "Late by (h)": 1,
+    }
+    assert [row[-2:] for row in by_order[3:]] == [(datetime(2027, 1, 13, 12), 0), (None, 0)]
+
+
+def test_names_stay_text_in_a_workbook(tmp_path):
+    names = ["=1+1", "#N/A", "007", "bell\a", "'Säge", "2027-01-04"]
+    shop = coop.FlowShop([[1.125]] * 6, job_names=names, machine_names=["=M()"])
+    write_result(result_of(shop, range(6)), path := tmp_path / "plan.xlsx")
+    cells = [cell for row in openpyxl.load_workbook(path)["By machine"]["A2:B7"] for cell in row]
+    assert {cell.data_type for cell in cells} == {"s"}
+    assert [cell.value for cell in cells[1::2]] == [name.replace("\a", "\\x07") for name in names]
+    assert check_claim(read_claim(path), shop).value == Decimal("6.75")
+
+
+def test_a_workbook_replaces_only_a_plan(tmp_path):
+    for _ in range(2):
+        write_result(dated_result(), path := tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(path)
+    book.create_sheet("Orders")
+    book.save(path)
+    (text := tmp_path / "text.xlsx").write_text("job,M\nA,1\n")
+    for other in path, text:
+        with pytest.raises(InputError, match="holds an instance or other data"):
+            check_output_path(other)
+
+
+def test_too_many_rows_for_a_sheet_are_refused_beforehand(monkeypatch):
+    monkeypatch.setattr(plan_workbook, "MAX_ROWS", 4)
+    check_output_size("plan.csv", small_shop())
+    with pytest.raises(InputError, match=r"plan\.xlsx: 4 operations are more than a sheet has rows for"):
+        check_output_size("plan.xlsx", small_shop())
+
+
+def test_a_file_that_contradicts_itself_is_refuted(tmp_path):
+    result = dated_result()
+    (plan := result.as_dict())["schedule"][3] |= {"start": 20, "end": 21}
+    with pytest.raises(
+        Refuted, match="gives 2027-01-13 08:00:00 as the time 20, but in the shop's calendar that is 16"
+    ):
+        checked_json(plan, result.problem)
+    write_result(result, path := tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["By order"]["C2"] = "Laser"
+    book.save(path)
+    with pytest.raises(Refuted, match="sheets 'By machine' and 'By order' differ for the job 'A'"):
+        check_claim(read_claim(path), result.problem)
+
+
+def test_dates_are_exact_enough_for_times_finer_than_a_second(tmp_path):
+    jobs = [Job(name, [Step({"M": 0.123}, setup=0.017, transport=0.004)] * 3) for name in "ABC"]
+    shop = Shop(jobs, [Machine("M", downtime=[(0.301, 0.409)])], calendar=Calendar(datetime(2027, 1, 4)))
+    write_result(result := random_result(shop, 1), path := tmp_path / "plan.xlsx")
+    assert float(check_claim(read_claim(path), shop).value) == pytest.approx(result.value, abs=1 / 60)
+
+
+def test_dates_need_a_calendar(file):
+    with pytest.raises(InputError, match="no calendar"):
+        check_claim(read_claim(file("job,machine,start,end\nA,Saw,2027-01-04 08:00,2027-01-04 09:00\n")), small_shop())
+
+
+def test_times_beyond_the_calendar_are_refused_before_the_search():
+    with pytest.raises(InputError, match="beyond the dates"):
+        coop.solve(Shop([Job("A", [Step({"M": 10**9})])], calendar=Calendar(datetime(2027, 1, 4), unit="h")))
+
+
+def test_a_list_of_jobs_names_the_machines_where_there_is_a_choice():
+    assert sequence_text(small_shop(), np.array([1, 3, 2, 4])) == "1:2 2 1 3"
+    assert listed_solution("A:Laser B A C", small_shop()).order.tolist() == [1, 3, 2, 4]
+    with pytest.raises(InputError, match="must name its machine"):
+        listed_solution("A B A C", small_shop())
+    for seed in range(20):
+        result = random_result(general_shops.shop(seed), seed)
+        assert np.array_equal(
+            listed_solution(sequence_text(result.problem, result.order), result.problem).order, result.order
+        )
+
+
+def test_a_general_shop_is_not_written_as_a_research_file():
+    with pytest.raises(InputError, match="general shop"):
+        instance_text(small_shop())
