@@ -1,7 +1,6 @@
 """One HTML page about a run. It loads nothing from anywhere, so it can be mailed or archived."""
 
 import base64
-import json
 import shlex
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -11,39 +10,52 @@ from string import Template
 import numpy as np
 
 from coop.formats.text import counted
-from coop.problems import KINDS
-from coop.problems.ticks import from_ticks
+from coop.problems import KINDS, Problem
+from coop.report import tables
+from coop.report.chart_data import chart_data
 from coop.report.plots import render
-from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, Timeline, timeline
+from coop.report.tables import text
+from coop.report.timeline import (
+    CRITICAL_COLOUR,
+    DOWNTIME_COLOUR,
+    LATE_COLOURS,
+    NOW_COLOUR,
+    SETUP_COLOUR,
+    Timeline,
+    timeline,
+)
 from coop.result import Result, printable
-from coop.timetable import labels
-
-_LATEST_FINDS = 8
+from coop.timetable import JobOutcome, job_outcomes, replanned_at, time_text
 
 
 def report_page(result: Result) -> str:
     problem, line = result.problem, timeline(result.problem, result.order)
-    assets = files("coop.report")
+    outcomes, assets = job_outcomes(problem, result.order), files("coop.report")
     sizes = f"{counted(problem.jobs, 'job')}, {counted(problem.machines, 'machine')}"
     ending = "not ended" if result.stopped_by == "running" else f"stopped by: {result.stopped_by}"
-    late = int(np.count_nonzero(line.tardiness))
+    figures = [*_figures(result), *_plan_figures(problem, outcomes), ("search time", f"{result.elapsed:,.1f} s")]
     return Template(assets.joinpath("page.html").read_text("utf-8")).substitute(
-        title=_text(problem.name or "Schedule"),
-        subtitle=_text(f"{KINDS[problem.kind]}, {sizes} · {counted(len(result.islands), 'island')} · {ending}"),
-        figures="".join(
-            f"<div><dt>{_text(term)}</dt><dd>{_text(value)}</dd></div>" for term, value in _figures(result)
-        ),
-        late_key=f'<span class="key late">{counted(late, "late job")}</span>' if late else "",
+        title=text(problem.name or "Schedule"),
+        subtitle=text(f"{KINDS[problem.kind]}, {sizes} · {counted(len(result.islands), 'island')} · {ending}"),
+        figures="".join(f"<div><dt>{text(term)}</dt><dd>{text(value)}</dd></div>" for term, value in figures),
+        keys="".join(f'<span class="key {kind}">{label}</span>' for kind, label in _keys(problem, line).items()),
         critical_colour=CRITICAL_COLOUR,
         late_colour=LATE_COLOURS[0],
+        setup_colour=SETUP_COLOUR,
+        downtime_colour=DOWNTIME_COLOUR,
+        now_colour=NOW_COLOUR,
         gantt=_image("gantt", result),
         convergence=_image("convergence", result),
         migration=_image("migration", result),
-        islands=_islands(result),
-        finds=_finds(result),
-        jobs=_jobs(result, line),
+        late_hidden="hidden" if problem.due_dates is None else "",
+        late_orders=tables.late_orders(problem, outcomes),
+        load_period=_load_period(problem, line),
+        machine_loads=tables.machine_loads(problem, line),
+        islands=tables.islands(result),
+        finds=tables.finds(result),
+        jobs=tables.jobs(result, outcomes),
         command=escape(repeat_command(result)),
-        data=_chart_data(result, line),
+        data=chart_data(result, line),
         script=assets.joinpath("gantt.js").read_text("utf-8"),
     )
 
@@ -54,6 +66,8 @@ def repeat_command(result: Result) -> str:
     name = printable(problem.name) or "INSTANCE"
     words = ["coop", "solve", f"./{name}" if name.startswith("-") else name, "--problem", problem.kind]
     words += ["--objective", problem.objective, "--ranks", str(max(1, len(result.islands))), *settings.options()]
+    if (now := replanned_at(problem)) is not None:
+        words += ["--now", str(now)]
     if config := settings.config():
         return f"cat > repeat.toml <<'END'\n{config}END\n{shlex.join([*words, '--config', 'repeat.toml'])}"
     return shlex.join(words)
@@ -76,63 +90,32 @@ def _figures(result: Result) -> Iterable[tuple[str, object]]:
         yield "nodes a second", f"{result.proof.nodes_per_second:,.0f}"
         if not result.optimal:
             yield result.proof.tree_text(), f"{result.proof.share_done:.0%}"
-    yield "search time", f"{result.elapsed:,.1f} s"
 
 
-def _islands(result: Result) -> str:
-    return _table(
-        ["Island", "Solver", "Best", "Iterations", "New bests", "Sent", "Adopted"],
-        (
-            (each.rank, each.solver, each.best, f"{each.iterations:,}", each.improvements, each.sent, each.adopted)
-            for each in result.islands
-        ),
-    )
-
-
-def _finds(result: Result) -> str:
-    latest = result.history[: -_LATEST_FINDS - 1 : -1]
-    rows = ((find.rank, find.solver, f"{find.time:,.2f}", find.value) for find in latest)
-    return _table(["Island", "Solver", "Second", "Value"], rows)
-
-
-def _jobs(result: Result, line: Timeline) -> str:
-    problem = result.problem
-    starts = line.start[np.flatnonzero(np.diff(line.job, prepend=-1))]
-    columns = {"Start": starts, "End": line.completion}
+def _plan_figures(problem: Problem, outcomes: Sequence[JobOutcome]) -> Iterable[tuple[str, object]]:
     if problem.due_dates is not None:
-        columns |= {"Due": problem.due_dates, "Late by": line.tardiness}
-    names = labels(problem)[0]
-    rows = (
-        (place, names[job], *(from_ticks(column[job], problem.decimals) for column in columns.values()))
-        for place, job in enumerate(result.sequence or np.argsort(starts, kind="stable").tolist(), 1)
-    )
-    return _table(["Place", "Job", *columns], rows)
+        yield "late jobs", f"{sum(job.late_by > 0 for job in outcomes)} of {problem.jobs}"
+    if problem.calendar:
+        end = problem.calendar.moment(max(job.end for job in outcomes), ending=True)
+        yield f"plan ends, {end:%A} at {end:%H:%M}", end.date()
 
 
-def _chart_data(result: Result, line: Timeline) -> str:
-    jobs, machines = labels(result.problem)
-    arrays = {key: getattr(line, key).tolist() for key in ("job", "machine", "start", "end", "tardiness")}
-    chart = {
-        **arrays,
-        "critical": line.critical_path,
-        "colours": line.colours,
-        "jobNames": list(jobs),
-        "machineNames": list(machines),
-        "ticksPerUnit": 10**result.problem.decimals,
+def _keys(problem: Problem, line: Timeline) -> dict[str, str]:
+    late, now = int(np.count_nonzero(line.tardiness)), replanned_at(problem)
+    keys = {
+        "critical": "critical path" if line.critical_path else "",
+        "late": counted(late, "late job") if late else "",
+        "setup": "setup" if line.setup.any() else "",
+        "downtime": "downtime" if len(line.downtime) else "",
+        "now": "" if now is None else f"now, {time_text(problem, now)}",
     }
-    # No name can close the script element that holds it.
-    return json.dumps(chart, separators=(",", ":")).replace("<", "\\u003c")
+    return {kind: label for kind, label in keys.items() if label}
+
+
+def _load_period(problem: Problem, line: Timeline) -> str:
+    unit = f", in {problem.calendar.unit} of working time" if problem.calendar else ""
+    return f"{'from now ' if line.now else ''}until the plan ends{unit}"
 
 
 def _image(plot: str, result: Result) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(render(plot, result, "svg")).decode()
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    head = "".join(f"<th>{heading}</th>" for heading in headings)
-    body = "\n".join("<tr>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>" for row in rows)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>"
-
-
-def _text(value: object) -> str:
-    return escape(printable(str(value)))

@@ -3,75 +3,18 @@
 import io
 import warnings
 from collections.abc import Callable
-from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from coop.log import warn
-from coop.report.timeline import CRITICAL_COLOUR, LATE_COLOURS, timeline
-from coop.result import Result, printable
-from coop.timetable import labels
-
-# Users' names are never mathtext or TeX.
-_AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
-_BAR = 0.8
-_MANY_BARS = 1000
-
-
-def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
-    """Draws the schedule as a Gantt chart: a row per machine, the critical path outlined, and late jobs in red.
-
-    Args:
-        result: From `solve`, `resume` or `load`.
-        ax: The matplotlib axes to draw on. The default is those of a new figure.
-
-    Returns:
-        The axes. `ax.figure.savefig(path)` saves the plot.
-    """
-    ax = ax or _new_axes("gantt", result)
-    problem, line = result.problem, timeline(result.problem, result.order)
-    job_names, machine_names = labels(problem)
-    start, end = line.start / 10**problem.decimals, line.end / 10**problem.decimals
-    span = end.max() or 1
-    top, bottom = line.machine - _BAR / 2, line.machine + _BAR / 2
-    corners = np.array([[start, top], [end, top], [end, bottom], [start, bottom]]).transpose(2, 0, 1)
-
-    crowded = len(start) > _MANY_BARS
-    faces = to_rgba_array(line.colours)[line.job]
-    ax.add_collection(
-        PolyCollection(
-            list(corners), facecolors=faces, edgecolors="white", lw=0 if crowded else 0.5, rasterized=crowded
-        )
-    )
-    critical = Patch(facecolor=CRITICAL_COLOUR if crowded else "none", edgecolor=CRITICAL_COLOUR, label="critical path")
-    path = list(corners[line.critical_path])
-    ax.add_collection(
-        PolyCollection(
-            path, facecolors=critical.get_facecolor(), edgecolors=CRITICAL_COLOUR, lw=0.2 if crowded else 1.2
-        )
-    )
-
-    # A bar is labelled where its job's name fits: a letter is about 4.5 points wide.
-    width, height = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
-    letters = (end - start) / span * width / 4.5 * (height / problem.machines > 9)
-    for at in np.flatnonzero(letters >= np.minimum([len(name) for name in job_names], 4)[line.job]):
-        name = _shortened(job_names[line.job[at]], int(letters[at]))
-        ax.text((start[at] + end[at]) / 2, line.machine[at], name, ha="center", va="center", size=7.5, **_AS_TEXT)
-
-    rows = range(0, problem.machines, -(-problem.machines // max(1, int(height / 10))))
-    ax.set_yticks(rows, [_shortened(machine_names[row], 36) for row in rows], size=8.5, **_AS_TEXT)
-    ax.set(xlim=(0, span * 1.005), ylim=(problem.machines - 0.4, -0.6), xlabel="time", ylabel="machine")
-    late = np.count_nonzero(line.tardiness)
-    keys = [critical, Patch(color=LATE_COLOURS[0], label=f"late jobs ({late})")] if late else [critical]
-    ax.legend(handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
-    return _finished(ax, f"{_shortened(problem.name or 'Schedule', 50)}: {problem.objective} {result.value}")
+from coop.report.figures import AS_TEXT, finished, new_axes, shortened, size
+from coop.report.gantt import plot_gantt
+from coop.report.timeline import CRITICAL_COLOUR
+from coop.result import Result
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
@@ -84,7 +27,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     Returns:
         The axes. `ax.figure.savefig(path)` saves the plot.
     """
-    ax = ax or _new_axes("convergence", result)
+    ax = ax or new_axes("convergence", result)
     islands = [island for island in result.islands if island.convergence]
     # Beyond the colours that the eye can tell apart, islands share their solver's.
     keys = [f"{island.rank}: {island.solver}" if len(islands) <= 10 else island.solver for island in islands]
@@ -116,11 +59,11 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.ticklabel_format(axis="y", style="plain", useOffset=False)
     ax.grid(color="0.92")
     if lines:
-        names = [_shortened(key, 30) for key in lines]
+        names = [shortened(key, 30) for key in lines]
         legend = ax.legend(lines.values(), names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
         for text in legend.get_texts():
-            text.set(**_AS_TEXT)
-    return _finished(ax, "Convergence by island")
+            text.set(**AS_TEXT)
+    return finished(ax, "Convergence by island")
 
 
 def _convergence_window(result: Result, finish: float) -> tuple[float, float, float]:
@@ -143,7 +86,7 @@ def plot_migration(result: Result, ax: Axes | None = None) -> Axes:
     Returns:
         The axes. `ax.figure.savefig(path)` saves the plot.
     """
-    ax = ax or _new_axes("migration", result)
+    ax = ax or new_axes("migration", result)
     ranks = 1 + max((rank for island in result.islands for rank in (island.rank, *island.received_from)), default=0)
     received, adopted = np.zeros((2, ranks, ranks), int)
     for island in result.islands:
@@ -153,16 +96,16 @@ def plot_migration(result: Result, ax: Axes | None = None) -> Axes:
     if not received.any():
         ax.text(0.5, 0.5, "No migrants were exchanged.", ha="center", color="0.4", transform=ax.transAxes)
         ax.set_axis_off()
-        return _finished(ax, "Migration")
+        return finished(ax, "Migration")
 
     most = max(1, adopted.max())
     shades = np.ma.masked_where(received == 0, adopted)
     image = ax.imshow(shades, cmap="Blues", vmin=-0.15 * most, vmax=most, aspect="auto", interpolation="nearest")
     if ranks <= 10:
-        solvers = {island.rank: _shortened(island.solver, 18) for island in result.islands}
+        solvers = {island.rank: shortened(island.solver, 18) for island in result.islands}
         names = [f"{rank}: {solvers.get(rank, '')}" for rank in range(ranks)]
-        ax.set_xticks(range(ranks), names, size=8.5, rotation=25, ha="right", **_AS_TEXT)
-        ax.set_yticks(range(ranks), names, size=8.5, **_AS_TEXT)
+        ax.set_xticks(range(ranks), names, size=8.5, rotation=25, ha="right", **AS_TEXT)
+        ax.set_yticks(range(ranks), names, size=8.5, **AS_TEXT)
         for sender, receiver in np.argwhere(received):
             count = adopted[sender, receiver]
             ink = "white" if count > most / 2 else CRITICAL_COLOUR
@@ -170,7 +113,7 @@ def plot_migration(result: Result, ax: Axes | None = None) -> Axes:
     else:
         ax.figure.colorbar(image, ax=ax, label="adopted", ticks=MaxNLocator(integer=True)).ax.set_ylim(0, most)
     ax.set(xlabel="to island", ylabel="from island")
-    return _finished(ax, "Migrants adopted / received" if ranks <= 10 else "Migrants adopted")
+    return finished(ax, "Migrants adopted / received" if ranks <= 10 else "Migrants adopted")
 
 
 PLOTS: dict[str, Callable[[Result, Axes], Axes]] = {
@@ -182,7 +125,7 @@ PLOTS: dict[str, Callable[[Result, Axes], Axes]] = {
 
 def render(plot: str, result: Result, format: str) -> bytes:
     """One of PLOTS as a PNG or SVG file's content. It needs no display."""
-    figure = Figure(_size(plot, result), layout="constrained")
+    figure = Figure(size(plot, result), layout="constrained")
     PLOTS[plot](result, figure.add_subplot())
     content = io.BytesIO()
     # As text, an SVG's names are drawn by the viewer, which has fonts for more scripts than matplotlib does.
@@ -192,24 +135,3 @@ def render(plot: str, result: Result, format: str) -> bytes:
     if format == "png" and any(str(each.message).startswith("Glyph") for each in caught):
         warn("the font lacks some letters of the names; write an .svg to keep them")
     return content.getvalue()
-
-
-def _size(plot: str, result: Result) -> tuple[float, float]:
-    return (12, min(10, 1.6 + 0.3 * result.problem.machines)) if plot == "gantt" else (6.4, 4.2)
-
-
-def _new_axes(plot: str, result: Result) -> Axes:
-    from matplotlib import pyplot  # Only here, since it chooses a display.
-
-    return pyplot.subplots(figsize=_size(plot, result), layout="constrained")[1]
-
-
-def _finished(ax: Axes, title: str) -> Axes:
-    ax.set_title(title, loc="left", size=11, weight="bold", **_AS_TEXT)
-    ax.spines[["top", "right"]].set_visible(False)
-    return ax
-
-
-def _shortened(name: str, letters: int) -> str:
-    name = printable(name)
-    return name if len(name) <= letters else name[: letters - 1] + "…"

@@ -1,10 +1,12 @@
-"""What a Gantt chart shows of a schedule: its bars, its critical path and its late jobs."""
+"""What a Gantt chart shows of a schedule: its bars, setups and downtime, its critical path and its late jobs."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from coop.problems import Order, PermutationShop, Problem
+from coop.problems import Order, PermutationShop, Problem, Shop
+from coop.problems.general.from_plain import as_shop
+from coop.problems.problem import Timetable
 from coop.problems.ticks import Integers
 
 # Jobs take the hues in turn, in the order they start, and neighbours take different shades. Red means late.
@@ -19,28 +21,34 @@ JOB_COLOURS = (
 )
 LATE_COLOURS = ("#e8796f", "#f09d94")
 CRITICAL_COLOUR = "#1b2430"
+SETUP_COLOUR = "#5d6b7a"
+DOWNTIME_COLOUR = "#39434f"
+NOW_COLOUR = "#1558d6"
 
 # Beyond so many jobs, neighbours share a hue: bands can be followed down the machines, where slivers would blur.
 _MOST_BANDS = 35
 
 
 class Timeline(NamedTuple):
-    """Times are in ticks. The first four arrays are by operation, as in `problem.operations`."""
+    """Times are in ticks. The first six arrays are by operation, as in `problem.operations`."""
 
     job: Integers
     machine: Integers
     start: Integers
     end: Integers
-    critical_path: list[int]
-    completion: Integers  # By job, as are the rest.
-    tardiness: Integers
+    setup_start: Integers
+    setup: Integers
+    critical_path: list[int]  # Empty where none is known.
+    tardiness: Integers  # By job, as are the colours.
     colours: list[str]
+    extent: tuple[int, int]  # Work that a new plan keeps may lie before time 0.
+    downtime: Integers  # Rows of (machine, start, end), cut to the extent.
+    now: int | None
 
 
 def timeline(problem: Problem, order: Order) -> Timeline:
-    job, machine, time = problem.operations
-    end = problem.ends(order)
-    start = end - time
+    table = problem.decode(order)
+    job, _, start, end = table[:4]
     lasts = np.flatnonzero(np.diff(job, append=problem.jobs))
     completion = end[lasts]
     tardiness = np.maximum(completion - (completion if problem.due_dates is None else problem.due_dates), 0)
@@ -51,26 +59,43 @@ def timeline(problem: Problem, order: Order) -> Timeline:
         (LATE_COLOURS if late else JOB_COLOURS[place // band % len(JOB_COLOURS)])[place % 2]
         for place, late in zip(places, tardiness, strict=True)
     ]
-    path = _critical_path(_machine_predecessors(problem, order), start, end)
-    return Timeline(job, machine, start, end, path, completion, tardiness, colours)
+
+    now = int(problem.arrays.now[0]) if isinstance(problem, Shop) and "replanning" in problem.features else None
+    extent = min(0, int(table.setup_start.min())), max(1, int(end.max()), now or 0)
+    downtime = problem.arrays.downtime if isinstance(problem, Shop) else np.zeros((0, 3), np.int64)
+    downtime = np.minimum(downtime[downtime[:, 1] < extent[1]], (problem.machines, extent[1], extent[1]))
+    return Timeline(*table, _critical_path(problem, order, table), tardiness, colours, extent, downtime, now)
 
 
-def _machine_predecessors(problem: Problem, order: Order) -> Integers:
+def _critical_path(problem: Problem, order: Order, table: Timetable) -> list[int]:
+    """The chain that sets the makespan: each operation waits for its machine and setup, or else for its job.
+
+    It goes back to time 0, to a release, to now, or to an operation that had started. Downtime would break the chain,
+    and with another objective a general shop's makespan does not matter.
+    """
+    if isinstance(problem, Shop) and (problem.objective != "makespan" or "downtime" in problem.features):
+        return []
+    arrays = as_shop(problem).arrays
+    on_machine, firsts = _machine_predecessors(problem, order, table.machine), arrays.first_operations
+    precedences, started = arrays.precedences, set(arrays.operation[arrays.started[:, 0]].tolist())
+    path = [int(table.end.argmax())]
+    while (at := path[-1]) not in started and table.start[at] > 0:
+        job, before = table.job[at], int(on_machine[at])
+        awaited = firsts[precedences[precedences[:, 1] == job, 0] + 1] - 1 if at == firsts[job] else [at - 1]
+        causes = [before] if before >= 0 and table.end[before] + table.setup[at] == table.start[at] else []
+        causes += [int(each) for each in awaited if table.end[each] + arrays.transport[each] == table.start[at]]
+        if not causes:
+            break
+        path.append(causes[0])
+    return path[::-1]
+
+
+def _machine_predecessors(problem: Problem, order: Order, machine: Integers) -> Integers:
     """The operation before each on its machine, or -1."""
-    machine = problem.operations.machine
-    operations = order.astype(np.int64)
+    operations = problem.arrays.operation[order] if isinstance(problem, Shop) else order.astype(np.int64)
     if isinstance(problem, PermutationShop):
         operations = np.arange(len(machine)).reshape(problem.level_times.shape)[order].swapaxes(0, 1).ravel()
     queues = operations[np.argsort(machine[operations], kind="stable")]
     predecessors = np.full(len(machine), -1)
     predecessors[queues[1:]] = np.where(np.diff(machine[queues]) == 0, queues[:-1], -1)
     return predecessors
-
-
-def _critical_path(predecessors: Integers, start: Integers, end: Integers) -> list[int]:
-    """An unbroken chain from time 0 to the makespan: each operation waits for its machine, or else for its job."""
-    path = [int(end.argmax())]
-    while (time := start[path[-1]]) > 0:
-        before = int(predecessors[path[-1]])
-        path.append(before if before >= 0 and end[before] == time else path[-1] - 1)
-    return path[::-1]

@@ -14,7 +14,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = ["../README.md", "formats.md", "results.md", "command-line.md", "python.md", "checkpoint-format.md"]
+PAGES = [
+    "../README.md",
+    "formats.md",
+    "results.md",
+    "replanning.md",
+    "command-line.md",
+    "python.md",
+    "checkpoint-format.md",
+]
 
 
 @pytest.mark.parametrize("page", PAGES)
