@@ -4,8 +4,9 @@ import json
 from datetime import datetime, timedelta
 from typing import Any
 
+from coop.problems import Shop
 from coop.report.date_axis import date_marks
-from coop.report.timeline import Timeline
+from coop.report.timeline import Timeline, telling_lengths
 from coop.result import Result
 from coop.timetable import labels, operation_columns
 
@@ -26,7 +27,9 @@ def chart_data(result: Result, line: Timeline) -> str:
         "critical": line.critical_path,
         "colours": line.colours,
         "jobNames": list(jobs),
+        "tellingLengths": telling_lengths(jobs),
         "machineNames": list(machines),
+        "centres": problem.centres if isinstance(problem, Shop) else [],
         "ticksPerUnit": ticks_per_unit,
     }
     if calendar := problem.calendar:

@@ -60,6 +60,10 @@ function draw() {
   const x = (ticks) => left + (ticks - from) * perTick;
 
   drawTimeAxis(x, width, height);
+  pen.fillStyle = "#c4ccd6";
+  chart.centres.forEach((centre, row) => {
+    if (row && centre !== chart.centres[row - 1]) pen.fillRect(0, row * rowHeight - 0.5, width, 1);
+  });
   // The part of a stretch of time that is in view, as a rectangle that takes a share of its row's height.
   const box = (row, start, end, share) => {
     const edge = Math.max(left, x(start));
@@ -90,7 +94,7 @@ function numberMarks(width) {
 
 function dateMarks(width) {
   const inView = calendar.marks.map((marks) => marks.filter(([time]) => from <= time && time <= from + span));
-  return inView.find((marks) => marks.length <= width / 75);
+  return inView.find((marks) => marks.length <= width / 120);
 }
 
 function drawTimeAxis(x, width, height) {
@@ -144,15 +148,16 @@ function drawBar(bar, box) {
     pen.strokeRect(left, top, width, height);
   }
   if (width > 10 && rowHeight >= 11) {
-    pen.fillText(fitted(chart.jobNames[job], width - 3), left + width / 2, top + height / 2 + 0.5);
+    const name = fitted(chart.jobNames[job], width - 3, chart.tellingLengths[job]);
+    pen.fillText(name, left + width / 2, top + height / 2 + 0.5);
   }
 }
 
 // A name cut to a width. A short one is left out instead, since part of a number would mislead.
-function fitted(name, width) {
+function fitted(name, width, fewestLetters = 1) {
   const needed = pen.measureText(name).width;
   const letters = Math.floor((name.length * width) / needed) - 2;
-  return needed <= width ? name : letters < 1 || name.length < 7 ? "" : `${name.slice(0, letters)}…`;
+  return needed <= width ? name : letters < fewestLetters || name.length < 7 ? "" : `${name.slice(0, letters)}…`;
 }
 
 function describe({ offsetX, offsetY }) {

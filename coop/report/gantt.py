@@ -20,6 +20,7 @@ from coop.report.timeline import (
     NOW_COLOUR,
     SETUP_COLOUR,
     Timeline,
+    telling_lengths,
     timeline,
 )
 from coop.result import Result
@@ -98,7 +99,8 @@ def _name_bars(ax: Axes, problem: Problem, line: Timeline, width: float) -> None
     """A bar is labelled where its job's name fits: a letter is about 4.5 points wide."""
     names = labels(problem)[0]
     letters = (line.end - line.start) / (line.extent[1] - line.extent[0]) * width / 4.5
-    for at in np.flatnonzero(letters >= np.minimum([len(name) for name in names], 4)[line.job]):
+    fewest = np.minimum([len(name) for name in names], np.maximum(telling_lengths(names), 3) + 1)
+    for at in np.flatnonzero(letters >= fewest[line.job]):
         middle = (line.start[at] + line.end[at]) / 2 / 10**problem.decimals
         name = shortened(names[line.job[at]], int(letters[at]))
         ax.text(middle, line.machine[at], name, ha="center", va="center", size=7.5, **AS_TEXT)

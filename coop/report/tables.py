@@ -79,7 +79,7 @@ def machine_loads(problem: Problem, line: Timeline) -> str:
     for heading, times in {"Processing": work, "Setups": setups, "Down": down}.items():
         if times is work or times.any():
             columns[heading] = [from_ticks(time, problem.decimals) for time in times]
-    columns["Load"] = [_Html(f'<span class="load" style="--load: {load:.0%}"></span>{load:.0%}') for load in loads]
+    columns["Load"] = [_Html(f'{load:.0%}<span class="load" style="--load: {load:.0%}"></span>') for load in loads]
     return _table(list(columns), zip(*columns.values(), strict=True), texts)
 
 

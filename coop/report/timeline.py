@@ -1,5 +1,8 @@
 """What a Gantt chart shows of a schedule: its bars, setups and downtime, its critical path and its late jobs."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +68,15 @@ def timeline(problem: Problem, order: Order) -> Timeline:
     downtime = problem.arrays.downtime if isinstance(problem, Shop) else np.zeros((0, 3), np.int64)
     downtime = np.minimum(downtime[downtime[:, 1] < extent[1]], (problem.machines, extent[1], extent[1]))
     return Timeline(*table, _critical_path(problem, order, table), tardiness, colours, extent, downtime, now)
+
+
+def telling_lengths(names: Sequence[str]) -> list[int]:
+    """For each name, how many of its first letters tell it from the others. A chart cuts no name shorter."""
+    shared = dict.fromkeys(names, 0)
+    for pair in pairwise(sorted(names)):
+        for name in pair:
+            shared[name] = max(shared[name], len(commonprefix(pair)))  # noqa: RUF071 (these are no paths)
+    return [shared[name] + 1 for name in names]
 
 
 def _critical_path(problem: Problem, order: Order, table: Timetable) -> list[int]:

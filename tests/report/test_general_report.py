@@ -13,7 +13,7 @@ from coop import Calendar, Job, Machine, Shop, Step
 from coop.replanning.start import starting_point
 from coop.report.date_axis import date_marks
 from coop.report.page import repeat_command, report_page
-from coop.report.timeline import timeline
+from coop.report.timeline import telling_lengths, timeline
 from tests import general_shops
 from tests.plans import WEEK, random_result, result_of
 
@@ -30,7 +30,7 @@ def result():
 
 def rows_under(heading, page):
     table = re.search(f"<h2>{heading}.*?</table>", page, re.DOTALL)[0]
-    return [re.findall(r"([^>]*)</t[dh]>", row) for row in table.split("<tr>")[1:]]
+    return [re.findall(r"<t[dh]>([^<]*)", row) for row in table.split("<tr>")[1:]]
 
 
 def test_the_chart_shows_setups_downtime_late_jobs_now_and_dates(result):
@@ -70,6 +70,10 @@ def test_a_general_shops_critical_path_is_tight_and_begins_at_a_release():
             gap = line.start[after] - line.end[before]
             by_job = before in arrays.predecessors()[after] and gap == arrays.transport[before]
             assert by_job or (line.machine[before] == line.machine[after] and gap == line.setup[after])
+
+
+def test_a_name_is_cut_only_where_it_differs_from_the_others():
+    assert telling_lengths(["SO-1002", "Gearbox", "SO-1001", "SO-2000"]) == [7, 1, 7, 4]
 
 
 def test_date_marks_skip_the_time_that_is_not_worked():

@@ -1,8 +1,9 @@
 """Writes a schedule as a workbook, with a sheet by machine and a sheet by order."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from coop.errors import InputError
@@ -77,34 +78,54 @@ def _unit(problem: Problem) -> str:
 
 
 def _fill(sheet: Any, columns: dict[str, list[Any]], rows: Iterable[int], is_late: Sequence[bool]) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
 
     has_seconds = any(isinstance(value, datetime) and value.second for column in columns.values() for value in column)
     date_format = "ddd yyyy-mm-dd hh:mm" + (":ss" if has_seconds else "")
-    bold, red = Font("Calibri", 11, bold=True), Font("Calibri", 11, color=_LATE_INK)
-
-    def cell(value: Any, font: Font | None) -> Any:
-        made = WriteOnlyCell(sheet, value)
-        if isinstance(value, str) and value[:1] in "=+-@#":
-            made.data_type, made.quotePrefix = "s", True  # Or it would be a formula, or an error such as #N/A.
-        if isinstance(value, datetime):
-            made.number_format = date_format
-        if font:
-            made.font = font
-        return made
-
     for place, (heading, column) in enumerate(columns.items(), 1):
         letters = max(len(date_format if isinstance(value, datetime) else str(value)) for value in {heading, *column})
         sheet.column_dimensions[get_column_letter(place)].width = min(letters + 4, _WIDEST_COLUMN)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(is_late) + 1}"
-    headings = [cell(heading, bold) for heading in columns]
-    for heading_cell in headings:
-        heading_cell.fill = PatternFill("solid", fgColor=_HEADING_FILL)
-    sheet.append(headings)
-    marked = [heading.startswith(("Order", "Late by")) for heading in columns]
+    sheet.append([_heading(sheet, heading) for heading in columns])
+    writers = [
+        (column, _cell_writer(sheet, date_format, shows_lateness=heading.startswith(("Order", "Late by"))))
+        for heading, column in columns.items()
+    ]
     for row in rows:
-        fonts = (red if is_marked and is_late[row] else None for is_marked in marked)
-        sheet.append([cell(column[row], font) for column, font in zip(columns.values(), fonts, strict=True)])
+        sheet.append([write(column[row], is_late[row]) for column, write in writers])
+
+
+def _heading(sheet: Any, text: str) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font, PatternFill
+
+    cell = WriteOnlyCell(sheet, text)
+    cell.font, cell.fill = Font("Calibri", 11, bold=True), PatternFill("solid", fgColor=_HEADING_FILL)
+    return cell
+
+
+def _cell_writer(sheet: Any, date_format: str, shows_lateness: bool) -> Callable[[Any, bool], Any]:
+    """For one column. Styling a cell is slow, and a row is written as soon as it is added, so rows share the cells."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
+    @cache
+    def styled(is_date: bool, is_red: bool, is_quoted: bool) -> Any:
+        cell = WriteOnlyCell(sheet)
+        cell.number_format, cell.quotePrefix = date_format if is_date else "General", is_quoted
+        cell.font = Font("Calibri", 11, color=_LATE_INK if is_red else None)
+        return cell
+
+    def write(value: Any, is_late: bool) -> Any:
+        is_quoted = isinstance(value, str) and value.startswith(tuple("=+-@#"))
+        style = isinstance(value, datetime), shows_lateness and is_late, is_quoted
+        if not any(style):
+            return value
+        cell = styled(*style)
+        cell.value = value
+        if is_quoted:
+            cell.data_type = "s"  # Or it would be a formula, or an error such as #N/A.
+        return cell
+
+    return write
