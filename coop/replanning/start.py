@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import nullcontext
 from decimal import Decimal
 from pathlib import Path
 
@@ -32,18 +31,13 @@ def starting_point(problem: Problem, start: Start | None, now: Now | None) -> tu
     if start is None:
         return problem if time is None else _held_back(problem, time), None
 
-    path = Path(start) if isinstance(start, str | os.PathLike) else None
-    claim = _read(path) if path else Stated.of(start) if isinstance(start, Result) else None
-    with naming(path) if path else nullcontext():
-        _check_is_same_shop(claim, problem)
-        plan = None if claim is None else plan_of(claim, problem)
-        if plan is None:
-            order = start.order if isinstance(start, Solution) else start
-            solution = problem.solution(order) if claim is None else listed_solution(claim, problem)  # type: ignore[arg-type]
-            if time is None:
-                return problem, solution
-            plan = _plan_of_solution(problem, solution)
-        return _from_plan(problem, plan, time)
+    if isinstance(start, str | os.PathLike):
+        claim = _read(Path(start))
+        with naming(Path(start)):
+            return _from_claim(problem, claim, time)
+    if isinstance(start, Result):
+        return _from_claim(problem, Stated.of(start), time)
+    return _from_solution(problem, problem.solution(start.order if isinstance(start, Solution) else start), time)
 
 
 def _read(path: Path) -> Claim:
@@ -52,14 +46,32 @@ def _read(path: Path) -> Claim:
     return Stated.of(checkpoint.load(path)) if checkpoint.is_checkpoint(path) else read_claim(path)
 
 
-def _check_is_same_shop(claim: Claim | None, problem: Problem) -> None:
+def _from_claim(problem: Problem, claim: Claim, now: Decimal | None) -> tuple[Problem, Solution]:
+    if isinstance(claim, Stated):
+        _check_is_same_shop(claim, problem)
+        if now is None and _has_sequence_for(claim, problem):  # which is far quicker to follow than the times
+            return problem, listed_solution(claim, problem)
+    if plan := plan_of(claim, problem):
+        return _from_plan(problem, plan, now)
+    return _from_solution(problem, listed_solution(claim, problem), now)
+
+
+def _from_solution(problem: Problem, solution: Solution, now: Decimal | None) -> tuple[Problem, Solution]:
+    return (problem, solution) if now is None else _from_plan(problem, _plan_of_solution(problem, solution), now)
+
+
+def _check_is_same_shop(claim: Stated, problem: Problem) -> None:
     """Numbered jobs always match, so without names only the size can tell."""
-    if isinstance(claim, Stated) and not (claim.job_names or problem.job_names):
-        sizes = (claim.jobs, problem.jobs), (claim.machines, problem.machines)
-        if all(isinstance(old, int) and old != new for old, new in sizes):
-            raise InputError(
-                f"the start is a solution of another shop, with {claim.jobs} jobs on {claim.machines} machines"
-            )
+    sizes = (claim.jobs, problem.jobs), (claim.machines, problem.machines)
+    if not (claim.job_names or problem.job_names) and all(isinstance(old, int) and old != new for old, new in sizes):
+        raise InputError(
+            f"the start is a solution of another shop, with {claim.jobs} jobs on {claim.machines} machines"
+        )
+
+
+def _has_sequence_for(claim: Stated, problem: Problem) -> bool:
+    same_names = sorted(claim.job_names or ()) == sorted(problem.job_names or ())
+    return isinstance(problem, PermutationShop) and len(claim.sequence or ()) == problem.jobs and same_names
 
 
 def _plan_of_solution(problem: Problem, solution: Solution) -> Plan:
