@@ -17,7 +17,7 @@ def _decimal(text: str) -> Decimal:
 @click.argument("solution", type=click.Path(path_type=Path))
 @click.option("--value", type=_decimal, metavar="VALUE", help="A value to check, for a file that states none.")
 @click.option("--now", metavar="TIME", help="When the plan was made, for a file that does not say what had started.")
-def command(instance: str, solution: Path, value: Decimal | None, now: str | None, **options: Any) -> None:
+def command(instance: tuple[str, ...], solution: Path, value: Decimal | None, now: str | None, **options: Any) -> None:
     """Checks SOLUTION: a permutation, a result as JSON, CSV or a workbook, or a checkpoint.
 
     Exits 0 if it is feasible and any stated value is right, 1 if not, and 2 if a file is not well formed.
@@ -29,17 +29,14 @@ def command(instance: str, solution: Path, value: Decimal | None, now: str | Non
     from coop.formats.solutions.matching import Refuted
     from coop.formats.solutions.stated import Stated
     from coop.formats.text import naming
-    from coop.problems.general.from_plain import as_shop
     from coop.replanning.now import now_in_units
 
     claim = Stated.of(load(solution)) if is_checkpoint(solution) else read_claim(solution)
-    # A plain shop that was replanned is solved as a general one.
-    is_general = isinstance(claim, Stated) and claim.problem == "general" and not options["problem"]
     if isinstance(claim, Stated):
-        options["problem"] = options["problem"] or (None if is_general else claim.problem)
+        options["problem"] = options["problem"] or claim.problem
         options["objective"] = options["objective"] or claim.objective
     reading = read_instance(instance, **options)
-    problem = as_shop(reading.problem) if is_general else reading.problem
+    problem = reading.problem
     click.echo(reading.describe(), err=True)
     time = None if now is None else now_in_units(now, problem)
 

@@ -1,16 +1,18 @@
 """`now`: the moment before which a new plan changes nothing."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 
 import numpy as np
 
 from coop.errors import InputError
+from coop.formats.dates import as_datetime, is_date, parse_date
+from coop.formats.numerals import NUMBER
 from coop.formats.solutions.feasibility import check_succession
 from coop.formats.solutions.plan import ScheduledOperation, trimmed
 from coop.formats.solutions.rules import Rules
+from coop.formats.text import quoted
 from coop.problems import Problem, Shop
 from coop.problems.ticks import Ticks, exact, to_ticks
 
@@ -30,12 +32,10 @@ def now_in_units(now: Now, problem: Problem) -> Decimal:
 
 
 def _parsed(text: str) -> Decimal | datetime:
-    try:
-        float(text)
-    except ValueError:
-        with suppress(ValueError):
-            return datetime.fromisoformat(text)
-        raise InputError(f"now must be a number, or a date and time such as '2027-01-04 08:30', not {text!r}") from None
+    if is_date(text):
+        return as_datetime(parse_date(text, None))
+    if not NUMBER.fullmatch(text):
+        raise InputError(f"now must be a number, or a date and time such as '2027-01-04 08:30', not {quoted(text)}")
     return exact(text, "times for now")
 
 

@@ -198,7 +198,7 @@ def test_a_replanned_shop_can_be_replanned_again():
 
 @pytest.mark.parametrize(
     ("now", "cause"),
-    [("soon", "must be a number, or a date"), (-1, "negative"), ("nan", "finite"), ("2027-01-04", "no calendar")],
+    [("soon", "must be a number, or a date"), (-1, "negative"), ("1e30", "finite"), ("2027-01-04", "no calendar")],
 )
 def test_a_bad_now_is_refused(now, cause):
     with pytest.raises(InputError, match=cause):

@@ -3,24 +3,25 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from itertools import chain
 
 from coop.errors import InputError
+from coop.formats.dates import as_datetime, has_day_first, is_date, parse_date
+from coop.formats.shop_data import as_decimals
 from coop.formats.solutions.plan import Contradiction, Plan, ScheduledOperation, TimeReader, trimmed
 from coop.formats.solutions.plan_csv import spreadsheet_safe
 from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER
-from coop.formats.tables.headings import role
-from coop.formats.tables.table import Table, tidy
+from coop.formats.tables.headings import role, words
+from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.workbook import from_workbook, sheets_with_tables
-from coop.formats.text import quoted
+from coop.formats.text import quoted, tidy
 from coop.problems import Problem
 from coop.result import printable
 from coop.timetable import labels
 
 _HEADINGS = {"operation", "setup", "setup start", "started", "start date", "end date", "setup start date"}
-_DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d")
 
 
 def plan_sheets(content: bytes) -> list[Table]:
@@ -73,29 +74,29 @@ def _labels(table: Table, what: str, names: Sequence[str]) -> list[str]:
 
 def _times(table: Table, what: str, reader: TimeReader) -> list[Decimal | None]:
     """The column may hold numbers or dates, and numbers may have a column of dates beside them."""
-    if any(map(_DATE.match, _cells(table, what))):
+    if any(map(is_date, _cells(table, what))):
         numbers, dates = [None] * len(table.lines), _dates(table, what)
         return list(map(reader.time, numbers, dates))
     return list(map(reader.time, _numbers(table, what), _dates(table, f"{what} date")))
 
 
 def _numbers(table: Table, what: str) -> list[Decimal | None]:
-    column, cells = _column(table, what), _cells(table, what)
-    if column is None:
-        return [None] * len(cells)
-    filled = [*table.columns[:column], [cell or "0" for cell in cells], *table.columns[column + 1 :]]
-    counts, decimals = replace(table, columns=filled).numbers([column], "time", signed=True)
-    numbers = (trimmed(Decimal(count).scaleb(-decimals)) for count in counts[:, 0].tolist())
-    return [number if cell else None for cell, number in zip(cells, numbers, strict=True)]
+    if (column := _column(table, what)) is None:
+        return [None] * len(table.lines)
+    numbers = as_decimals(table.numbers([column], "time", signed=True, blank="0"))
+    return [
+        None if cell in BLANK else trimmed(number) for cell, number in zip(table.columns[column], numbers, strict=True)
+    ]
 
 
 def _dates(table: Table, what: str) -> list[datetime | None]:
+    day_first = has_day_first(chain.from_iterable(table.columns)) if any(_cells(table, what)) else None
     dates: list[datetime | None] = []
     for row, cell in enumerate(_cells(table, what)):
         try:
-            dates.append(datetime.fromisoformat(cell) if cell else None)
-        except (ValueError, InputError):
-            raise table.error(row, f"the {what} {quoted(cell)} is not a date such as 2027-01-04 08:30") from None
+            dates.append(None if cell in BLANK else as_datetime(parse_date(cell, day_first)))
+        except InputError as error:
+            raise table.error(row, f"as the {what}, {error}") from None
     return dates
 
 
@@ -106,10 +107,10 @@ def _cells(table: Table, what: str) -> list[str]:
 
 def _column(table: Table, what: str) -> int | None:
     """Headings that coop writes are known by their words, and the first four also by a planner's other words."""
-    words = [" ".join(re.sub(r"\(.*?\)|[\W_]", " ", heading).lower().split()) for heading in table.header]
+    headings = [" ".join(words(heading)).lower() for heading in table.header]
     if what in _HEADINGS:
-        return words.index(what) if what in words else None
-    others = [column for column, heading in enumerate(words) if heading not in _HEADINGS]
+        return headings.index(what) if what in headings else None
+    others = [column for column, heading in enumerate(headings) if heading not in _HEADINGS]
     column = table.find(what, others)
     if column is None and what == "job":
         return next((at for at in others if role(table.header[at]) == "identity"), None)

@@ -11,8 +11,7 @@ from itertools import takewhile
 import numpy as np
 
 from coop.errors import InputError
-from coop.formats.tables.table import tidy
-from coop.formats.text import LineError, quoted
+from coop.formats.text import LineError, quoted, tidy
 from coop.problems import Order, PermutationShop, Problem, Shop
 from coop.timetable import labels
 
