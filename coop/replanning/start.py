@@ -7,11 +7,11 @@ from pathlib import Path
 
 from coop.errors import InputError
 from coop.formats.solutions.claims import Claim, listed_solution, plan_of, read_claim
-from coop.formats.solutions.plan import Plan
+from coop.formats.solutions.plan import Plan, grouped
 from coop.formats.solutions.rules import Rules
 from coop.formats.solutions.started import mark_started, misfit_notes
 from coop.formats.solutions.stated import Stated
-from coop.formats.text import counted, naming
+from coop.formats.text import counted, listed, naming
 from coop.log import announce
 from coop.problems import KINDS, Order, PermutationShop, Problem, Shop, Solution
 from coop.problems.general.from_plain import as_shop
@@ -105,6 +105,11 @@ def _with_started(rules: Rules, carried: Carried, now: Decimal) -> Shop:
         _note(f"keeping {note}")
     if running := [row for row in carried.dropped if row.start < now < row.end]:
         _note(f"dropping {counted(len(running), 'operation')} under way, such as {rules.name(running[0])}")
+    begun = grouped([*started, *(row for row in carried.dropped if row.start < now)], "machine")
+    if unknown := [
+        name for name, rows in begun.items() if rows[-1].job not in rules.routes and rules.has_changeovers(name)
+    ]:
+        _note(f"a dropped job was the last on {listed(unknown)}, so the changeover from it is not counted")
     return shop
 
 

@@ -167,8 +167,10 @@ def test_started_operations_that_overlap_are_refused(file):
         replan(Shop([job("A", "M"), job("B", "M")]), file("job,machine,start,end\nA,M,0,2\nB,M,1,3\n"), 5)
 
 
-def test_a_dropped_job_that_is_under_way_gets_a_note(caplog):
-    assert replan(Shop([job("B", "M")]), first(Shop([job("A", "M"), job("B", "M")])), 1).value == 3
+def test_a_dropped_job_that_had_started_gets_notes(caplog):
+    today = Shop([job("B", "M")], changeovers={"M": {"A": {"B": 4}, "B": {"B": 1}}})
+    assert replan(today, first(Shop([job("A", "M"), job("B", "M")])), 1).value == 3
+    assert "a dropped job was the last on 'M', so the changeover from it is not counted" in caplog.text
     assert "dropping 1 operation under way, such as job A on machine M (0 to 2)" in caplog.text
 
 

@@ -27,9 +27,10 @@ _HEADINGS = {"operation", "setup", "setup start", "started", "start date", "end 
 def plan_sheets(content: bytes) -> list[Table]:
     """The sheets that coop writes, or else the workbook's only table."""
     present = sheets_with_tables(content)
-    return [
-        from_workbook(content, name) for name in [each for each in (BY_MACHINE, BY_ORDER) if each in present] or [""]
-    ]
+    chosen = [name for name in (BY_MACHINE, BY_ORDER) if name in present]
+    if not chosen and len(present) > 1:
+        raise InputError(f"this is not a plan: it has tables on {len(present)} sheets, and none is {BY_MACHINE!r}")
+    return [from_workbook(content, name) for name in chosen or [""]]
 
 
 def plan_of_tables(tables: Sequence[Table], problem: Problem) -> Plan:

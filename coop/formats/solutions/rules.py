@@ -54,6 +54,9 @@ class Rules:
     def has_machine(self, machine: str) -> bool:
         return machine in self._downtime
 
+    def has_changeovers(self, machine: str) -> bool:
+        return self.has_machine(machine) and bool(self._changeovers[machine].any())
+
     def step(self, row: ScheduledOperation) -> RouteStep:
         assert row.operation is not None
         return self.routes[row.job][row.operation - 1]
