@@ -191,6 +191,14 @@ def test_plans_are_matched_by_dates_when_the_calendars_start_moves(tmp_path, suf
     assert check_claim(read_claim(path), shop(11)).value == 6
 
 
+def test_the_search_copes_with_work_that_ended_before_the_calendars_start():
+    for seed in range(12):
+        described = general_shops.description(seed, jobs=7, steps=3)
+        old, today = (Shop(**described, calendar=Calendar(datetime(2027, 1, 4, 8, minute))) for minute in (0, 30))
+        new = coop.solve(today, start=random_result(old, seed), now=5, iterations=2, seed=1)
+        assert checked_json(new.as_dict(), today).value == new.value
+
+
 def test_a_replanned_shop_can_be_replanned_again():
     shop = Shop([job("A", "M"), job("B", "M")])
     once = replan(shop, first(shop), 1)

@@ -8,6 +8,8 @@ from coop.problems import Order, Problem, Shop
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.ticks import Integers
 
+_OPEN = np.iinfo(np.int64).min  # in place of an end, since work from before the calendar's start ends before 0
+
 
 class OpenWork:
     """Started operations shrink to release times, machines' first free moments and a fixed cost."""
@@ -16,12 +18,12 @@ class OpenWork:
         assert isinstance(problem, Shop)
         arrays = problem.arrays
         self._started = arrays.started[:, 0]
-        ends = np.full(problem.size, -1)  # of the started operations
+        ends = np.full(problem.size, _OPEN)  # of the started operations
         ends[arrays.operation[self._started]] = arrays.started[:, 2]
-        self._modes = np.flatnonzero(ends[arrays.operation] < 0)
+        self._modes = np.flatnonzero(ends[arrays.operation] == _OPEN)
         self.shop = _kernel_shop(problem, ends, self._modes)
         self.size = len(self.shop.job)
-        self.times: Integers = problem.operations.time[ends < 0]  # on the fastest machines
+        self.times: Integers = problem.operations.time[ends == _OPEN]  # on the fastest machines
         self.mean_time = max(float(self.times.sum()) / max(self.size, 1), 1)
         # What delaying a job by an operation's time costs, and so the scale of temperatures.
         self.mean_cost = self.mean_time * max(float(self.shop.weight.sum()) / max(len(self.shop.weight), 1), 1)
@@ -35,7 +37,7 @@ class OpenWork:
 
 
 def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.Shop:
-    arrays, operations = problem.arrays, np.flatnonzero(ends < 0)
+    arrays, operations = problem.arrays, np.flatnonzero(ends == _OPEN)
     jobs, job = np.unique(arrays.job[operations], return_inverse=True)
     back, forth = _routes(arrays, ends, operations)
     operation = np.searchsorted(operations, arrays.operation[modes])
@@ -44,7 +46,7 @@ def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.
 
     due, weight = problem.cost_terms
     completions = ends[arrays.first_operations[1:] - 1]
-    past_cost = weight @ np.where(completions < 0, 0, np.maximum(completions - due, 0))
+    past_cost = weight @ (np.maximum(completions, due) - due)
     free, family = np.full(problem.machines, arrays.now[0]), np.zeros(problem.machines)
     for mode, _, end in arrays.started.tolist():
         machine = arrays.machine[mode]
@@ -75,12 +77,12 @@ def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.
 
 
 def _routes(arrays: ShopArrays, ends: Integers, operations: Integers) -> tuple[Routes, Routes]:
-    size, numbers = len(operations), np.cumsum(ends < 0) - 1
+    size, numbers = len(operations), np.cumsum(ends == _OPEN) - 1
     release = arrays.release[arrays.job[operations]]
     within, links = [], []  # rows of (operation before, operation after, lag)
     for after, predecessors in enumerate(arrays.predecessors()):
-        for before in predecessors if ends[after] < 0 else ():
-            if ends[before] >= 0:
+        for before in predecessors if ends[after] == _OPEN else ():
+            if ends[before] != _OPEN:
                 release[numbers[after]] = max(release[numbers[after]], ends[before] + arrays.transport[before])
             else:
                 arcs = within if arrays.job[before] == arrays.job[after] else links
