@@ -16,7 +16,8 @@ from coop.errors import InputError
 from coop.formats import sniff
 from coop.formats.solutions.plan_csv import plan_csv
 from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER, check_fits_workbook, plan_workbook
-from coop.formats.tables.json_records import from_json
+from coop.formats.tables.headings import role
+from coop.formats.tables.json_records import parse_json
 from coop.formats.tables.table import from_csv
 from coop.formats.text import decode, naming, read_bytes
 from coop.problems import PermutationShop, Problem, ReentrantShop, Shop
@@ -30,7 +31,10 @@ _WRITERS: dict[str, Callable[[Result], bytes]] = {
     ".csv": plan_csv,
     ".xlsx": plan_workbook,
 }
-_AS_WRITTEN_HERE = re.compile(r'\{"instance": .*, "lower_bound": |job,machine,start,end(\n|,operation\b)')
+_AS_WRITTEN_HERE = re.compile(
+    r'\{"instance": .*, "lower_bound": '
+    r"|job,machine,start,end(,(operation|setup|setup_start|(setup_start|start|end)_date|started))*\n"
+)
 
 
 def check_output_path(path: PathLike, suffixes: Sequence[str] = tuple(_WRITERS)) -> None:
@@ -127,15 +131,21 @@ def _holds_other_data(path: Path) -> bool:
             return False
         if (family := sniff.family(text)) == "research":
             return True
-        table = from_json(text) if family == "json" else from_csv(text)
-        return not table.find_all("start") or bool(table.find_all("time"))
+        if family == "json":
+            document = parse_json(text)
+            records = document.get("schedule") if isinstance(document, dict) else document
+            headings = records[0] if isinstance(records, list) and records and isinstance(records[0], dict) else ()
+        else:
+            headings = from_csv(text).header
+        roles = set(map(role, headings))
+        return not ("start" in roles and roles & {"job", "identity"}) or "time" in roles
     return False
 
 
 def _is_plan_workbook(path: Path) -> bool:
     """Not if the user has added a sheet, which would be lost."""
     with suppress(CalamineError), CalamineWorkbook.from_path(path) as book:
-        return set(book.sheet_names) <= {BY_MACHINE, BY_ORDER}
+        return set(book.sheet_names) == {BY_MACHINE, BY_ORDER}
     return False
 
 

@@ -9,9 +9,7 @@ from msgspec.structs import replace
 from coop.errors import InputError
 from coop.formats.solutions.plan import Plan, ScheduledOperation, grouped
 from coop.formats.solutions.rules import RouteStep, Rules
-from coop.formats.text import counted, quoted
-
-_MOST_NAMES = 5
+from coop.formats.text import counted, listed, quoted
 
 
 class Carried(NamedTuple):
@@ -39,7 +37,9 @@ def carried_over(rules: Rules, plan: Plan) -> Carried:
         "dropped": [job for job in old if job not in rules.routes],
         "changed the route or machines of": changed,
     }
-    told = "; ".join(f"{what} {_listing(jobs)}" for what, jobs in changes.items() if jobs)
+    told = "; ".join(
+        f"{what} {counted(len(jobs), 'job')} ({listed(jobs, 5)})" for what, jobs in changes.items() if jobs
+    )
     by_number = "" if rules.shop.job_names else ", matching jobs by their numbers"
     return Carried(kept, dropped, [f"since the earlier plan{by_number}: {told}"] if told else [])
 
@@ -58,8 +58,3 @@ def _operation_numbers(rows: Sequence[ScheduledOperation], route: Sequence[Route
     matcher = SequenceMatcher(None, [known_as.get(row.machine) for row in rows], steps, autojunk=False)
     for _, first_row, end_row, first_step, end_step in matcher.get_opcodes():
         yield from zip(range(first_row, end_row), range(first_step + 1, end_step + 1), strict=False)
-
-
-def _listing(jobs: Sequence[str]) -> str:
-    names = ", ".join([*jobs[:_MOST_NAMES], *["..."] * (len(jobs) > _MOST_NAMES)])
-    return f"{counted(len(jobs), 'job')} ({names})"

@@ -78,6 +78,8 @@ def test_a_bad_output_path_is_refused_beforehand(tmp_path, name):
         ("shop.csv", SHOP),
         ("shop.csv", "job;M;N\nA;1;\n"),
         ("shop.csv", "2,2\n5,9\n8,3\n"),
+        ("downtime.csv", "machine,start,end\nM,1,2\n"),
+        ("shop.json", '{"durations": [[1, 2]], "machines": [[0, 1]]}'),
         ("shop.json", '{"instance": "mine", "data": [{"job": 1, "machine": 1, "time": 5}]}'),
     ],
 )

@@ -54,7 +54,7 @@ def test_two_ranks_replan_and_the_checkpoint_keeps_what_has_started(tmp_path, fr
     search = ["--solvers", "dispatch", "--iterations", 3, "--json"]
     replan = ["solve", "monday.xlsx", "--start", "plan.xlsx", "--now", NOW, "--checkpoint", "run.h5", *search]
     solved = run(*mpirun(2), *COOP, *replan, "--output", "plan.xlsx", cwd=tmp_path)
-    assert solved.stderr.count("added 1 job (N); dropped 1 job (C)") == 1, solved.stderr
+    assert solved.stderr.count("added 1 job ('N'); dropped 1 job ('C')") == 1, solved.stderr
     resumed = coop.resume(tmp_path / "run.h5", iterations=2).as_dict()
 
     before = [(row["machine"], row["start_date"], row["end_date"]) for row in friday.as_dict()["schedule"][:4]]

@@ -117,7 +117,7 @@ def test_a_new_job_goes_in_by_its_due_date(caplog):
     jobs = [job(name, "M", due=due) for name, due in zip("ABCDE", (2, 4, 8, 10, 99), strict=True)]
     new = replan(Shop([job("N", "M", due=6), *jobs[:4]]), first(Shop(jobs)))
     assert (queue(new), new.value) == ("ABNCD", 0)
-    assert caplog.messages == ["note: since the earlier plan: added 1 job (N); dropped 1 job (E)"]
+    assert caplog.messages == ["note: since the earlier plan: added 1 job ('N'); dropped 1 job ('E')"]
 
 
 def test_new_work_takes_the_machine_that_is_free():
@@ -150,7 +150,7 @@ def test_steps_are_recognised_by_their_machines_when_a_route_changes(caplog):
     old = first(Shop([job("A", "Saw", "Drill", "Paint")]))
     new = replan(Shop([job("A", "Drill", "Wash", "Dry", "Paint")]), old, 3)
     assert [(row.start, row.end) for row in new.schedule] == [(2, 4), (4, 6), (6, 8), (8, 10)]
-    assert "changed the route or machines of 1 job (A)" in caplog.text
+    assert "changed the route or machines of 1 job ('A')" in caplog.text
     with pytest.raises(InputError, match="a step of job 'A' has started, but the step before it has not"):
         replan(Shop([job("A", "Check", "Saw", "Drill", "Paint")]), old, 3)
 

@@ -118,7 +118,7 @@ def test_the_command_to_repeat_a_run_is_one_that_solve_takes(result):
     settings = Settings(seed=7, time=2, migration=MigrationSettings(topology="ring"))
     *config, command = repeat_command(replace(result, settings=settings)).splitlines()
     given = solve.command.make_context("solve", shlex.split(command)[2:]).params
-    assert [given[key] for key in ("instance", "seed", "time", "ranks")] == ["a b<i>", 7, 2, 2]
+    assert [given[key] for key in ("instance", "seed", "time", "ranks")] == [("a b<i>",), 7, 2, 2]
     assert 'topology = "ring"' in config
 
 
