@@ -26,6 +26,11 @@ def test_job_shop(tmp_path, monkeypatch):
     assert (tmp_path / "gantt.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_general_shop(tmp_path, monkeypatch, capsys):
+    assert run("general_shop", tmp_path, monkeypatch)["result"].value == 0
+    assert "Tue 09:30  Pump on Bench" in capsys.readouterr().out
+
+
 def test_checkpoint(tmp_path, monkeypatch, capsys):
     run("checkpoint", tmp_path, monkeypatch)
     result = coop.load(tmp_path / "run.h5")

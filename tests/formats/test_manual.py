@@ -16,6 +16,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 PAGES = [
     "../README.md",
+    "planning.md",
     "formats.md",
     "results.md",
     "replanning.md",
