@@ -1,4 +1,4 @@
-"""Rebuilds coop/catalogue/best_known.csv from a folder of public benchmark files and the bounds.csv beside them."""
+"""Rebuilds coop/catalogue/best_known.csv from a folder of public benchmark files and the tables beside them."""
 
 import csv
 from pathlib import Path
@@ -10,7 +10,7 @@ from coop.formats import read
 from coop.problems import Objective
 
 # Rows for NPFSP, where each machine has its own job order, are left out: no permutation need reach their values.
-PROBLEMS = {"PFSP": "flow", "JSP": "job"}
+PROBLEMS = {"PFSP": "flow", "JSP": "job", "FJSP": None}
 OBJECTIVES: dict[str, Objective] = {
     "makespan": "makespan",
     "total_flowtime": "flowtime",
@@ -23,12 +23,17 @@ FORMATS = {"taillard": "machine-rows", "tardiness": "due-job-rows"}
 @click.command(help=__doc__)
 @click.option("--data", type=click.Path(exists=True, file_okay=False, path_type=Path), required=True)
 def main(data: Path) -> None:
-    with (data / "bounds.csv").open(newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["problem"] in PROBLEMS]
+    rows = [row for row in rows_of(data / "bounds.csv") if row["problem"] in PROBLEMS]
+    rows += [row for row in rows_of(data / "more-bounds.csv") if row["set"] == "fjsp"]
     # All are read first: reading consults the old table, and a bad file must leave it whole.
     table = [published.Entry._fields, *(entry(data, row) for row in rows)]
     with published.TABLE.open("w", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(table)
+
+
+def rows_of(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def entry(data: Path, row: dict[str, str]) -> published.Entry:

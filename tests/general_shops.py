@@ -61,6 +61,14 @@ def shop(seed, **options):
     return coop.Shop(**description(seed, **options))
 
 
+def hybrid(seed, jobs, stages, longest=99):
+    """A hybrid flow shop with one to three machines at each stage."""
+    rng = random.Random(seed)
+    centres = [[f"M{stage}.{at}" for at in range(2 if stage == 0 else rng.randint(1, 3))] for stage in range(stages)]
+    routes = [[coop.Step(dict.fromkeys(names, rng.randint(0, longest))) for names in centres] for _ in range(jobs)]
+    return coop.Shop([coop.Job(f"J{at + 1}", route) for at, route in enumerate(routes)])
+
+
 def random_order(problem, rng):
     """Any feasible order may come out."""
     arrays = problem.arrays

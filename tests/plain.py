@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from coop.problems import OBJECTIVES, FlowShop, JobShop, ReentrantShop
+from coop.problems import OBJECTIVES, FlowShop, JobShop, ReentrantShop, Shop
 
 
 def plain_value(shop, sequence):
@@ -28,6 +28,9 @@ def brute_force(shop):
     """The optimal value."""
     if isinstance(shop, JobShop):
         return min(shop.evaluate(np.array(order)) for order in _feasible_orders(shop.operations.job.tolist(), []))
+    if isinstance(shop, Shop):
+        started = shop.arrays.started[:, 0].tolist()
+        return min(shop.evaluate(np.array(order)) for order in _orders_of_modes(shop.arrays, started))
     return min(plain_value(shop, sequence) for sequence in permutations(range(shop.jobs)))
 
 
@@ -37,6 +40,16 @@ def _feasible_orders(jobs, placed):
     for operation, job in enumerate(jobs):
         if operation not in placed and (operation == 0 or jobs[operation - 1] != job or operation - 1 in placed):
             yield from _feasible_orders(jobs, [*placed, operation])
+
+
+def _orders_of_modes(arrays, placed):
+    done = set(arrays.operation[placed].tolist())
+    if len(done) == len(arrays.job):
+        yield placed
+    for operation, before in enumerate(arrays.predecessors()):
+        if operation not in done and done.issuperset(before):
+            for mode in range(*arrays.first_modes[operation : operation + 2]):
+                yield from _orders_of_modes(arrays, [*placed, mode])
 
 
 def random_shop(seed, jobs, machines, objective="makespan", levels=1, longest=99):

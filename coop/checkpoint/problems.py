@@ -46,9 +46,8 @@ def write_problem(group: h5py.Group, problem: Problem) -> None:
     write_json(group, "about", about)
     if isinstance(problem, Shop):
         arrays = problem.arrays._asdict()
-        write_json(
-            group, "plant", _Plant(problem.centres, problem.calendar and _Calendar(**problem.calendar.as_dict()))
-        )
+        calendar = _Calendar(**problem.calendar.as_dict()) if problem.calendar else None
+        write_json(group, "plant", _Plant(problem.centres, calendar))
     else:
         arrays = {"times": problem.times} if isinstance(problem, PermutationShop) else problem.operations._asdict()
     for name, array in {**arrays, "due_dates": problem.due_dates, "weights": problem.weights}.items():

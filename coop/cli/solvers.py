@@ -10,7 +10,8 @@ def command(names: tuple[str, ...]) -> None:
     import msgspec
 
     from coop.problems import OBJECTIVES, FlowShop, JobShop, ReentrantShop
-    from coop.solvers.registry import NAMES, solver_class
+    from coop.problems.general.from_plain import as_shop
+    from coop.solvers.registry import NAMES, refusal, solver_class
 
     for name in names:
         click.echo(f"[{name}]")
@@ -20,12 +21,14 @@ def command(names: tuple[str, ...]) -> None:
     if names:
         return
 
-    flow_shops = [FlowShop([[1]], due_dates=[1], weights=[1], objective=objective) for objective in OBJECTIVES]
-    shops = [flow_shops[0], ReentrantShop([[[1], [1]]]), JobShop([[(0, 1)]])]
+    flow_shops = [FlowShop([[1]]), FlowShop([[1]], objective="flowtime")]
+    flow_shops += [FlowShop([[1]], due_dates=[1]), FlowShop([[1]], due_dates=[1], weights=[1])]
+    shops = [*flow_shops, ReentrantShop([[[1], [1]]]), JobShop([[(0, 1)]]), *map(as_shop, flow_shops)]
     for name in NAMES:
         solver = solver_class(name)
-        kinds = [shop.kind for shop in shops if solver.supports(shop)]
-        objectives = [shop.objective for shop in flow_shops if solver.supports(shop)] or ["makespan"]
+        taken = [shop for shop in shops if not refusal(solver, shop)]
+        kinds, objectives = dict.fromkeys(shop.kind for shop in taken), dict.fromkeys(shop.objective for shop in taken)
         aims = "every objective" if len(objectives) == len(OBJECTIVES) else ", ".join(objectives)
+        features = f" Features: {', '.join(solver.features)}." if solver.features else ""
         summary = " ".join((inspect.getdoc(solver) or "").partition("\n\n")[0].split())
-        click.echo(f"{name:14} {summary}\n{'':14} Problems: {', '.join(kinds)}; {aims}.")
+        click.echo(f"{name:16} {summary}\n{'':16} Problems: {', '.join(kinds)}; {aims}.{features}")

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from functools import partial
 from itertools import combinations
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from msgspec import Meta
@@ -28,7 +28,7 @@ class Elite(NamedTuple):
     value: int
     order: Numbers  # as the kernels hold it
     moments: NDArray[np.integer]  # when each operation runs. They never fall along an arc
-    places: NDArray[np.integer]  # what distances are measured on
+    places: NDArray[Any]  # what distances are measured on
 
 
 class Offspring(NamedTuple):

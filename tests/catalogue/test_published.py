@@ -27,6 +27,8 @@ def test_the_generator_makes_the_published_taillard_instances():
 def test_every_public_file_is_recognised_with_its_bound(data):
     with (data / "bounds.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["problem"] != "NPFSP" and "flowtime" not in row["objective"]]
+    with (data / "more-bounds.csv").open() as file:
+        rows += [row for row in csv.DictReader(file) if row["set"] == "fjsp"]
     for row in rows:
         entry = published.identify(read(data / row["file"]))
         assert (entry.name, str(entry.value)) == (row["instance"], row["upper_bound"] or "None")

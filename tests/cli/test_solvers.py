@@ -7,11 +7,12 @@ from coop.solvers.registry import NAMES
 
 
 def test_every_solver_is_listed_with_the_problems_that_it_takes():
-    lines = CliRunner().invoke(cli, ["solvers"]).stdout.splitlines()
+    lines = CliRunner().invoke(cli, ["solvers"]).output.splitlines()
     problems = {entry.split()[0]: line.strip() for entry, line in zip(lines[::2], lines[1::2], strict=True)}
     assert tuple(problems) == NAMES
     assert problems["aco"] == "Problems: flow, reentrant; every objective."
-    assert problems["ts-pr"] == "Problems: job; makespan."
+    assert problems["ts-pr"] == "Problems: job, general; makespan."
+    assert problems["hybrid-ig"] == "Problems: general; makespan. Features: alternatives."
 
 
 def test_the_parameters_are_printed_as_a_valid_config(tmp_path):

@@ -3,17 +3,26 @@
 Each pair of a solver and a kind of shop is compiled, so the rarer kinds go only to the solvers that they tell about.
 """
 
+import random
 from functools import cache, partial
 
 import numpy as np
 import pytest
 
-from coop.problems import FlowShop, JobShop
-from coop.solvers.registry import NAMES, solver_class
+from coop.problems import FlowShop, JobShop, PermutationShop, Shop
+from coop.problems.general.from_plain import as_shop
+from coop.solvers.registry import NAMES, refusal, solver_class
+from tests import general_shops
 from tests.driving import FOR_EVER, new_solver, run_to
 from tests.plain import brute_force, plain_value, random_job_shop, random_shop
 
 HUGE = 10**13
+
+
+def general(seed, jobs, machines, **options):
+    return general_shops.shop(seed, jobs=jobs, steps=machines, machines=machines, **options)
+
+
 KINDS = {
     "makespan": random_shop,
     "flowtime": partial(random_shop, objective="flowtime"),
@@ -24,8 +33,17 @@ KINDS = {
     "huge-reentrant-weighted": partial(random_shop, objective="weighted-tardiness", levels=2, longest=HUGE),
     "job": random_job_shop,
     "huge-job": partial(random_job_shop, longest=HUGE),
+    "plant": partial(general, features=general_shops.MIXABLE, objective="weighted-tardiness"),
+    "flexible": partial(general, features=("alternatives", "releases", "changeovers"), objective="makespan"),
+    "tardy-job": partial(general, features=("releases", "setups", "transport"), objective="weighted-tardiness"),
+    "hybrid": general_shops.hybrid,
 }
-ONLY_FOR = {"reentrant": {"hts", "ts", "ig"}, "huge-makespan": {"ig", "beam", "window-beam"}}
+ONLY_FOR = {
+    "reentrant": {"hts", "ts", "ig"},
+    "huge-makespan": {"ig", "beam", "window-beam"},
+    "tardy-job": {"swap-ts-pr"},
+    "hybrid": {"hybrid-ig"},
+}
 DEGENERATE = {
     "one-job": FlowShop([[3, 1, 4]]),
     "two-jobs": FlowShop([[3, 1], [1, 5]]),
@@ -37,6 +55,7 @@ DEGENERATE = {
     "one-queue": JobShop([[(0, 3)], [(0, 1), (0, 4)], [(0, 1)]]),
     "zero-routes": JobShop([[(0, 0), (1, 0)], [(1, 0), (0, 0)]]),
 }
+DEGENERATE |= {f"general-{label}": as_shop(problem) for label, problem in DEGENERATE.items()}
 
 
 def pairs(problems):
@@ -44,7 +63,7 @@ def pairs(problems):
         (name, label)
         for name in NAMES
         for label, problem in problems.items()
-        if name in ONLY_FOR.get(label, NAMES) and solver_class(name).supports(problem)
+        if name in ONLY_FOR.get(label, NAMES) and not refusal(solver_class(name), problem)
     ]
 
 
@@ -57,7 +76,8 @@ def medium(kind):
 
 @cache
 def tiny(kind, seed):
-    problem = KINDS[kind](seed, 3, 2) if "job" in kind else KINDS[kind](seed, 6, 3)
+    problem = KINDS[kind](seed, 3, 2)
+    problem = KINDS[kind](seed, 6, 3) if isinstance(problem, PermutationShop) else problem
     return problem, brute_force(problem)
 
 
@@ -65,7 +85,7 @@ def checked_value(solver):
     problem, best = solver.problem, solver.best
     assert best.order.dtype == np.int32
     assert best.value == problem.solution(best.order).value
-    assert isinstance(problem, JobShop) or best.value == plain_value(problem, best.order)
+    assert not isinstance(problem, PermutationShop) or best.value == plain_value(problem, best.order)
     assert solver.lower_bound <= best.value
     return best.value
 
@@ -85,7 +105,7 @@ def good_solution(name, problem):
 
 
 def poor_solution(problem):
-    orders = [np.arange(problem.size)] + [np.arange(problem.size)[::-1]] * (not isinstance(problem, JobShop))
+    orders = [problem.first_order()] + [np.arange(problem.size)[::-1]] * isinstance(problem, PermutationShop)
     return frozen(max(map(problem.solution, orders), key=lambda solution: solution.value))
 
 
@@ -133,6 +153,8 @@ def test_a_solver_that_does_not_search_breaks_the_contract(fault, monkeypatch):
 
 @every_pair
 def test_reaches_the_optimum_of_tiny_shops(name, kind):
+    if name in {"dispatch", "hybrid-ig"}:
+        pytest.skip("not every schedule follows from an order of the jobs")
     for seed in range(4):
         problem, optimum = tiny(kind, seed)
         solver, shuffling = new_solver(name, problem), np.random.default_rng(seed)
@@ -147,6 +169,8 @@ def test_reaches_the_optimum_of_tiny_shops(name, kind):
 
 
 def random_order(problem, generator):
+    if isinstance(problem, Shop):
+        return general_shops.random_order(problem, random.Random(generator.random()))
     if isinstance(problem, JobShop):
         return np.argsort(np.argsort(generator.permutation(problem.operations.job), kind="stable"))
     return generator.permutation(problem.jobs)
@@ -230,10 +254,9 @@ def test_a_restart_searches_on_from_its_start(name, kind):
 
 @pytest.mark.parametrize(("name", "label"), pairs(DEGENERATE))
 def test_degenerate_shops(name, label):
-    problem = DEGENERATE[label]
-    solver = new_solver(name, problem)
+    solver, optimum = new_solver(name, DEGENERATE[label]), brute_force(DEGENERATE[label.removeprefix("general-")])
     solver.advance(10**6, FOR_EVER)
-    assert checked_value(solver) == brute_force(problem)
+    assert checked_value(solver) == optimum
     solver.restart(solver.best)
     solver.advance(10**5, FOR_EVER)
-    assert checked_value(solver) == brute_force(problem)
+    assert checked_value(solver) == optimum

@@ -17,6 +17,7 @@ _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
     {"polish_size": 18, "effort": 0.25, "jitter": 1.0},
 )
 _TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
+_GENERAL_SEARCHES = ("ts-pr", "flexible-ts-pr", "swap-ts-pr", "sa-pr")
 _MOST_PROOF_JOBS = 1000  # with more, a single dive down the tree takes longer than a slice
 _MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, windows do not reliably repay their time
 
@@ -60,11 +61,14 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
 
 
 def _general_members(problem: Shop) -> list[Member]:
-    """The most specialised search on operations that suits the shop. The larger it is, the more whole jobs must move."""
-    if not refusal(solver_class("ts-pr"), problem):
-        return [Member("ts-pr")]
-    search = "sa-pr" if refusal(solver_class("flexible-ts-pr"), problem) else "flexible-ts-pr"
-    share = float(np.interp(problem.jobs, (20, 50, 200), (0.03, 0.3, 0.6)))
+    """The most specialised search on operations that suits the shop. The larger that is, the more jobs must move."""
+    search = next(name for name in _GENERAL_SEARCHES if not refusal(solver_class(name), problem))
+    if search == "ts-pr":
+        return [Member(search)]
+    if not refusal(solver_class("hybrid-ig"), problem):
+        greedy = [Member("hybrid-ig", {"backwards": backwards}, share=0.3, memory=0) for backwards in (False, True)]
+        return [*greedy, Member("dispatch", share=0.15, memory=0), Member(search, share=0.25)]
+    share = float(np.interp(problem.jobs, (30, 50, 200), (0.03, 0.3, 0.6)))
     return [Member("dispatch", share=share, memory=0), Member(search, share=1 - share)]
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from coop.kernels.casts import int64, uint32
 from coop.kernels.general.schedule import Schedule, decode, index, load, shift, sort_by_start
 from coop.kernels.general.shop import Numbers, Shop, Times, copy, route_length, setup_time
 from coop.kernels.jit import inline, kernel
@@ -114,14 +115,14 @@ def _change(shop: Shop, schedule: Schedule, trial: Trial, stream: Stream, kind: 
     operation = _critical_operation(shop, schedule, trial.path, stream, value, kind < REASSIGN)
     if operation == none:
         return none
-    place = np.int64(schedule.place[operation])
+    place = int64(schedule.place[operation])
     if kind >= REASSIGN:
         return _reassign(shop, schedule, trial.order, stream, operation, kind == EXCHANGE)
 
     other = schedule.queued_after[operation]
     while schedule.queued_after[other] != none and below(stream, 5) < 2:
         other = schedule.queued_after[other]
-    earlier = np.int64(schedule.place[other])
+    earlier = int64(schedule.place[other])
     if kind == ADVANCE or kind == POSTPONE:  # noqa: SIM109 (numba compiles this faster)
         source, target = (place, earlier) if kind == ADVANCE else (earlier, place)
         shift(shop, schedule, trial.order, source, target, below(stream, 2) == 0)
@@ -134,9 +135,9 @@ def _change(shop: Shop, schedule: Schedule, trial: Trial, stream: Stream, kind: 
 @inline
 def _critical_operation(
     shop: Shop, schedule: Schedule, path: Numbers, stream: Stream, value: int, must_be_queued: bool
-) -> np.uint32:
+) -> int:
     """One on the critical path of a job with a cost, if need be one that waits for its machine. Else the sentinel."""
-    none, ends, jobs = np.uint32(len(schedule.order)), schedule.end, len(shop.last_operation)
+    none, ends, jobs = uint32(len(schedule.order)), schedule.end, len(shop.last_operation)
     job = below(stream, jobs)
     for _ in range(jobs):
         end = ends[shop.last_operation[job]]
@@ -144,7 +145,7 @@ def _critical_operation(
             break
         job = job + 1 if job + 1 < jobs else 0
     if below(stream, 10) == 0:  # so that the rest of the schedule can make room
-        operation = np.uint32(below(stream, len(schedule.order)))
+        operation = uint32(below(stream, len(schedule.order)))
         return none if must_be_queued and schedule.queued_after[operation] == none else operation
 
     operation, count = shop.last_operation[job], 0
@@ -155,14 +156,14 @@ def _critical_operation(
         if before != none:
             free = ends[before] + setup_time(shop, mode, shop.modes[schedule.mode[before]].family)
             is_queued = free >= ready or ends[operation] - mode.time > ready
-        path[np.uint32(count)] = operation
+        path[uint32(count)] = operation
         count += is_queued or not must_be_queued
         operation = before if is_queued else _latest_predecessor(shop, ends, operation, ready)
-    return path[np.uint32(below(stream, count))] if count else none
+    return path[uint32(below(stream, count))] if count else none
 
 
 @inline
-def _latest_predecessor(shop: Shop, ends: Times, operation: int, ready: int) -> np.uint32:
+def _latest_predecessor(shop: Shop, ends: Times, operation: int, ready: int) -> int:
     routes = shop.back
     if shop.has_links:
         for link in range(routes.first_link[operation], routes.first_link[operation + 1]):
@@ -174,23 +175,23 @@ def _latest_predecessor(shop: Shop, ends: Times, operation: int, ready: int) -> 
 @inline
 def _shift_job(shop: Shop, schedule: Schedule, order: Numbers, job: int, distance: int) -> int:
     """Moves all of a job's operations by so many places, the foremost first so that none is in another's way."""
-    first, last = np.int64(shop.first_operation[job]), np.int64(shop.last_operation[job])
+    first, last = int64(shop.first_operation[job]), int64(shop.last_operation[job])
     for step in range(last - first + 1):
-        source = np.int64(schedule.place[first + step if distance < 0 else last - step])
+        source = int64(schedule.place[first + step if distance < 0 else last - step])
         shift(shop, schedule, order, source, min(max(source + distance, 0), len(order) - 1), False)
-    return max(0, np.int64(schedule.place[first]) + min(distance, 0))
+    return max(0, int64(schedule.place[first]) + min(distance, 0))
 
 
 @inline
 def _reassign(shop: Shop, schedule: Schedule, order: Numbers, stream: Stream, operation: int, exchanges: bool) -> int:
     """Puts an operation on another machine, next to one of its operations at about that time, or in exchange for it."""
-    first, old = np.int64(shop.first_mode[operation]), schedule.mode[operation]
-    others = np.int64(shop.first_mode[operation + 1]) - first - 1
+    first, old = int64(shop.first_mode[operation]), schedule.mode[operation]
+    others = int64(shop.first_mode[operation + 1]) - first - 1
     if not others:
         return len(order)
     new = first + below(stream, others)
     new += new >= old
-    place = target = np.int64(schedule.place[operation])
+    place = target = int64(schedule.place[operation])
     order[place] = new
     if not exchanges and below(stream, 3) == 0:
         return place

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from coop.kernels.casts import int64, uint32
 from coop.kernels.general.shop import (
     Machines,
     Numbers,
@@ -49,6 +50,7 @@ class Simulation(NamedTuple):
 def new_simulation(shop: Shop, horizon: int) -> Simulation:
     size, jobs, machines = len(shop.job), len(shop.due), len(shop.machine_free)
     event_bits = (jobs + machines).bit_length()
+    rank, next_operation, unmet = np.zeros((3, jobs), np.uint32)
     return Simulation(
         np.zeros(size, np.uint32),
         np.zeros(size + 1, np.int64),
@@ -56,7 +58,9 @@ def new_simulation(shop: Shop, horizon: int) -> Simulation:
         np.full(2 * (size + jobs + 2), _NEVER),
         event_bits,
         max(0, horizon.bit_length() + event_bits - 62),
-        *np.zeros((3, jobs), np.uint32),
+        rank,
+        next_operation,
+        unmet,
         np.zeros(machines, np.uint32),
         np.zeros((machines, -(-jobs // 64)), np.uint64),
     )
@@ -122,13 +126,13 @@ def _release_followers(
         simulation.unmet[job] -= 1
         if not simulation.unmet[job]:
             ready = route_length(shop, behind, simulation.end, follower)
-            pending = _push(simulation, pending, ready, np.int64(simulation.rank[job]))
+            pending = _push(simulation, pending, ready, int64(simulation.rank[job]))
     return pending
 
 
 @inline
 def _must_wait(shop: Shop, simulation: Simulation, rank: int) -> bool:
-    operation, fewest = simulation.next_operation[rank], np.uint32(1)
+    operation, fewest = simulation.next_operation[rank], uint32(1)
     for number in range(shop.first_mode[operation], shop.first_mode[operation + 1]):
         fewest = min(fewest, simulation.unfinished[shop.modes[number].machine])
     return fewest > 0

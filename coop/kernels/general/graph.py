@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coop.kernels.casts import int64, uint32
 from coop.kernels.general.shop import Mode, Numbers, Routes, Shop, Times, objective, route_length
 from coop.kernels.jit import inline, kernel
 
-_CARRIED = np.uint32(2**32 - 1)  # the place of an operation that has been lifted out of the order
+_CARRIED = uint32(2**32 - 1)  # the place of an operation that has been lifted out of the order
 
 
 class Side(NamedTuple):
@@ -59,7 +60,7 @@ def new_graph(shop: Shop) -> Graph:
 def load(shop: Shop, graph: Graph, modes: Numbers) -> int:
     """Returns the makespan."""
     for machine in range(len(graph.cursor)):
-        graph.cursor[machine] = node = np.uint32(len(modes) + 1 + machine)
+        graph.cursor[machine] = node = uint32(len(modes) + 1 + machine)
         _link(shop, graph, machine, node, node)
     for place in range(len(modes)):
         mode = shop.modes[modes[place]]
@@ -95,13 +96,13 @@ def move(shop: Shop, graph: Graph, number: int, before: int) -> int:
     graph.cursor[old_machine] = left
     _insert(shop, graph, mode, number, before)
 
-    source = target = np.int64(place[operation])
+    source = target = int64(place[operation])
     after = tails.machine[operation]
     if before < size and place[before] > source:
-        target = np.int64(place[before])
+        target = int64(place[before])
         _carry(shop, graph, heads, source, target, 1)
     elif after < size and place[after] < source:
-        target = np.int64(place[after])
+        target = int64(place[after])
         _carry(shop, graph, tails, source, target, -1)
     return _measure(shop, graph, min(source, target), max(source, target))
 
@@ -128,18 +129,18 @@ def _carry(shop: Shop, graph: Graph, behind: Side, source: int, target: int, ste
     carried[0] = order[source]
     place[carried[0]], count, free = _CARRIED, 1, source
     for distance in range(1, abs(target - source) + 1):
-        other = order[np.uint32(source + step * distance)]
+        other = order[uint32(source + step * distance)]
         latest = max(place[routes.neighbour[other]], place[behind.machine[other]])
         if shop.has_links:
             for link in range(routes.first_link[other], routes.first_link[other + 1]):
                 latest = max(latest, place[routes.linked[link]])
         depends = int(latest == _CARRIED)
-        order[np.uint32(free)] = carried[np.uint32(count)] = other  # both, so as not to branch: one is overwritten
+        order[uint32(free)] = carried[uint32(count)] = other  # both, so as not to branch: one is overwritten
         place[other] = free | -depends
         count += depends
         free += step & (depends - 1)
     for index in range(count):
-        order[np.uint32(free)], place[carried[index]] = carried[index], free
+        order[uint32(free)], place[carried[index]] = carried[index], free
         free += step
 
 
@@ -160,10 +161,10 @@ def _extend(shop: Shop, time: Times, side: Side, operation: int) -> None:
 
 
 @inline
-def critical_predecessor(shop: Shop, heads: Side, operation: int, start: int, none: int) -> np.uint32:
+def critical_predecessor(shop: Shop, heads: Side, operation: int, start: int, none: int) -> int:
     routes = heads.routes
     if shop.has_links:
         for link in range(routes.first_link[operation], routes.first_link[operation + 1]):
             if heads.length[routes.linked[link]] + routes.link_lag[link] == start:
                 return routes.linked[link]
-    return routes.neighbour[operation] if heads.by_route[operation] == start else np.uint32(none)
+    return routes.neighbour[operation] if heads.by_route[operation] == start else uint32(none)

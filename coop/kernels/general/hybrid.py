@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels import lanes
+from coop.kernels.casts import int64
 from coop.kernels.general.shop import Numbers, copy
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import Vector, load, maximum, minimum, peek, splat, store, where
@@ -20,7 +21,6 @@ from coop.kernels.rng import Stream, below, uniform
 class Line(NamedTuple):
     times: NDArray[Any]  # [job, stage], in the lanes' type
     first_machine: Numbers  # by stage, and one past the last
-    makespan_weight: int  # in a sequence's score, beside the sum of the times at which all machines become free
     prefix: NDArray[Any]  # a vector for each machine, as is the next
     free: NDArray[Any]
     scores: NDArray[np.int64]  # by lane
@@ -34,12 +34,12 @@ class GreedyRun(NamedTuple):
     best: Numbers
 
 
-def new_line(times: NDArray[np.int64], counts: NDArray[np.int64], horizon: int, makespan_weight: int) -> Line:
+def new_line(times: NDArray[np.int64], counts: NDArray[np.int64], horizon: int) -> Line:
     dtype = np.uint16 if horizon < 2**16 else np.int32 if horizon < 2**31 else np.int64
     prefix, free = (lanes.vectors((int(counts.sum()),), dtype) for _ in range(2))
     first_machine = np.append(0, np.cumsum(counts)).astype(np.uint32)
     scores = np.zeros(lanes.lane_count(dtype), np.int64)
-    return Line(np.ascontiguousarray(times, dtype), first_machine, makespan_weight, prefix, free, scores)
+    return Line(np.ascontiguousarray(times, dtype), first_machine, prefix, free, scores)
 
 
 @kernel
@@ -77,7 +77,10 @@ def advance(line: Line, run: GreedyRun, work: int, until_iteration: int) -> int:
 
 @inline
 def _best_insertion(line: Line, sequence: Numbers, length: int, job: int) -> tuple[int, int, int]:
-    """The place with the least score, that score, and the makespan."""
+    """The place with the least score, that score, and the makespan.
+
+    The score adds up, over the machines, the makespan and the time at which the machine becomes free.
+    """
     free, scores, machines = line.free, line.scores, len(line.free)
     zero = splat(free, 0)
     for machine in range(machines):
@@ -96,13 +99,13 @@ def _best_insertion(line: Line, sequence: Numbers, length: int, job: int) -> tup
             _append(line, line.prefix, sequence[step])
 
         for lane in range(len(scores)):
-            scores[lane] = line.makespan_weight * np.int64(free[machines - 1, lane])
+            scores[lane] = machines * int64(free[machines - 1, lane])
         for machine in range(machines):
             for lane in range(len(scores)):
                 scores[lane] += free[machine, lane]
         for lane in range(last - first):
             if scores[lane] < best_score:
-                best_place, best_score, best_makespan = first + lane, scores[lane], np.int64(free[machines - 1, lane])
+                best_place, best_score, best_makespan = first + lane, scores[lane], int64(free[machines - 1, lane])
     return best_place, best_score, best_makespan
 
 
@@ -127,7 +130,7 @@ def _append_mixed(line: Line, lane: int, earlier: int, inserted: int, later: int
 @inline
 def _pass_stage(line: Line, free: NDArray[Any], stage: int, ready: Vector, time: Vector) -> Vector:
     """Drops the chosen machine's time from the sorted ones, and merges in the job's end, which it returns."""
-    first, last = np.int64(line.first_machine[stage]), np.int64(line.first_machine[stage + 1]) - 1
+    first, last = int64(line.first_machine[stage]), int64(line.first_machine[stage + 1]) - 1
     own = load(free, first)
     end = rising = lanes.wrapping_add(maximum(ready, own), time)
     for machine in range(first, last):
@@ -145,10 +148,10 @@ def assign(line: Line, sequence: Numbers, free: NDArray[np.int64], machines: NDA
     for job in sequence:
         ready = 0
         for stage in range(line.times.shape[1]):
-            first = chosen = np.int64(line.first_machine[stage])
-            for machine in range(first + 1, np.int64(line.first_machine[stage + 1])):
+            first = chosen = int64(line.first_machine[stage])
+            for machine in range(first + 1, int64(line.first_machine[stage + 1])):
                 fits_closer = free[chosen] < free[machine] <= ready
                 if fits_closer or free[machine] < free[chosen] > ready:
                     chosen = machine
-            ready = free[chosen] = max(ready, free[chosen]) + np.int64(line.times[job, stage])
+            ready = free[chosen] = max(ready, free[chosen]) + int64(line.times[job, stage])
             machines[job, stage] = chosen - first

@@ -7,8 +7,7 @@ and tails taken as they are.
 A change of machine makes the way back tabu. A move along a block forbids its two operations to pass each other again.
 """
 
-import numpy as np
-
+from coop.kernels.casts import uint32
 from coop.kernels.general.graph import Graph, changeover, critical_predecessor, load, move, store
 from coop.kernels.general.shop import Shop
 from coop.kernels.general.tabu import NEVER, TabuRun, Tactics, consider, forbid_pair, is_tabu_pair, start_choosing
@@ -38,7 +37,7 @@ def advance(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactics, work: int,
         else:
             tenure = tactics.shortest_mode + below(stream, tactics.longest_mode - tactics.shortest_mode + 1)
             run.tabu_modes[graph.mode[operation]] = status.iterations + tenure
-        makespan = move(shop, graph, np.uint32(choice.mode), np.uint32(choice.before))
+        makespan = move(shop, graph, uint32(choice.mode), uint32(choice.before))
         if makespan < status.best_value:
             status.best_value, status.failures = makespan, 0
             store(graph, run.best)
@@ -109,7 +108,7 @@ def _list_other_machines(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactic
 def _list_block(shop: Shop, graph: Graph, run: TabuRun, first: int, last: int) -> None:
     operation = first
     while True:
-        is_edge = operation == first or operation == last or shop.has_changeovers  # noqa: SIM109
+        is_edge = operation == first or operation == last or shop.has_changeovers
         if operation != last:
             _list_along(shop, graph, run, operation, last, is_edge, True)
         if operation != first:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coop.kernels.casts import uint32
 from coop.kernels.general.shop import (
     Machines,
     Numbers,
@@ -103,24 +104,24 @@ def shift(shop: Shop, schedule: Schedule, order: Numbers, source: int, target: i
     With `keeps_queues`, that part takes along whatever it would pass on its own machines, and so on.
     """
     routes, step = (shop.forth, 1) if source < target else (shop.back, -1)
-    marks, carried, machine_marks = schedule.marks, schedule.carried, np.uint32(len(order) + 1)
+    marks, carried, machine_marks = schedule.marks, schedule.carried, uint32(len(order) + 1)
     carried[0] = order[source]
     _mark_neighbours(shop, routes, marks, shop.modes[order[source]].operation, 1)
     count, free = 1, source
     for distance in range(1, abs(target - source) + 1):
-        number = order[np.uint32(source + step * distance)]
+        number = order[uint32(source + step * distance)]
         mode = shop.modes[number]
         if marks[mode.operation] | marks[machine_marks + mode.machine]:
             _mark_neighbours(shop, routes, marks, mode.operation, 1)
             marks[machine_marks + mode.machine] = keeps_queues
-            carried[np.uint32(count)] = number
+            carried[uint32(count)] = number
             count += 1
         else:
-            order[np.uint32(free)] = number
+            order[uint32(free)] = number
             free += step
     for passed in range(count):
         mode = shop.modes[carried[passed]]
-        order[np.uint32(free + step * passed)] = carried[passed]
+        order[uint32(free + step * passed)] = carried[passed]
         _mark_neighbours(shop, routes, marks, mode.operation, 0)
         marks[machine_marks + mode.machine] = 0
 

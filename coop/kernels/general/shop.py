@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from coop.kernels.casts import uint32
 from coop.kernels.jit import inline
 
 Numbers = NDArray[np.uint32]
@@ -131,7 +132,7 @@ def soonest_mode(shop: Shop, machines: Machines, operation: int, ready: int, thr
         mode = shop.modes[number]
         score, free = earliest_end(shop, machines, mode, ready) + thrift * mode.time, machines.free[mode.machine]
         is_better = (score < least) | ((score == least) & (free > latest_free))
-        chosen = np.uint32(number) if is_better else chosen
+        chosen = uint32(number) if is_better else chosen
         least, latest_free = (score, free) if is_better else (least, latest_free)
     return chosen
 

@@ -1,4 +1,4 @@
-"""Tabu search on swaps of neighbours, for the tardiness or flowtime of a job shop. Each lane evaluates one swap exactly.
+"""Tabu search on swaps of neighbours, for the tardiness or flowtime of a job shop. Each lane prices one swap exactly.
 
 A swap changes the ends of its two operations to values that the present heads give at once. With those two imposed,
 and the start of the operation that follows them, one pass in the present order gives every other end. That needs setups
@@ -11,11 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels import lanes
+from coop.kernels.casts import int64, uint32
 from coop.kernels.general.graph import Graph, critical_predecessor, load, move, store
-from coop.kernels.general.shop import Numbers, Shop
+from coop.kernels.general.shop import Numbers, Shop, with_links
 from coop.kernels.general.tabu import TabuRun, Tactics, consider, forbid_pair, is_tabu_pair, start_choosing
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import maximum, minimum, splat, wrapping_add
+
+_WHOLE_BLOCKS_EVERY = 64  # failures. A swap inside a block gains nothing, but some schedules lie beyond one
 
 
 class Swaps(NamedTuple):
@@ -44,12 +47,12 @@ def advance(
     load(shop, graph, run.current)
     while work > 0 and status.iterations < until_iteration and status.failures < status.patience:
         start_choosing(run)
-        count = _list_swaps(shop, graph, swaps)
+        count = _list_swaps(shop, graph, swaps, status.failures % _WHOLE_BLOCKS_EVERY == 0)
         work -= 200 + 4 * len(graph.order) * (2 + count // width)
         for first in range(0, count, width):
             _evaluate(shop, graph, swaps, first, min(width, count - first))
             for lane in range(min(width, count - first)):
-                second, value = swaps.seconds[first + lane], shop.past_cost + np.int64(swaps.values[lane])
+                second, value = swaps.seconds[first + lane], shop.past_cost + int64(swaps.values[lane])
                 operation = graph.heads.machine[second]
                 consider(run, is_tabu_pair(run, operation, second), value, value, graph.mode[operation], second, second)
         choice = choices[0 if choices[0].ties else 1]
@@ -57,7 +60,7 @@ def advance(
             status.failures = status.patience
             break
         forbid_pair(run, tactics, shop.modes[choice.mode].operation, choice.passed)
-        value = move(shop, graph, np.uint32(choice.mode), np.uint32(choice.before))
+        value = move(shop, graph, uint32(choice.mode), uint32(choice.before))
         if value < status.best_value:
             status.best_value, status.failures = value, 0
             store(graph, run.best)
@@ -66,8 +69,8 @@ def advance(
 
 
 @inline
-def _list_swaps(shop: Shop, graph: Graph, swaps: Swaps) -> int:
-    """Those on the late jobs' critical paths, at the beginning of a block or where a path leaves it."""
+def _list_swaps(shop: Shop, graph: Graph, swaps: Swaps, whole_blocks: bool) -> int:
+    """Those on the late jobs' critical paths: all, or those at the beginning of a block or where a path leaves it."""
     heads, seen, none, count = graph.heads, swaps.seen, len(graph.order), 0
     for operation in range(none):
         seen[operation] = 0
@@ -80,16 +83,14 @@ def _list_swaps(shop: Shop, graph: Graph, swaps: Swaps) -> int:
             seen[operation] = max(was_seen, mark)
             is_queued = _is_queued(graph, operation)
             if is_queued and was_seen < mark:
-                # If its job is ready before the first ends, no route leads from the one to the other.
-                is_safe = heads.by_route[operation] < heads.length[before]
+                is_safe = _is_safe(shop, graph, before, operation)
                 swaps.seconds[count] = operation
-                count += is_safe & (mark == 2 if _is_queued(graph, before) else not was_seen)
+                count += is_safe & (mark == 2 if _is_queued(graph, before) and not whole_blocks else not was_seen)
             if was_seen:
                 break
             start = heads.length[operation] - graph.time[operation]
-            operation, mark = (
-                (before, 1) if is_queued else (critical_predecessor(shop, heads, operation, start, none), 2)
-            )
+            mark = 1 if is_queued and before != shop.back.neighbour[operation] else 2
+            operation = before if is_queued else critical_predecessor(shop, heads, operation, start, none)
     return count
 
 
@@ -97,6 +98,19 @@ def _list_swaps(shop: Shop, graph: Graph, swaps: Swaps) -> int:
 def _is_queued(graph: Graph, operation: int) -> bool:
     start = graph.heads.length[operation] - graph.time[operation]
     return (graph.heads.machine[operation] < len(graph.order)) & (graph.heads.by_route[operation] < start)
+
+
+@inline
+def _is_safe(shop: Shop, graph: Graph, first: int, second: int) -> bool:
+    """Whether the ends show that no route leads from the one to the other, so that a swap makes no cycle."""
+    ends, forth, follower = graph.heads.length, shop.forth, shop.forth.neighbour[first]
+    if graph.heads.by_route[second] < ends[first]:
+        return True
+    ready = with_links(shop, shop.back, ends, second, ends[shop.back.neighbour[second]])
+    is_safe = follower == len(graph.order) or (follower != second and ready < ends[follower])
+    for link in range(forth.first_link[first], forth.first_link[first + 1]):
+        is_safe &= forth.linked[link] != second and ready < ends[forth.linked[link]]
+    return is_safe
 
 
 @inline

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from coop.kernels.casts import int64
 from coop.kernels.general.shop import Numbers, Times
 from coop.kernels.jit import inline
 from coop.kernels.rng import Stream, below
@@ -80,5 +81,5 @@ def is_tabu_pair(run: TabuRun, one: int, other: int) -> bool:
 @inline
 def _pair(one: int, other: int) -> tuple[int, np.uint64]:
     """Its key, and its row in the hash table."""
-    pair = np.int64(min(one, other)) << 32 | np.int64(max(one, other))
+    pair = int64(min(one, other)) << 32 | int64(max(one, other))
     return pair, np.uint64(pair) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - _PAIR_BITS)

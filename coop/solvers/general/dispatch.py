@@ -62,7 +62,8 @@ class Dispatch(CompiledSolver):
         self.search = search = DispatchSearch(
             new_status(best_value=first.value, lead_value=first.value, temperature=0.0, cooling=1.0, **counts),
             new_stream(generator),
-            *np.zeros((2, jobs), np.uint32),
+            current=np.zeros(jobs, np.uint32),
+            round_best=np.zeros(jobs, np.uint32),
             best=work.modes(first.order),
             lead=work.modes(first.order),
             rankings=np.zeros((rules, jobs), np.uint32),
@@ -97,7 +98,7 @@ class Dispatch(CompiledSolver):
             self._keep_round_best()
 
     def offer(self, migrant: Solution) -> bool:
-        """Each rule tries the ranking that the migrant's times suggest."""
+        """Later rounds try the ranking that the migrant's times suggest."""
         if migrant.value >= self.status["best_value"]:
             return False
         self.status["best_value"], self.search.best[:] = migrant.value, self._work.modes(migrant.order)

@@ -37,7 +37,6 @@ class HybridGreedy(CompiledSolver):
     class Parameters(solver.Parameters, frozen=True):
         removals: Annotated[int, Meta(ge=1, le=1000)] = 3
         temperature: Annotated[float, Meta(ge=0, le=1000)] = 0.01
-        weight: float = 1.0
         backwards: bool = False
 
     problem: Shop
@@ -50,15 +49,14 @@ class HybridGreedy(CompiledSolver):
         counts = np.diff(self.problem.arrays.first_modes[: times.shape[1] + 1])[:: self._step]
         # No path through the grid of jobs and stages is longer.
         horizon = int(times.max(axis=1).sum() + times.max(axis=0).sum())
-        weight = round(parameters.weight * counts.sum())
-        self._line = hybrid.new_line(times, counts, horizon, weight)
+        self._line = hybrid.new_line(times, counts, horizon)
         longest_first = np.argsort(-times.sum(axis=1), kind="stable").astype(np.uint32)
         status = new_status(
             placed=0,
             removals=parameters.removals,
             score=NO_VALUE,
             best_makespan=NO_VALUE,
-            temperature=parameters.temperature * float(times.mean()) * (weight + int(counts.sum())),
+            temperature=parameters.temperature * float(times.mean()) * 2 * int(counts.sum()),
             led_at=0,  # the iteration of the last lead, and that lead's makespan
             lead_makespan=NO_VALUE,
         )

@@ -42,8 +42,8 @@ def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.
     jobs, job = np.unique(arrays.job[operations], return_inverse=True)
     back, forth = _routes(arrays, ends, operations)
     operation = np.searchsorted(operations, arrays.operation[modes])
-    columns = operation, arrays.machine[modes], back.neighbour[operation], arrays.family[jobs][job[operation]]
-    columns += arrays.time[modes], arrays.setup[modes], back.lag[operation]
+    numbers = operation, arrays.machine[modes], back.neighbour[operation], arrays.family[jobs][job[operation]]
+    times = arrays.time[modes], arrays.setup[modes], back.lag[operation]
 
     due, weight = problem.cost_terms
     completions = ends[arrays.first_operations[1:] - 1]
@@ -54,7 +54,7 @@ def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.
         free[machine], family[machine] = max(free[machine], end), arrays.family[arrays.job[arrays.operation[mode]]]
 
     return kernel_shop.Shop(
-        modes=np.rec.fromarrays(columns, MODE).view(np.ndarray).astype(MODE),
+        modes=np.rec.fromarrays([*numbers, *times], MODE).view(np.ndarray).astype(MODE),
         first_mode=_firsts(operation, len(operations)),
         back=back,
         forth=forth,
@@ -80,7 +80,8 @@ def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.
 def _routes(arrays: ShopArrays, ends: Integers, operations: Integers) -> tuple[Routes, Routes]:
     size, numbers = len(operations), np.cumsum(ends == _OPEN) - 1
     release = arrays.release[arrays.job[operations]]
-    within, links = [], []  # rows of (operation before, operation after, lag)
+    within: list[tuple[int, int, int]] = []  # (operation before, operation after, lag), as in the next
+    links: list[tuple[int, int, int]] = []
     for after, predecessors in enumerate(arrays.predecessors()):
         for before in predecessors if ends[after] == _OPEN else ():
             if ends[before] != _OPEN:

@@ -9,9 +9,8 @@ from coop.solvers.general.open_work import OpenWork
 from coop.solvers.general.rankings import Dispatcher
 from coop.solvers.relinking import Elite, RelinkingParameters, RelinkingSolver
 
-import os
-
-LARGE = int(os.environ.get("LARGE", 500))
+_LARGE = 500  # operations. From here on no population converges in time, so all runs go on from the best
+_FOUNDER_NOISE = 0.2
 
 
 class GeneralRelinking(RelinkingSolver):
@@ -20,7 +19,7 @@ class GeneralRelinking(RelinkingSolver):
         self.work = OpenWork(problem)
         self.schedule = new_schedule(self.work.shop)
         self._dispatcher = Dispatcher(problem, self.work)
-        self._is_large = self.work.size >= LARGE
+        self._is_large = self.work.size >= _LARGE
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
@@ -70,34 +69,24 @@ class GeneralRelinking(RelinkingSolver):
         return self._elites[0].order if self._is_large and self._elites else self._dispatched(generator)
 
     def between(self, origin: Elite, guide: Elite, generator: np.random.Generator) -> Numbers:
-        """Each operation moves part of the way from one moment to the other, and as large a part change machines."""
-        share, operation_of = generator.uniform(0.3, 0.7), self.work.shop.modes["operation"]
+        """A share of the operations take the guide's machines.
+
+        For the makespan, each operation moves that share of the way to the guide's moment. For sums, which depend on
+        the order of whole jobs, that share of the jobs move all the way.
+        """
         if self._is_large:
             return min(origin, guide, key=lambda elite: elite.value).order
-        operations = operation_of[origin.order]
-        guide_modes = guide.order[np.argsort(operation_of[guide.order])]
-        job, jobs = self.work.shop.job, len(self.work.shop.due)
-        E = lambda k, d: float(os.environ.get(k, d))
-        takes = generator.random(len(operations)) < share
-        if generator.random() < E("MUT", 0):
-            moments, last, first = origin.moments.astype(float), self.work.shop.last_operation, self.work.shop.first_operation
-            if generator.random() < E("SW", .5):
-                a, b = generator.permutation(jobs)[:2]
-                mine, other = moments[job == a], moments[job == b]
-                moments[job == a] = np.interp(np.linspace(0, 1, len(mine)), np.linspace(0, 1, len(other)), other)
-                moments[job == b] = np.interp(np.linspace(0, 1, len(other)), np.linspace(0, 1, len(mine)), mine)
-            else:
-                a = generator.integers(jobs)
-                moments[job == a] += generator.uniform(-1, 1) * E("SH", .5) * np.ptp(moments)
-            return origin.order[np.argsort(moments[operations], kind="stable")]
-        if generator.random() < E("JOX", 0):
-            share = (generator.random(jobs) < share)[job]
-            takes = share[operations]
-        modes = np.where(takes, guide_modes[operations], origin.order)
-        moments = (1 - share) * origin.moments + share * guide.moments
+        shop, share = self.work.shop, generator.uniform(0.3, 0.7)
+        if shop.is_makespan:
+            follows, way = generator.random(self.work.size) < share, np.full(self.work.size, share)
+        else:
+            follows = way = (generator.random(len(shop.due)) < share)[shop.job]
+        moments = (1 - way) * origin.moments + way * guide.moments
+        operations, guide_modes = shop.modes["operation"][origin.order], np.sort(guide.order)
+        modes = np.where(follows[operations], guide_modes[operations], origin.order)
         return modes[np.argsort(moments[operations], kind="stable")]
 
     def _dispatched(self, generator: np.random.Generator) -> Numbers:
         dispatcher = self._dispatcher
         rule = dispatcher.rules[generator.integers(len(dispatcher.rules))]
-        return dispatcher.order(dispatcher.random_ranking(generator, float(os.environ.get("NZ", .2))), rule)
+        return dispatcher.order(dispatcher.random_ranking(generator, _FOUNDER_NOISE), rule)

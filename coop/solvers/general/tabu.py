@@ -11,7 +11,7 @@ from coop.kernels.rng import new_stream
 from coop.problems import Problem
 from coop.problems.general.arrays import FEATURES
 from coop.solvers.general.relinking import GeneralRelinking
-from coop.solvers.relinking import Count, RelinkingParameters, new_relinking_status
+from coop.solvers.relinking import Count, RelinkingParameters, Share, Size, new_relinking_status
 
 
 class _GraphTabu(GeneralRelinking):
@@ -64,7 +64,11 @@ class SwapTabu(_GraphTabu):
     features = ("releases", "setups", "transport", "predecessors", "replanning")
 
     class Parameters(RelinkingParameters, frozen=True):
-        tenure: Count = 8
+        population: Size = 16
+        patience: Count = 100
+        generations: Count = 10
+        spacing: Share = 0.7
+        tenure: Count = 10
 
     parameters: Parameters
 

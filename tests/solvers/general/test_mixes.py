@@ -1,0 +1,96 @@
+"""The searches on seeded mixes of features."""
+
+import random
+
+import numpy as np
+import pytest
+
+import coop
+from coop.islands.island.lineup import auto_members
+from coop.problems.ticks import Ticks
+from coop.solvers.registry import solvers_for
+from tests import general_shops
+from tests.driving import FOR_EVER, new_solver
+from tests.plain import brute_force
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+SEARCHES = {"sa-pr", "flexible-ts-pr", "swap-ts-pr"}
+
+
+def mix(seed, **size):
+    """Every other one has only what the tabu searches honour."""
+    rng = random.Random(seed)
+    allowed = general_shops.MIXABLE if seed % 2 else ("releases", "setups", "transport", "predecessors")
+    return general_shops.description(seed, features=[name for name in allowed if rng.random() < 0.6], **size)
+
+
+def check_searches(shop, optimum):
+    for name in SEARCHES.intersection(solvers_for(shop)):
+        solver = new_solver(name, shop)
+        for _ in range(100):
+            if solver.best.value > optimum:
+                solver.advance(10**6, FOR_EVER)
+        assert shop.lower_bound <= optimum == solver.best.value == shop.solution(solver.best.order).value, name
+
+
+def replanned(shop, seed):
+    """Half way through a random schedule."""
+    order = np.array(general_shops.random_order(shop, random.Random(seed)))
+    table, modes = shop.decode(order), np.sort(order)
+    now = int(np.median(table.start))
+    started = np.column_stack([modes, table.start, table.end])[table.start < now]
+    return shop._replanned(Ticks(np.array(now), 0), started)
+
+
+@pytest.mark.parametrize("first", range(0, 120, 30))
+def test_each_search_equals_brute_force(first):
+    for seed in range(first, first + 30):
+        described = mix(seed, machines=2 + seed % 2)
+        check_searches(coop.Shop(**described), general_shops.optimum(described))
+
+
+def test_each_search_equals_brute_force_when_work_has_started():
+    for seed in range(40):
+        shop = replanned(coop.Shop(**mix(seed, jobs=4, machines=2)), seed)
+        check_searches(shop, brute_force(shop))
+
+
+def test_every_solver_prices_larger_shops_rightly():
+    for seed in range(30):
+        shop = coop.Shop(**mix(seed, jobs=12 + 60 * (seed % 5 == 0), steps=5, machines=4))
+        shop = replanned(shop, seed) if seed % 3 == 0 else shop
+        for name in solvers_for(shop):
+            solver = new_solver(name, shop)
+            solver.advance(3 * 10**6, FOR_EVER)
+            assert solver.best.value == shop.solution(solver.best.order).value
+
+
+@pytest.mark.parametrize(
+    ("features", "objective", "search"),
+    [
+        ((), "makespan", "ts-pr"),
+        (("alternatives", "changeovers"), "makespan", "flexible-ts-pr"),
+        (("releases",), "tardiness", "swap-ts-pr"),
+        (("changeovers",), "tardiness", "sa-pr"),
+        (("downtime",), "makespan", "sa-pr"),
+    ],
+)
+def test_auto_takes_the_most_specialised_search_that_honours_the_shop(features, objective, search):
+    shop = general_shops.shop(1, jobs=6, features=features, objective=objective)
+    assert auto_members(shop, 0, 1)[-1].solver == search
+
+
+def test_a_solver_that_would_ignore_a_feature_is_refused_by_name():
+    with pytest.raises(coop.InputError, match="flexible-ts-pr cannot honour this shop's downtime"):
+        shop = general_shops.shop(1, jobs=6, features=["downtime"], objective="makespan")
+        coop.solve(shop, solvers="flexible-ts-pr", iterations=1)
+
+
+def test_a_deterministic_run_resumes_on_the_same_course(tmp_path):
+    shop = general_shops.shop(2, jobs=15, steps=4, features=general_shops.MIXABLE, objective="weighted-tardiness")
+    options = {"seed": 1, "deterministic": True}
+    coop.solve(shop, iterations=300, checkpoint=tmp_path / "run.h5", **options)
+    stored = coop.load(tmp_path / "run.h5").problem
+    assert all(map(np.array_equal, stored.arrays, shop.arrays))
+    resumed = coop.resume(tmp_path / "run.h5", iterations=2700)
+    assert resumed.schedule == coop.solve(shop, iterations=3000, **options).schedule
