@@ -108,7 +108,7 @@ def _list_other_machines(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactic
 def _list_block(shop: Shop, graph: Graph, run: TabuRun, first: int, last: int) -> None:
     operation = first
     while True:
-        is_edge = operation == first or operation == last or shop.has_changeovers
+        is_edge = (operation == first) | (operation == last) | shop.has_changeovers
         if operation != last:
             _list_along(shop, graph, run, operation, last, is_edge, True)
         if operation != first:
