@@ -13,6 +13,7 @@ from coop.formats.tables.json_document import json_contents
 from coop.formats.tables.json_records import parse_json
 from coop.formats.tables.sheets import Contents, Sheet, contents_of, csv_sheet
 from coop.formats.tables.table import from_csv
+from coop.formats.tables.tidying import tidied
 from coop.formats.tables.workbook import ZIP_MARK, workbook_sheets
 from coop.formats.text import decode, naming, read_bytes
 
@@ -29,7 +30,7 @@ def workbook_contents(content: bytes, choice: str) -> Contents:
 def text_contents(text: str, family: str) -> Contents:
     if family == "minizinc":
         return json_contents(parse_minizinc(text), "MiniZinc")
-    return json_contents(parse_json(text)) if family == "json" else Contents([from_csv(text)], [], [])
+    return json_contents(parse_json(text)) if family == "json" else Contents([tidied(from_csv(text))], [], [])
 
 
 def combined_contents(files: Sequence[File]) -> Contents:

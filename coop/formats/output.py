@@ -134,7 +134,8 @@ def _holds_other_data(path: Path) -> bool:
         if family == "json":
             document = parse_json(text)
             records = document.get("schedule") if isinstance(document, dict) else document
-            headings = records[0] if isinstance(records, list) and records and isinstance(records[0], dict) else ()
+            first = records[0] if isinstance(records, list) and records else None
+            headings = list(first) if isinstance(first, dict) else []
         else:
             headings = from_csv(text).header
         roles = set(map(role, headings))

@@ -1,5 +1,6 @@
 """From the numbers that a file holds to the problem that they pose."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
@@ -108,6 +109,7 @@ def _build(shop: ShopData) -> Built:
     if shop.due_dates:
         given = (shop.due_dates.counts != NO_DUE_DATE).tolist()
         due_dates = [due if has else None for due, has in zip(as_decimals(shop.due_dates), given, strict=True)]
+    families: Sequence[str | None] = shop.families or [None for _ in range(count)]
     jobs = [
         Job(name, steps, release=release, due=due, weight=weight, family=family, after=after)
         for name, steps, release, due, weight, family, after in zip(
@@ -116,7 +118,7 @@ def _build(shop: ShopData) -> Built:
             _or_zeros(shop.releases, count),
             due_dates,
             as_decimals(shop.weights) if shop.weights else [None] * count,
-            shop.families or [None] * count,
+            families,
             shop.predecessors or [()] * count,
             strict=True,
         )

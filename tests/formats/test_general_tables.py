@@ -6,7 +6,7 @@ import pytest
 
 from coop import InputError, read
 from coop.formats import read_instance
-from tests.shop_files import facts
+from tests.shop_files import facts, workbook
 
 JOB_SHOP = {"A": "M1:3 M2:2", "B": "M2:4 M1:1"}
 NUMBERED = {"1": "1:3 2:2", "2": "2:4 1:1"}
@@ -38,6 +38,8 @@ READINGS = [
     ("job,machine,duration,machine,duration\nA,M1,3,M2,2\nB,M2,4,M1,1", JOB_SHOP),
     ("job,M1,T1,M2,T2\n1,1,3,2,2\n2,2,4,1,1", NUMBERED),
     ("ID,Step1Machine,Step1Time,Step2Machine,Step2Time,Duration\nA,M1,3,M2,2,5\nB,M2,4,M1,1,5", JOB_SHOP),
+    ("WO,Step 2,Step 1\nA,M2:2,M1:3\nB,M1:1,M2:4", JOB_SHOP),
+    ("Job,Op 1,Op 2\nA,M1-3,M2-2\nB,M2 4,M1 1", JOB_SHOP),
     ("Job,Op 1,Op 2\nA,M1 (3),M2 (2)\nB,M2(4),M1(1)", JOB_SHOP),
     ("Job\tFirst\tSecond\nA\t(M1, 3)\t(M2, 2)\nB\t[M2;4]\t[M1;1]", JOB_SHOP),
     ("Job;Task 1;Task 2\n1;1:3;2:2\n2;2:4;1:1", NUMBERED),
@@ -65,7 +67,26 @@ READINGS = [
     ("job,step,machine,time\nA,1,1,3\nA,1,2,5\nA,2,1,2", {"A": "1:3|2:5 1:2"}),
     ("job,stage,time,number of machines\nA,Mix,3,1\nA,Bake,4,2", {"A": "Mix:3 Bake 1:4|Bake 2:4"}),
     ("Job,Mix,Bake\nA,3,4\nB,1,2\nMachines,1,2", {"A": "Mix:3 Bake 1:4|Bake 2:4", "B": "Mix:1 Bake 1:2|Bake 2:2"}),
+    ("Job,Mix,Bake (2 machines)\nA,3,4", {"A": "Mix:3 Bake 1:4|Bake 2:4"}),
+    ("Job,Stage 1 M1,Stage 1 M2,Stage 2 M1\nA,3,5,2", {"A": "Stage 1 M1:3|Stage 1 M2:5 Stage 2 M1:2"}),
+    (
+        "job,Stage no,machine,time\nA,1,1,3\nA,2,1,4\nA,2,2,5",
+        {"A": "Stage 1 machine 1:3 Stage 2 machine 1:4|Stage 2 machine 2:5"},
+    ),
     # Setups, releases, transport, quantities and predecessors.
+    (",Cut,,Bend,\nJob,Setup,Time,Setup,Time\nA,1,3,0,2\nB,2,4,5,1", SETUPS),
+    ("Job,Cut,,Bend,\n,Setup,Time,Setup,Time\nA,1,3,0,2\nB,2,4,5,1", SETUPS),
+    ("Job,Cut prep,Cut time,Bend prep,Bend time\nA,1,3,0,2\nB,2,4,5,1", SETUPS),
+    ("Job,M/C,Prep time,Time required\nA,Cut,1,3\nA,Bend,,2\nB,Cut,2,4\nB,Bend,5,1", SETUPS),
+    ("Job,Cut,Transport to Bend,Bend\nA,3,7,2", {"A": "Cut:3 >7 Bend:2"}),
+    ("Job,Cut,Move 1,Bend\nA,3,7,2", {"A": "Cut:3 >7 Bend:2"}),
+    (long("Transport from previous", 0, 7, "", 1), {"A": "M1:3 >7 M2:2", "B": "M2:4 >1 M1:1"}),
+    ("job,M1,M2,R,D\nA,3,2,1,9", {"A": "M1:3 M2:2", "release": {"A": 1}, "due": {"A": 9}}),
+    (
+        "job,Cut,Arrival,Promised,Priority\nA,3,1,9,2",
+        {"A": "Cut:3", "release": {"A": 1}, "due": {"A": 9}, "weight": {"A": 2}},
+    ),
+    ("job,Release,Cut (h),Finish (h)\nA,2027-03-01 08:00,3,4", {"A": "Cut (h):3 Finish (h):4"}),
     ("Job,Setup Cut,Setup Bend,Cut,Bend\nA,1,0,3,2\nB,2,5,4,1", SETUPS),
     ("job,Cut_time,Cut_set-up,Bend_time,Bend_set-up\nA,3,1,2,\nB,4,2,1,5", SETUPS),
     ("Job,Cut (setup),Cut (run),Bend (setup),Bend (run)\nA,1,3,0,2\nB,2,4,5,1", SETUPS),
@@ -97,6 +118,7 @@ READINGS = [
     ),
     (long("Successor", "B", "B", "", ""), JOB_SHOP | {"waits": {("A", "B")}}),
     # Units.
+    ("job,machine,Setup,Time\n,,h,min\nA,Cut,0.25,3", {"A": "Cut:3+15"}),
     ("job,machine,Setup (h),Run time (min)\nA,Cut,0.25,3", {"A": "Cut:3+15"}),
     ("job,machine,time,unit\nA,M1,0.5,h\nA,M2,20,min", {"A": "M1:30 M2:20"}),
     ("job,Saw (s),Drill (min),Due (h)\nA,30,2,1", {"A": "Saw (s):30 Drill (min):120", "due": {"A": 3600}}),
@@ -104,6 +126,8 @@ READINGS = [
     ([[[1, 3], [2, 2]], [[2, 4], [1, 1]]], NUMBERED),
     ({"A": [["M1", 3], ["M2", 2]], "B": [["M2", 4], ["M1", 1]]}, JOB_SHOP),
     ({"instance": jobs()}, JOB_SHOP),
+    ({"assignment": [[1, 2], [2, 1]], "times": [[3, 2], [4, 1]]}, NUMBERED),
+    ({"machines": [[1, 2], [2, 1]], "lengths": [[3, 2], [4, 1]]}, NUMBERED),
     (
         {"jobs": [{"id": 1, "machines": [1, 2], "times": [3, 2]}, {"id": 2, "machines": [2, 1], "times": [4, 1]}]},
         NUMBERED,
@@ -186,6 +210,9 @@ def test_a_file_means_what_it_says(file, content, expected):
         (long("Due", 9, 9, 8, 8), JOB_SHOP, "pass --objective tardiness"),
         ("job,machine,time\nA,Saw/Laser,3\nA,Saw,1", {"A": "Saw/Laser:3 Saw:1"}, "write 'Saw|Laser'"),
         ("job,A,D,R,W,Transport\nX,1,2,3,4,5", {"X": "A:1 D:2 R:3 W:4 Transport:5"}, "machines in order"),
+        ("job,M1,M2,D\nX,1,2,4", {"X": "M1:1 M2:2 D:4"}, "machines in order"),
+        ("job,Cut,Bend,Operators,Cost per hour\nA,3,2,1,40\nB,4,1,2,45", LINE, "'Operators', 'Cost per hour'"),
+        (long("Job code", 7, 7, 8, 8), JOB_SHOP, "columns not used: 'Job code'"),
         ("job,M1,M2,P1,P2\nX,1,2,3,4", {"X": "M1:1 M2:2 P1:3 P2:4"}, "machines in order"),
         ("job,Cut,Bend,Where\nA,3,2,Bay:1\nB,4,1,Bay:2", LINE, "columns not used: 'Where'"),
         (jobs(horizon=99, costs={"M1": 4}, machines=["M1", "M2"]), JOB_SHOP, "'horizon', 'costs'"),
@@ -207,7 +234,8 @@ def test_due_dates_decide_the_objective_of_all_but_a_plain_job_shop(file):
         return problem.kind, problem.objective
 
     plain = long("Due", 9, 9, 8, 8)
-    assert posed(plain) == ("job", "makespan")
+    assert posed(plain) == posed(workbook(Data=plain, Machines="Machine,Hall\nM1,a\nM2,b")) == ("job", "makespan")
+    assert posed(json.dumps(jobs({"due": 9}, {"due": 8}, unit="min", start="2027-03-01"))) == ("job", "makespan")
     assert posed(plain, objective="tardiness") == posed(plain, problem="general") == ("general", "tardiness")
     assert posed(plain, problem="job", objective="flowtime") == ("general", "flowtime")
     assert posed(long("Due,Setup,Weight", "9,1,2", ",,", "8,,1", ",,")) == ("general", "weighted-tardiness")
@@ -240,6 +268,9 @@ def test_due_dates_decide_the_objective_of_all_but_a_plain_job_shop(file):
         (jobs(setups={"x": {"y": 1}}), "'x' is no job, product or family"),
         (jobs(options={"noWait": True}), "no-wait"),
         (jobs(variant="blocking flow shop"), "blocking"),
+        (jobs(buffer_size=0), "blocking"),
+        (long("Transport before", 1, 1, 0, 1), "line 2: a transport before the first step"),
+        ("job,Cut,Bend\nA,1,2\nSetup,5,5", "line 3: give setups in columns such as 'Cut setup'"),
         (jobs(num_factories=2), "distributed"),
         ("n = 2;\nd = array2d(1..n, 1..2, [3, 2, 4]);", "line 2: 'd' is not set to"),
     ],

@@ -132,6 +132,8 @@ def test_reldue_gives_due_dates_and_weights(file):
         "2 3\n3 5 1 9 2 4\n2 8 3 3 1 7\n",
         "2 3\n5 9 4\n8 3 7\n3 1 2\n2 3 1\n",
         "2 3 1 2 30 20\nTimes\n5 9 4\n8 3 7\nMachines\n3 1 2\n2 3 1\n",
+        "2 3\nWhere\n2 0 1\n1 2 0\nProcessing times\n5 9 4\n8 3 7\n",
+        "2 3\n# Machines\n2 0 1\n1 2 0\n# Times\n5 9 4\n8 3 7\n",
         "2 3\nMachines:\n2 0 1\n1 2 0\nProcessing times:\n5 9 4\n8 3 7\n",
     ],
 )

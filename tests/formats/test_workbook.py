@@ -55,6 +55,35 @@ SAME_PLANT = {
         "Cleaning": "Previous product,Next product,Setup time,Machine\nHub,Pin,7,Saw\nPin,Hub,9,Saw",
         "Maintenance": "Resource,From,To,Reason\nMill 2,30,45,oil",
     },
+    "titles like headings or shifts": {
+        name: f"Order,book 2027\nPrinted on Monday at 08:00\n\n{rows}" for name, rows in PLANT.items()
+    },
+    "remarks below": {name: f"{rows}\n\nAll times in minutes" for name, rows in PLANT.items()},
+    "headings that only the cells explain": PLANT
+    | {
+        "Orders": PLANT["Orders"].replace("Product", "Style"),
+        "Machines": PLANT["Machines"].replace("Work centre", "Type"),
+    },
+    "more columns of orders": PLANT
+    | {
+        "Orders": "Order,Product,Quantity,Release,Due,Weight,After,Reference,Ship from,Ship to,Line,Hours\n"
+        "A,Hub,2,0,50,2,,PO/12,Leeds,York,1,4\nB,Pin,3,5,40,1,A,PO/13,Leeds,Hull,2,5"
+    },
+    "other sheets": PLANT | {"Stock": "Product,Quantity\nSteel,4", "Notes": "Read me\nMade on Monday at 09:00"},
+    "downtime as a calendar": {**PLANT, "Downtime": None, "Calendar": PLANT["Downtime"]},
+    "setups apart": PLANT
+    | {
+        "Routings": "Product,Step,Work centre,Minutes per piece\nHub,10,Saws,2\nHub,20,Mills,1\nPin,10,Mills,4",
+        "Setups": "Product,Work centre,Minutes\nHub,Saws,5\nPin,Mills,1",
+    },
+    "transitions": {
+        **PLANT,
+        "Changeovers": None,
+        "Transitions": "Machine,Old product,New product,Cleaning time\nSaw,Hub,Pin,7\nSaw,Pin,Hub,9",
+    },
+    "changeovers under machines": PLANT | {"Changeovers": "From,To,Saws,Mills\nHub,Pin,7,-\nPin,Hub,9,0"},
+    "a machine in a matrix's corner": PLANT | {"Changeovers": "Saw,Hub,Pin\nHub,0,7\nPin,9,0"},
+    "a turned matrix": {**PLANT, "Changeovers": None, "Setups_Saw": "To/From,Hub,Pin\nHub,0,9\nPin,7,0"},
     "lists of machines": PLANT
     | {"Machines": [["Work center", "Machines"], ["Saws", "Saw"], ["Mills", "Mill 1, Mill 2"]]},
     "a matrix for one machine": {**PLANT, "Changeovers": None, "Setups_Saw": "From/To,Hub,Pin\nHub,0,7\nPin,9,-"},
@@ -124,6 +153,11 @@ JOB_SHOP = {"A": "1:3 2:7", "B": "2:4 1:5"}
     ("sheets", "expected"),
     [
         ({"Sheet1": ROUTES, "Sheet2": TIMES}, JOB_SHOP),
+        ({"Times": "Job,O1,O2,Batches\nA,3,7,1\nB,4,5,2\nTotal,7,12,3", "Machines": ROUTES}, JOB_SHOP),
+        (
+            {"Jobs": "Job,Mix,Bake\nA,3,4", "Settings": "No.,Phase,Machines\n1,Mix,1\n2,Bake,2"},
+            {"A": "Mix:3 Bake 1:4|Bake 2:4"},
+        ),
         ({"Durations": TIMES, "Routing": "Job,O2,O1\nA,2,1\nB,1,2"}, JOB_SHOP),
         ({"Machine_times": "Job,M1,M2\nA,3,7\nB,5,4", "Sequence": ROUTES}, JOB_SHOP),
         ({"X": TIMES, "Y": "Job,O1,O2\nA,Saw,Mill\nB,Mill,Saw"}, {"A": "Saw:3 Mill:7", "B": "Mill:4 Saw:5"}),
@@ -176,7 +210,11 @@ def test_two_bare_matrices_make_one_shop(file):
         ({"Settings": "Blocking,yes"}, "sheet 'Settings', row 1: a blocking shop"),
         ({"Calendar": "Mon-Fri,08:00,16:00"}, "sheet 'Calendar' needs the moment that the plan starts"),
         ({"Calendar": "Start,2027-03-01\nMonday,8"}, "sheet 'Calendar', row 2: .*a start and an end"),
-        ({"Calendar": "Start,2027-03-01\nLunch,Mon,12:00,13:00"}, "row 2: .*two shifts"),
+        ({"Calendar": "Start,2027-03-01\nLunch,Mon,12:00,13:00"}, "breaks but no shifts"),
+        ({"Calendar": "Day,From,To,Break (min)\nMon,08:00,16:00,30"}, "row 2: a break needs its start and its end"),
+        ({"Calendar": "Date,Day,From,To\n2027-03-01,Mon,08:00,16:00"}, "row 2: working hours go by weekday"),
+        ({"Orders": "Order,Product,Quantity"}, "sheet 'Orders', row 1: there are no rows"),
+        ({"Setups": "Machine,Minutes\nSaws,5"}, "sheet 'Setups', row 1: the routes give setups too"),
         ({"Calendar": "Machine,Day,From,To\nSaw,Mon,08:00,16:00"}, "row 2: working hours hold for the whole shop"),
         ({"Calendar": "Start,03/04/2027"}, "row 1: 03/04/2027 may begin with the day or the month"),
         ({"Calendar": "Start,2027-02-30"}, "row 1: there is no date"),
@@ -204,6 +242,16 @@ def dated(release=None, due=None, **sheets):
     "sheets",
     [
         {"Calendar": WEEK},
+        {"Calendar": WEEK.replace("12:00\nMon-Fri,13:00,17:00", "17:00\nLunch,12:00,13:00")},
+        {
+            "Calendar": "Weekday,From,To,Break start,Break end,Working\n"
+            "Mon-Fri,8,17,12:00,13:00,yes\nSat,8,12,,,no\nStart,2027-03-25 08:00",
+            "Days_off": "Date,Reason\n2027-03-26,End of the quarter",
+        },
+        {
+            "Shifts": "Start,End,Mon,Tue,Wed,Thu,Fri,Sat\n08:00,12:00,x,x,x,x,x,\n13:00,17:00,1,1,1,1,1,0",
+            "Calendar": "Start,2027-03-25 08:00\nDate,Hours\n2027-03-25,8\n2027-03-26,0",
+        },
         {"X": "Plan start,25/03/2027,8:00\nWeekdays,8am-12pm,1pm-5pm\nSaturday,closed\n26.03.2027,Good Friday"},
         {"Calendar": WEEK.replace("Holiday,2027-03-26", "Holiday,2027-03-26,2027-03-28\nSunday,08:00,12:00")},
         {
@@ -240,6 +288,23 @@ def test_work_pauses_outside_the_working_hours(file, sheets):
 )
 def test_dates_may_be_text(file, due):
     assert facts(read(file(dated(due=due, Calendar=WEEK))))["due"] == {"A": 540}
+
+
+def test_a_date_and_its_time_may_stand_apart(file):
+    orders = "Order,Product,Due date,Due time\nA,Hub,2027-03-29,09:00"
+    content = workbook(Orders=orders, Routings="Product,Machine,Minutes\nHub,Saw,30", Calendar=WEEK)
+    assert facts(read(file(content)))["due"] == {"A": 540}
+
+
+def test_a_night_shift_has_its_break_on_the_next_day(file):
+    calendar = "Start,2027-03-25\nDay,From,To,Break,Crew\nSun,22:00,06:00,02:00-02:30,4"
+    reading = read_instance(file(dated(Calendar=calendar)))
+    assert reading.problem.calendar.hours == {"sun": ["22:00-24:00"], "mon": ["00:00-02:00", "02:30-06:00"]}
+    assert "sheet 'Calendar': columns not used: 'Crew'" in reading.notes
+
+
+def test_formulas_without_values_are_pointed_out(file):
+    assert "never calculated" in read_instance(file(plant(Orders=PLANT["Orders"].replace("40", "=5*8")))).describe()
 
 
 def test_a_bare_date_is_a_whole_day(file):

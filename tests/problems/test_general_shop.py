@@ -59,6 +59,11 @@ def test_a_job_without_a_due_date_is_never_late():
     assert (shop.objective, shop.solution([0, 1]).value, shop.solution([1, 0]).value) == ("tardiness", 7, 2)
 
 
+def test_a_due_date_without_a_time_is_the_end_of_that_day():
+    shop = Shop([Job("A", [Step({"M": 5})], due=date(2027, 1, 4))], calendar=Calendar(datetime(2027, 1, 4), unit="h"))
+    assert shop.due_dates.tolist() == [24]
+
+
 def test_started_operations_stay_and_nothing_else_starts_before_now():
     shop = Shop([Job("A", [Step({"M": 5}), Step({"N": 1})]), Job("B", [Step({"N": 2}, setup=1)])])
     shop = shop._replanned(Ticks(np.array(35), 1), np.array([[0, 10, 70]]))

@@ -17,7 +17,7 @@ _NAME = re.compile(r"\s*(?:instance|problem name)[\s:]+(\S+)\s*", re.IGNORECASE)
 _LABELS = {
     "times": "((processing|process|operation) )?(times?|durations?)",
     "machines": "machines|machines? (orders?|sequences?|routes?|routings?|assignments?|numbers)|routes|routings?"
-    "|(order|sequence) of machines|machine",
+    "|sequences?|(order|sequence) of machines|machine",
     "due": "due ?dates?|deadlines",
     "reldue": "reldue",
     "releases": "(release|ready|arrival) ?(dates?|times?)|releases",
@@ -92,6 +92,8 @@ def split_blocks(text: str) -> list[Block]:
             block = None if line else block
         elif _MACHINES_FIRST.fullmatch(line or comment) and (block is None or block.is_full):
             block, machines_first = None, True
+        elif block and block.sizes and not block.rows and not line and _label(comment) == "machines":
+            block.labels["machines"] = 0
         elif not line or (block and "setups" in block.labels and _MATRIX_CAPTION.fullmatch(line)):
             continue
         elif block and _BOUND.fullmatch(line):

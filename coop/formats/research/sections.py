@@ -30,10 +30,16 @@ def split_sections(block: Block, size: Size) -> tuple[list[Row], Sections]:
         sections[label] = rows[labels[label] : end]
     taken = {row.line for section in sections.values() for row in section}
     rest = [row for row in rows if row.line not in taken]
-    if labels.get("machines", len(rows)) < labels.get("times", len(rows)) and len(rest) == 2 * size.jobs:
-        is_first = "times" in labels or not labels["machines"]
-        rest = rest[size.jobs :] + rest[: size.jobs] if is_first else rest
+    if len(rest) == 2 * size.jobs and _has_machines_first(labels, size):
+        rest = rest[size.jobs :] + rest[: size.jobs]
     return rest, sections
+
+
+def _has_machines_first(labels: dict[str, int], size: Size) -> bool:
+    """Either matrix's caption tells, since the other's may be missing or in other words."""
+    if {"machines", "times"} <= labels.keys():
+        return labels["machines"] < labels["times"]
+    return labels.get("machines") == 0 or labels.get("times") == size.jobs
 
 
 def _has_due_layout(block: Block, size: Size) -> bool:

@@ -1,7 +1,8 @@
 """Finds a table's header among the rows at the top of a file."""
 
+import re
 from collections.abc import Sequence
-from itertools import chain, pairwise
+from itertools import accumulate, chain, pairwise
 
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests
@@ -10,6 +11,7 @@ from coop.formats.text import tidy
 Line = tuple[int, Sequence[str]]
 
 TOP = 60  # A header is looked for in this many rows.
+STEP_HEADING = re.compile(r"(op|operation|step|task|stage|o)[ _.-]?\d+|route|routing|operations|steps", re.IGNORECASE)
 _USUAL = ("machine", "centre", "product", "order", "from", "to", "start", "end", "size", "count", "time", "family")
 
 
@@ -29,12 +31,40 @@ def header_index(top: Sequence[Line]) -> int | None:
     # Remarks such as "Jobs, 12" lie above the header, so the last row with a job heading is the likeliest.
     with_job = [index for index in headed if "job" in map(role, rows[index])]
     jobless = (index for index in filled if usual_headings(rows[index]) > 1)
-    return next(chain(reversed(with_job), headed, jobless, above_numbers), None)
+    # A title such as "Orders, week 12" has a heading's word, but above the true header.
+    titles = {index for index, below in pairwise(filled) if _is_title(rows[index], rows[below])}
+    of_machines = (index for index in filled if "machine" in map(role, rows[index]))
+    likely = chain(reversed(with_job), headed, jobless, above_numbers, of_machines)
+    return next((index for index in likely if index not in titles), None)
 
 
 def usual_headings(cells: Sequence[str]) -> int:
     """How many there are of the headings of tables such as those of machines and downtime."""
-    return sum(any(suggests(cell, meaning) for meaning in _USUAL) for cell in cells[:20] if len(cell) > 1)
+    return sum(
+        bool(STEP_HEADING.fullmatch(cell)) or any(suggests(cell, meaning) for meaning in _USUAL)
+        for cell in cells[:20]
+        if len(cell) > 1
+    )
+
+
+def _is_title(row: Sequence[str], below: Sequence[str]) -> bool:
+    """Or the upper of two rows of headings."""
+    if any(map(is_numeric, below)):
+        return False
+    headings = [cell for cell in below if not suggests(cell, "time")]  # A row of "min" and "h" gives units.
+    return usual_headings(row) < 2 <= usual_headings(headings) or list(map(role, below)).count("setup") > 1
+
+
+def with_group_names(header: list[str], above: Sequence[str]) -> list[str]:
+    """Headings that come again, as Setup and Time do, get the name in the merged cell above them."""
+    repeated = [at for at, heading in enumerate(header) if heading and header.count(heading) > 1]
+    if not repeated or sum(map(bool, above[repeated[0] :])) < 2 or not above[repeated[0]]:
+        return header
+    groups = list(accumulate([*above, *[""] * len(header)], lambda last, cell: cell or last))
+    return [
+        f"{groups[at]} {heading}".strip() if at in repeated or not heading else heading
+        for at, heading in enumerate(header)
+    ]
 
 
 def filled_width(cells: Sequence[str]) -> int:

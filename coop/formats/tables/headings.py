@@ -8,71 +8,86 @@ _NUMBERED = "( ?(id|no|nr|number))?"
 _NAMED = "( ?(id|no|nr|number|name|code))?"
 _HOW_MANY = "(n|nb|no|nr|num|number)( of)? ?"
 SETUP = "set ?ups?|make ?ready|change ?overs?|rüst(en|zeit)"
-TRANSPORT = "transport(ation|zeit)?|travel|transfer|transit|move"
+TRANSPORT = "transport(ation|zeit)?|travel|transfer|transit(?!ion)|move"
+_LATE = "late|lateness|tardiness|tardy|delay"
+_DOWN = "(down|downtime|unavailable|maintenance|stop|off|out|outage|blocked)"
+_PROMISED = "promised( for)?|latest (finish|end|completion)|dd"
 
 # The first pattern that matches all of a heading's words gives its role.
 _ROLES = {
     "job": f"jobs|job{_NUMBERED}|job ?name|jobs? machines?|auftrag|trabajo",
     # These name the job only in a table that has no column above.
-    "identity": f"name|id|no|nr|number|index|(order|work order|part|product|item|sku|task|batch|lot){_NUMBERED}",
+    "identity": "name|id|job code|no|nr|number|index"
+    f"|(order|work order|part|product|item|sku|task|batch|lot){_NUMBERED}",
     "machine": f"machines|machine name|(machine|resource|(work)?station|work ?cent(er|re)){_NUMBERED}|maschine",
     "time": "times?|duration|(processing|process|proc|run) ?time|p|minutes|hours|zeit|dauer",
     "unit": "(time )?units?|uom",
     "due": "((job|order) )?(due ?(dates?|times?|by|at|on)?|deadlines?)|(liefer)?termin|fällig(keit)?|d ?j"
     "|(date|time) due|(deliver|ship|needed|need|required|finish|complete|done|promised) (by|before)",
-    "weight": "((job|tardiness) )?weights?|gewicht|w ?j",
-    "step": f"(step|operation|op|seq|sequence|pos|position){_NUMBERED}|(op|operation|step) (index|order|seq|sequence)",
+    "weight": f"((job|order|priority|{_LATE}) )?weight(s|ing| factor)?|gewicht(ung)?|w ?j"
+    f"|(({_LATE}) (cost|penalty)|penalty) per (minute|min|hour|day)|(cost|penalty) per (minute|min|hour|day) late",
+    "step": f"((routing|route|process) )?(step|operation|op|seq|sequence|pos|position){_NUMBERED}"
+    "|(op|operation|step) (index|order|seq|sequence)|order of (operation|step)s?",
     "level": "level|pass",
     "start": "start( time)?",
     "end": "(end|finish)( time)?",
     "total": "(.* )?((sub)?totals?|sum|summe|gesamt|average|avg|mean)( .*)?",
-    "release": "((job|order|material) )?(release[sd]?|ready|arriv(als?|es?|ed|ing)|earliest( start)?|available)"
-    " ?(dates?|times?|days?|at|on|from|by|after)?|not before|start (after|not before)|r ?j|freigabe|ankunft|eta"
+    "release": "((job|order|material) )?"
+    "(release[sd]?|ready|arriv(als?|es?|ed|ing)|earliest( starts?)?|availab(le|ility))"
+    " ?(dates?|times?|days?|at|on|from|by|after)?|not before|start (after|not before|no earlier than)|r ?j"
+    "|freigabe|ankunft|eta"
     "|(time|date|day|hour) (of )?(arrival|release|released|available|ready)|arriv\\w+ (at|in) .*|can start( at)?",
     "family": f"((product|job|part|setup|changeover) )?famil(y|ies|ie){_NAMED}"
     "|(product|job|part|set ?up|changeover) (group|class|type|code)",
     "predecessors": "pred(ecessor)?s?( (jobs?|orders?|ids?))?|preceded by|precedences?|prerequisites?|vorgänger"
-    "|depends on|dependenc(y|ies)|wait(s|ing)? (for|on)|(comes |starts |must follow )?after( (jobs?|orders?))?",
+    "|depends on|dependenc(y|ies)|wait(s|ing)? (for|on)|(comes |starts |must follow )?after( (jobs?|orders?))?"
+    "|follows|must follow|blocked by|(previous|prior|preceding) (job|order)s?",
     "successors": "successors?( (jobs?|orders?|ids?))?|precedes|nachfolger",
     # Mostly by the last word: "Unit price" is a remark, and "Price tagging" a machine.
     "remark": r"(.* )?(notes?|comments?|remarks?|description|status|prio(rity)?|quantity|qty|pieces|pcs)( \d+)?"
     f"|(.* )?(customer|client){_NUMBERED}|(.* )?(costs?|price|eur|usd|gbp|date|slack|lead time|id|penalty)"
     r"|(batch|lot|order) ?size|bemerkung|menge|row|week|month|year|min|max|unnamed \d+|importance|urgency|demand"
-    "|set ?up (by|operator|crew|no|nr|number|count)",
+    "|set ?up (by|operator|crew|no|nr|number|count)|(.* )?(cost|price|rate) per .*|revenue|profit|margin|received"
+    f"|({_HOW_MANY})?(operators|workers|staff|people)|{_PROMISED}",
     "setup": rf"(.* )?({SETUP})(time)?\d*( .*)?",
-    "transport": rf"(.+ (transport|travel)|({TRANSPORT}) (time|to|after|from)|(transport|travel) \S+)( .*)?|time lag",
+    "transport": rf"(.+ (transport|travel)|({TRANSPORT}) (time|to|after|from)|(transport|travel) \S+)( .*)?|time lag"
+    r"|move \d+",
 }
 # What a heading may mean where the rest of the file leaves no doubt. Most could name a machine of a wide table too.
 _MEANINGS = {
     "order": f"((work|sales|production|shop|manufacturing|customer) ?)?orders?{_NAMED}|(wo|so|mo|po){_NUMBERED}"
-    "|auftrags ?(nr|nummer)",
+    "|auftrags ?(nr|nummer)|(job|order) ref(erence)?",
     "product": f"(product|part|item|sku|article|material|recipe|model|routing|route|artikel|produkt)s?{_NAMED}",
-    "machine": f"(machine|resource|equipment|asset|line|cell|processor)s?{_NAMED}|mach|mc|m|maschinen|máquina"
+    "machine": f"(machine|resource|equipment|asset|line|cell|processor)s?{_NAMED}|mach|m ?c|m|maschinen|máquina|device"
     "|(eligible|possible|allowed|candidate|capable|alternative) (machine|resource)s?|machine (options|choices|list)",
     "alternative": r"(alt|alternat(e|ive)|backup|second|other) (machine|resource|work ?cent(er|re))s?( ?\d)?",
-    "centre": f"(work ?cent(er|re)|cent(er|re)|wc|stage|department|dept|area|arbeitsplatz)s?{_NAMED}"
-    "|((machine|resource) )?(group|pool)|(machine|resource) type",
-    "stage": f"(stage|phase|stufe)s?{_NAMED}",
-    "step": f"(stage|phase|task|process|activity|operation|op|step|vorgang|arbeitsgang){_NAMED}",
+    "centre": f"(work ?(cent(er|re)|ctr)|cent(er|re)|wc|stage|phase|section|department|dept|area)s?{_NAMED}"
+    "|arbeitsplatz|((machine|resource) )?(group|pool)|(machine|resource) type",
+    "step": f"(stage|phase|task|process|activity|operation|oper|op|step|vorgang|arbeitsgang){_NAMED}",
     "count": f"({_HOW_MANY}|parallel |identical )(parallel |identical )?(machines|resources|stations|units)"
-    "|machine count|machines per stage",
-    "size": "machines|count|number|quantity|qty|capacity|units|copies|parallel|anzahl",
+    "|machine count|machines (per stage|available|in parallel)|how many( machines)?",
+    "size": "machines|stations|lines|count|number|quantity|qty|capacity|units|copies|parallel|anzahl",
     "job count": f"n|({_HOW_MANY})?jobs",
-    "time": "((run|cycle|unit|piece|operation|op|machine|machining|std|standard|production|work|processing) ?)?"
-    "(times?|durations?|secs?|seconds|mins?|minutes|minuten|hrs?|hours|stunden|days)"
-    "|run|processing|dur|pt|t|s|h|p ?i?j|(stück|bearbeitungs)zeit|tiempo",
-    "quantity": "((order|ordered|lot|batch|job) )?(quantity|quantities|qty|pieces|pcs|units|amount)( ordered)?"
+    "time": "((run|cycle|unit|piece|operation|op|machine|machining|std|standard|production|work|processing|est"
+    "|estimated|planned) ?)*(times?|durations?|secs?|seconds|mins?|minutes|minuten|hrs?|hours|stunden|days)"
+    "( (required|needed))?|run|cycle|processing|proc|length|dur|pt|t|s|h|p ?i?j|(stück|bearbeitungs)zeit|tiempo",
+    "setup": "(prep|preparation)( times?)?|(setting|tooling|cleaning|clean down|wash ?out) times?|su",
+    "quantity": "((order|ordered|lot|batch|job|planned|open|required|piece|part) )?"
+    "(quantity|quantities|qty|pieces|pcs|units|amount|count|volume)( (ordered|required|to make))?"
     f"|(batch|lot|order) ?size|{_HOW_MANY}(pieces|units|parts)|demand|menge|stückzahl|anzahl",
-    "due": "(deliver(y)?|ship(ping)?|promised?|required|requested|need(ed)?|finish)( (date|by|on))?|lieferdatum",
-    "release": "start( date)?",
-    "weight": "prio(rity|rities)?( weight)?|priorität|importance|urgency|((late|lateness|tardiness) )?penalty",
-    "transport": f"{TRANSPORT}|lag",
-    "from": r"(from|previous|prev|before|von)( (?!date|time)\w+)?|\w+ (from|before)",
-    "to": r"(to|next|after|nach)( (?!date|time)\w+)?|\w+ (to|after)",
-    "start": "((down|downtime|unavailable) )?(starts?|begins?|from|von|beginn)( (date|time|at))?",
-    "end": "((down|downtime|unavailable) )?(ends?|finish|to|until|till|bis|ende)( (date|time|at))?",
+    "due": "(deliver(y)?|ship(ping)?|promised?|required|requested|need(ed)?|finish)( (date|by|on))?|lieferdatum"
+    f"|(target|completion) date|{_PROMISED}|d( ?i)?",
+    "release": "start( date| times)?|received|material date|rel|est|r( ?i)?",
+    "weight": f"prio(rity|rities)?( weight)?|priorität|importance|urgency|(({_LATE}) )?penalty|({_LATE}) cost|w( ?i)?",
+    "transport": f"{TRANSPORT}|lag|handling time|time to next.*|(delay|wait) after",
+    "from": r"(from|previous|prev|preceding|before|old|current|outgoing|source|von)( (?!date|time)\w+)?"
+    r"|\w+ (from|before)",
+    "to": r"(to|next|following|after|new|incoming|target|nach)( (?!date|time)\w+)?|\w+ (to|after)",
+    "start": f"({_DOWN} )?(starts?|begins?|from|von|beginn)( (date|time|at))?",
+    "end": f"({_DOWN} )?(ends?|finish|to|until|till|bis|ende)( (date|time|at))?|stop|back at",
     "date": "date|day|datum",
 }
+OF_JOBS = ("due", "release", "weight", "quantity", "family", "predecessors", "successors")
 TIMED = ("time", "due", "release", "setup", "transport")
 _UNITS = {
     "s": "s|secs?|seconds?|sekunden",
@@ -83,7 +98,10 @@ _UNITS = {
 _BRACKETS = r"[(\[](.*?)[)\]]"
 _MASS = re.compile(r"weight[\W_]*(in )?(k?g|lbs?|t|tons?|tonnes?)\W*$", re.IGNORECASE)
 _PER = r"(?:(?<![a-z])|(?<=[a-z])(?=(?-i:P)))(?:per|pro|je)[ _-]?(?:{0})(?![a-z])|/ ?(?:{0})\b"
-_PER_PIECE = re.compile(_PER.format("piece|pcs?|unit|part|item|ea|stück|stk") + r"|(?<=\W)each\b", re.IGNORECASE)
+_PER_PIECE = re.compile(
+    _PER.format("piece|pcs?|unit|part|item|ea|stück|stk") + r"|(?<=\W)each\b|per(piece|unit)\b", re.IGNORECASE
+)
+_OF_A_PIECE = re.compile(r"((cycle|unit|piece) ?(\w+ )?(time|seconds|minutes|hours)|stückzeit).*|cycle", re.IGNORECASE)
 _PER_LOT = re.compile(_PER.format("lot|batch|order|job"), re.IGNORECASE)
 
 
@@ -116,7 +134,7 @@ def suggests(heading: str, meaning: str) -> bool:
 
 
 def is_per_piece(heading: str) -> bool:
-    named = re.match(r"(cycle|unit|piece) ?time|stückzeit", " ".join(words(heading)), re.IGNORECASE)
+    named = _OF_A_PIECE.fullmatch(" ".join(words(heading)))
     return bool(_PER_PIECE.search(heading) or (named and not is_per_lot(heading)))
 
 
@@ -141,7 +159,7 @@ def are_numbered(prefix: str, names: Iterable[str]) -> bool:
 
 def words(heading: str) -> list[str]:
     """Those outside brackets. DueDate and due_date have two each."""
-    return re.sub(rf"{_BRACKETS}|[\W_]|(?<=[a-z])(?=[A-Z][a-z])", " ", heading).split()
+    return re.sub(rf"{_BRACKETS}|[\W_]|(?<=[a-z])(?=[A-Z][a-z]|setup)", " ", heading).split()
 
 
 def bare_words(heading: str) -> list[str]:

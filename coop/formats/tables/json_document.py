@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from coop.errors import InputError
-from coop.formats.tables.headings import role, suggests, words
+from coop.formats.tables.headings import OF_JOBS, role, suggests, words
 from coop.formats.tables.json_plant import calendar_rows, downtime_tables, record_tables
 from coop.formats.tables.json_records import EXPECTED, Record, operations, record_table
 from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
@@ -13,8 +13,6 @@ from coop.formats.tables.sheets import Contents, Sheet, subject
 from coop.formats.tables.table import Table
 from coop.formats.text import counts_up, listed, natural_key, quoted
 from coop.formats.unsupported import refuse_unsupported
-
-_OF_JOBS = ("due", "release", "weight", "family", "predecessors", "successors", "quantity")
 
 
 def json_contents(document: Any, layout: str = "JSON") -> Contents:
@@ -74,6 +72,7 @@ class _Reader:
             if _may_hold_routes(key, value)
         }
         self.matrices = {key: value for key, value in parts.items() if _is_matrix(key, value)}
+        self.matrices |= _partner(self.matrices, parts)
         self.job_count = next(
             (value for key, value in parts.items() if suggests(key, "job count") and type(value) is int), 0
         )
@@ -103,7 +102,7 @@ class _Reader:
             yield self._matrix(key, value, place)
         elif about in ("setups", "transport") and depth_of(value) in (2, 3):
             yield record_table(list(self._pairs(value, self.jobs if about == "setups" else self.machines)), key, place)
-        elif what := next((what for what in _OF_JOBS if suggests(key, what)), None):
+        elif what := next((what for what in OF_JOBS if suggests(key, what)), None):
             yield from self._of_jobs(key, value, place, what)
         elif isinstance(value, dict) and all(isinstance(item, dict) for item in value.values()):
             noun = "machine" if about == "machines" else "product" if suggests(key, "product") else "job"
@@ -187,7 +186,7 @@ def _is_matrix(key: str, value: Any) -> bool:
     if is_scalar(value) or not value or any(is_scalar(row) for _, row in items_of(value)) or suggests(key, "centre"):
         return False
     about, first = subject(key), items_of(value)[0][1]
-    if any(suggests(key, what) for what in _OF_JOBS) or (
+    if any(suggests(key, what) for what in OF_JOBS if what != "due" or len(key) > 1) or (
         isinstance(first, dict) and (about != "times" or isinstance(value, list))
     ):
         return False
@@ -198,6 +197,29 @@ def _is_matrix(key: str, value: Any) -> bool:
             and any(len(row) != len(value) or row[at] for at, row in enumerate(value))
         )
     return about in ("times", "machines", "routes") and depth_of(value) in (2, 3)
+
+
+def _partner(matrices: Record, parts: Record) -> Record:
+    """A lone matrix of machines or of times has the other under some key, if just one has its shape and fits."""
+
+    def shape(value: Any) -> list[int] | None:
+        is_matrix = isinstance(value, list) and depth_of(value) == 2 and all(isinstance(row, list) for row in value)
+        return list(map(len, value)) if is_matrix else None
+
+    if len(matrices) != 1 or not shape(known := next(iter(matrices.values()))):
+        return {}
+    alike = {
+        key: value
+        for key, value in parts.items()
+        if subject(key) in ("", "orders") and role(key) not in OF_JOBS and shape(value) == shape(known)
+    }
+    if subject(next(iter(matrices))) == "times":
+        alike = {key: value for key, value in alike.items() if all(map(_is_route, value))}
+    return alike if len(alike) == 1 else {}
+
+
+def _is_route(row: list[Any]) -> bool:
+    return counts_up(sorted(as_cells(row), key=natural_key), least=2)
 
 
 def _names(parts: Record, what: str) -> list[Any]:

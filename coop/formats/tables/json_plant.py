@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from coop.formats.dates import is_date
 from coop.formats.tables.headings import role, suggests
 from coop.formats.tables.json_records import record_table
 from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
-from coop.formats.dates import is_date
 from coop.formats.tables.plant.working_hours import is_start
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import Table

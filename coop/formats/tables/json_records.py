@@ -112,7 +112,8 @@ def _route(job: Any) -> tuple[list[str], list[Any]]:
 
 def _of_job(fields: Record, route_keys: Sequence[str], name: Any, noun: str) -> Record:
     """What a job's steps all get: its name, and whatever else it has."""
-    key = next((key for wanted in ("job", "identity") for key in fields if role(key) == wanted), None)
+    named = (key for wanted in ("job", "identity") for key in fields if role(key) == wanted)
+    key = next(chain(named, (key for key in fields if key.casefold() in ("label", "title", "code"))), None)
     shared = {key if key and noun == "product" and suggests(key, noun) else noun: name if key is None else fields[key]}
     for other, value in fields.items():
         if other not in (key, *route_keys):

@@ -85,8 +85,8 @@ def without_summaries(table: Table, column: int) -> Table:
     return table.take([row for row, name in enumerate(names) if name not in summaries])
 
 
-def refuse_repeats(table: Table, column: int, what: str) -> None:
+def refuse_repeats(table: Table, column: int, what: str, advice: str = "") -> None:
     firsts: dict[str, int] = {}
     for row, name in enumerate(table.columns[column]):
         if (first := firsts.setdefault(name, row)) != row:
-            raise table.error(row, f"the {what} {quoted(name)} is already on {table.unit} {table.lines[first]}")
+            raise table.error(row, f"the {what} {quoted(name)} is already on {table.unit} {table.lines[first]}{advice}")

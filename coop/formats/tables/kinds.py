@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from coop.errors import InputError
 from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.headings import OF_JOBS, role, suggests
+from coop.formats.tables.plant.fixed_setups import setup_column
 from coop.formats.tables.plant.machine_counts import counts_in_row
 from coop.formats.tables.plant.orders import order_column
 from coop.formats.tables.plant.pairs import as_pairs, from_and_to
@@ -16,8 +17,6 @@ from coop.formats.tables.routes.matrices import joined_matrices, step_columns
 from coop.formats.tables.routes.reshaping import has_step_columns
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
-
-_OF_JOBS = ("due", "release", "weight", "quantity", "family", "predecessors", "successors")
 
 
 class RivalTables(InputError):
@@ -29,6 +28,7 @@ class Parts:
     routes: Table
     orders: list[Table]  # The list of orders first; then others, such as one of products or of predecessors.
     machines: list[Table]
+    setups: list[Table]
     changeovers: list[Table]
     transport: list[Table]
     downtime: list[Table]
@@ -36,13 +36,18 @@ class Parts:
 
     @property
     def beside_routes(self) -> list[Table]:
-        return [*self.orders, *self.machines, *self.changeovers, *self.transport, *self.downtime, *self.unused]
+        parts = self.orders, self.machines, self.setups, self.changeovers, self.transport, self.downtime, self.unused
+        return [table for part in parts for table in part]
 
 
 def sort_tables(tables: Sequence[Table]) -> Parts:
     kinds: dict[str, list[Table]] = defaultdict(list)
     for table in tables if len(tables) == 1 else map(_in_usual_shape, tables):
         kinds[_kind(table) if len(tables) > 1 else "operations"].append(table)
+    if len(kinds["operations"]) > 1:  # A list of orders may have a line and a total time, too.
+        for table in [table for table in kinds["operations"] if _is_order_book(table)][:1]:
+            kinds["operations"].remove(table)
+            kinds["by job"].append(table)
     operations, by_job = kinds["operations"], joined_matrices(kinds["by job"])
     candidates = operations or sorted(filter(step_columns, by_job), key=_likeness_to_times, reverse=True)
     if not candidates:
@@ -51,7 +56,7 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
     for table in (table for table in operations + by_job if table is not routes):
         is_plainer = bool(operations) or len(step_columns(table)) < len(step_columns(routes)) or _has_products(table)
         if table in by_job and is_plainer and _lists_orders(table):
-            orders.append(table)
+            (unused if _is_unrelated(table, tables) else orders).append(table)
         elif table in operations or (step_columns(table) and _is_rival(table, routes)):
             raise RivalTables(f"{routes.place} and {table.place} each give routes, so are not parts of one shop")
         else:
@@ -61,7 +66,7 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
         reverse=True,
     )
     changeovers, transport = (list(map(as_pairs, kinds[what])) for what in ("changeovers", "transport"))
-    return Parts(routes, orders, kinds["machines"], changeovers, transport, kinds["downtime"], unused)
+    return Parts(routes, orders, kinds["machines"], kinds["setups"], changeovers, transport, kinds["downtime"], unused)
 
 
 def _in_usual_shape(table: Table) -> Table:
@@ -92,20 +97,30 @@ def _kind(table: Table) -> str:
         return "downtime"
     if _has_pairs(table) or _is_square(table, about):
         return "transport" if about == "transport" or has("transport") else "changeovers"
+    if about == "setups" and (has_place or has_job or has("family")) and _has_one_time(table):
+        return "setups"
     if has_step_columns(table) or (has_place and has("time") and (has_job or has("identity") or about == "routes")):
         return "operations"
-    is_machines = has("machine", "centre", "identity") if about == "machines" else has_place
+    is_machines = has("machine", "centre", "identity", "step") if about == "machines" else has_place
     is_matrix = not has_place and sum(heading[-1:].isdigit() for heading in table.header) > 1
     if is_machines and not has_job and not is_matrix:
         return "machines"
     return "by job"
 
 
+def _has_one_time(table: Table) -> bool:
+    """Unlike routes with setups beside their times, or a matrix of setups by job and machine."""
+    timed = [heading for heading in table.header if suggests(heading, "time") or suggests(heading, "setup")]
+    return len(timed) == 1 and setup_column(table) is not None and table.guess("step") is None
+
+
 def _has_pairs(table: Table) -> bool:
     """Whether rows give a time from one name to another."""
-    before, _ = from_and_to(table) or (None, None)
+    before, after = from_and_to(table) or (None, None)
     if before is None or any(map(is_date, table.columns[before])):
         return False
+    if subject(table.name) not in ("setups", "transport") and table.guess("order", [before, after]) is not None:
+        return False  # As in a list of orders with Ship from and Ship to.
     if all(map(is_numeric, table.columns[before])):
         return subject(table.name) in ("setups", "transport") or table.guess("setup") is not None
     return not any(re.match(r"\d+:\d\d", cell) for cell in table.columns[before])
@@ -144,13 +159,27 @@ def _has_products(table: Table) -> bool:
     return product is not None and order_column(table) != product and subject(table.name) not in ("routes", "times")
 
 
+def _is_order_book(table: Table) -> bool:
+    orders = table.columns[order_column(table)]
+    return _has_products(table) and table.guess("step") is None and len(set(orders)) == len(orders)
+
+
+def _is_unrelated(table: Table, tables: Sequence[Table]) -> bool:
+    """Such as a list of stock, which is not by order and has a name that no other table knows."""
+    column = order_column(table)
+    if subject(table.name) == "orders" or not suggests(table.header[column], "product"):
+        return False
+    known = {cell.casefold() for other in tables if other is not table for cells in other.columns for cell in cells}
+    return known.isdisjoint(map(str.casefold, table.columns[column]))
+
+
 def _lists_orders(table: Table) -> bool:
     if table.guess("order") is not None and _has_products(table):
         return True
     is_of_jobs = subject(table.name) == "orders" or any(
         table.guess(name) is not None for name in ("job", "order", "product")
     )
-    has_details = any(table.guess(meaning) is not None for meaning in _OF_JOBS)
+    has_details = any(table.guess(meaning) is not None for meaning in OF_JOBS)
     return (is_of_jobs and (has_details or _has_products(table))) or bool(
         table.find_all("due", "release", "predecessors")
     )

@@ -9,6 +9,7 @@ from coop.formats.tables.keys import fill_down, job_column, without_summaries
 from coop.formats.tables.kinds import Parts, sort_tables
 from coop.formats.tables.plant.changeovers import add_changeovers
 from coop.formats.tables.plant.downtime import add_downtime
+from coop.formats.tables.plant.fixed_setups import add_fixed_setups
 from coop.formats.tables.plant.job_details import add_details
 from coop.formats.tables.plant.machine_counts import with_counts_apart
 from coop.formats.tables.plant.machines import add_machines, place_names, read_machines
@@ -18,8 +19,8 @@ from coop.formats.tables.plant.transport import add_transport
 from coop.formats.tables.routes.long_layout import is_long, read_long
 from coop.formats.tables.routes.reshaping import as_long
 from coop.formats.tables.routes.routes import Routes
+from coop.formats.tables.routes.shorthand import spell_out_shorthand
 from coop.formats.tables.routes.wide_layout import read_wide
-from coop.formats.tables.routes.wide_setups import spell_out_symbols
 from coop.formats.tables.sheets import Contents
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
@@ -33,7 +34,7 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     reshaped = None if format == "wide" else as_long(parts.routes)
     table = reshaped or parts.routes
     long = format in ("long", "json") or table.unit == "record" or (format != "wide" and is_long(table))
-    (fill_down if long else spell_out_symbols)(table)
+    (fill_down if long else spell_out_shorthand)(table)
     if parts.orders:
         table, key, parts.orders = with_orders(table, parts.orders)
     else:
@@ -52,10 +53,13 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     _add_the_rest(routes, parts, scale)
 
     shop, others = routes.shop, parts.beside_routes
-    read_too = [each.layout for each in (*(each for each in others if each.used), *contents.calendars)]
+    # Version 0.1 read one table, with one unit of time and no dates. A list of machines adds nothing to a plain shop.
+    has_more_tables = any(other.used for other in others if other not in parts.machines)
+    shop.prefers_makespan &= not (reshaped or has_more_tables or scale.calendar or scale.is_converting)
     if reshaped:
         shop.layout = f"{table.layout}, with machines and times across the columns"
-    shop.prefers_makespan &= not (reshaped or scale.notes or read_too)
+    read_too = [other.layout for other in others if other.used]
+    read_too += [sheet.layout for sheet in contents.calendars if scale.calendar]
     if sources := [layout for layout in dict.fromkeys(read_too) if layout not in shop.layout]:
         shop.layout += f"; with {', '.join(sources)}".replace(", sheet ", ", ")
     heading = parts.orders[0].header[order_column(parts.orders[0])] if parts.orders else table.header[key]
@@ -69,8 +73,11 @@ def _add_the_rest(routes: Routes, parts: Parts, scale: TimeScale) -> None:
     lists = [job_rows(table, shop.job_labels, routes.table) for table in parts.orders]
     add_details(routes, lists, scale)
     add_precedences(routes, lists)
+    sources = [*lists, JobRows(routes.table, routes.jobs)]
+    for table in parts.setups:
+        add_fixed_setups(shop, table, sources, scale)
     if parts.changeovers:
-        add_changeovers(shop, parts.changeovers, [*lists, JobRows(routes.table, routes.jobs)], scale)
+        add_changeovers(shop, parts.changeovers, sources, scale)
     for table in parts.transport:
         add_transport(shop, table, scale)
     for table in parts.downtime:

@@ -8,23 +8,27 @@ from coop.errors import InputError
 from coop.formats.dates import CLOCK, is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.header import TOP, Line, header_index, usual_headings
-from coop.formats.tables.headings import SETUP, TRANSPORT, role, suggests, words
+from coop.formats.tables.headings import SETUP, TRANSPORT, suggests, words
 from coop.formats.tables.table import Table, csv_rows, from_rows, separator_of
+from coop.formats.tables.tidying import tidied
 from coop.formats.text import tidy
 
 # The first pattern that is found in a sheet's name gives its subject.
 _SUBJECTS = {
     "downtime": "down ?time|mainten|unavail|outage|breakdown|stoppage|stops|wartung|stillstand",
-    "calendar": r"calendar|kalender|shifts?\b|(working|opening|work) (hours|week|days)|holiday|settings|parameters",
+    "calendar": r"calendar|kalender|shifts?\b|(working|opening|work) (hours|week|days)|holiday|settings|parameters"
+    "|days? off|closure|non ?working|feiertag",
     "precedences": "preced|predecess|dependenc",
-    "setups": f"{SETUP}|cleaning|sdst",
+    "setups": f"{SETUP}|cleaning|sdst|transition|switch",
     "transport": TRANSPORT,
-    "times": r"time|duration|processing|zeit|^(p|d|pt)$",
-    "machines": r"machine|maschine|resource|cent(er|re)|stage|station|equipment|capacit|^m$",
+    "times": r"time|duration|processing|zeit|^(p|d|pt|dur|proc)$",
+    "machines": r"machine|maschine|resource|cent(er|re)|stage|station|equipment|capacit|^(m|mc|mach)$",
     "routes": "rout|sequence|operation|step|arbeitspl",
     "orders": "order|job|demand|auftr",
 }
-_WEEKLY_HOURS = re.compile(rf"\b((mon|tue|wed|thu|fri)(s|nes|rs|r)?(day)?|weekdays)\b.*\b{CLOCK}", re.IGNORECASE)
+_WEEKLY_HOURS = re.compile(
+    rf"\b((mon|tue|wed|thu|fri)(s|nes|rs|r)?(day)?|weekdays)\b\D*{CLOCK}\D+{CLOCK}", re.IGNORECASE
+)
 
 
 class Sheet(NamedTuple):
@@ -38,7 +42,7 @@ class Sheet(NamedTuple):
     def table(self) -> Table:
         table = from_rows(self.rows, self.layout, self.unit, self.place)
         table.name, table.point_is_usual = self.name, self.point_is_usual
-        return table
+        return tidied(table)
 
 
 class Contents(NamedTuple):
@@ -75,6 +79,8 @@ def contents_of(sheets: Sequence[Sheet]) -> Contents:
             at = header_index(sheet.rows[:TOP])
             is_blank_form = at == len(top) - 1 and not any(map(is_numeric, top[-1]))
             is_part = at is not None and (subject(sheet.name) or usual_headings(top[at]) > 1)
+            # An empty sheet of the template is fine, but without orders the products would be taken for them.
+            is_blank_form &= at is None or not all(_has(top[at], what) for what in ("order", "product"))
             if is_part and not is_blank_form:
                 raise
             errors.append((not is_part, error))
@@ -87,9 +93,14 @@ def contents_of(sheets: Sequence[Sheet]) -> Contents:
 def _is_calendar(name: str, top: Sequence[Sequence[str]]) -> bool:
     at = header_index(list(enumerate(top)))
     headings = [] if at is None or any(map(is_numeric, top[at])) else top[at]
-    if any(
-        role(heading) == "job" or suggests(heading, "order") or suggests(heading, "product") for heading in headings
-    ):
+    if any(_has(headings, what) for what in ("job", "order", "product")):
         return False
     rows = (" ".join(cell for cell in cells if not is_date(cell)) for cells in top)
-    return subject(name) == "calendar" or any(map(_WEEKLY_HOURS.search, rows))
+    if any(map(_WEEKLY_HOURS.search, rows)):
+        return True
+    # Whatever the sheet is called, rows by machine give its downtime or the like.
+    return subject(name) == "calendar" and not (_has(headings, "machine") or _has(headings, "centre"))
+
+
+def _has(headings: Sequence[str], meaning: str) -> bool:
+    return any(suggests(heading, meaning) for heading in headings)

@@ -12,7 +12,7 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.formats.numerals import decimal_marks, is_numeric, plain_number
-from coop.formats.tables.header import TOP, Line, filled_width, header_index
+from coop.formats.tables.header import TOP, Line, filled_width, header_index, with_group_names
 from coop.formats.tables.headings import TIMED, role, suggests
 from coop.formats.text import LineError, counted, quoted, tidy
 from coop.problems.problem import MAX_OPERATIONS
@@ -127,7 +127,8 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line", place: str 
         raise LineError(header_line, "there are no rows under the header", unit, place)
     tidied = {cell: tidy(cell) for cell in set(body)}.__getitem__
     columns = [list(map(tidied, body[column::width])) for column in range(width)]
-    return Table(layout, header, header_line, lines, columns, unit, place=place)
+    above = [tidy(cell) for cell in top[at - 1][1]] if at and top[at - 1][0] == header_line - 1 else []
+    return Table(layout, with_group_names(header, above), header_line, lines, columns, unit, place=place)
 
 
 def from_csv(text: str) -> Table:

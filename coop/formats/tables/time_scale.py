@@ -44,7 +44,8 @@ class TimeScale:
         self.unit = min(named, key=list(UNIT_NAMES).index, default="")
         self._named = named
         self._unlabelled = stated_unit or (self.unit if len(named) < 2 else None)
-        if len(named) > 1:
+        self.is_converting = len(named) > 1
+        if self.is_converting:
             self.notes.append(f"the file has several units of time; all times are converted to {UNIT_NAMES[self.unit]}")
 
     def times(
@@ -53,14 +54,14 @@ class TimeScale:
         """As `Table.numbers`, in the shop's unit."""
         ticks = table.numbers(columns, what, signed, blank)
         factors = np.array([self._factors(table, at, ticks.counts[:, place]) for place, at in enumerate(columns)]).T
-        return multiplied(ticks, Ticks(factors, 0)) if len(self._named) > 1 else ticks
+        return multiplied(ticks, Ticks(factors, 0)) if self.is_converting else ticks
 
     def _factors(self, table: Table, column: int, counts: Integers) -> Integers:
         own, units = unit(table.header[column]), table.guess("unit")
         names = [own]
         if not own and units is not None and _units(table, column):
             names = [unit(f"({cell})") for cell in table.cells(units)]
-        if len(self._named) < 2 or not counts.any():
+        if not self.is_converting or not counts.any():
             return np.ones_like(counts)
         if self._unlabelled is None and "" in names:
             first, second, *_ = self._named.values()
@@ -85,8 +86,8 @@ class TimeScale:
         """Each row's time since the start, or None for an empty cell. With `day_ends`, a bare date means its end."""
         cells, dates = table.cells(column), self.dates(table, column)
         if not any(dates):
-            times = as_decimals(self.times(table, [column], what, signed=what == "due date", blank="0"))
-            return [None if cell in BLANK else time for cell, time in zip(cells, times, strict=True)]
+            numbers = as_decimals(self.times(table, [column], what, signed=what == "due date", blank="0"))
+            return [None if cell in BLANK else number for cell, number in zip(cells, numbers, strict=True)]
         heading = quoted(table.header[column])
         if self.calendar is None:
             raise table.error(list(map(bool, dates)).index(True), f"under {heading}, {NO_START}")

@@ -8,6 +8,7 @@ from coop.errors import InputError
 from coop.formats.dates import as_datetime, has_day_first
 from coop.formats.tables.kinds import Parts
 from coop.formats.tables.plant.downtime import span_columns
+from coop.formats.tables.plant.fixed_setups import setup_column
 from coop.formats.tables.plant.job_details import detail_column
 from coop.formats.tables.plant.pairs import pair_columns
 from coop.formats.tables.plant.working_hours import WorkingHours, read_working_hours
@@ -42,7 +43,9 @@ def time_scale_of(parts: Parts, routes: Table, wide_key: int | None, calendars: 
         scale.notes.append(
             f"time 0 is {start:%Y-%m-%d %H:%M}, {source}; {UNIT_NAMES[scale.unit]} count {hours}{holidays}"
         )
-    elif working.hours or working.holidays:
+    elif working.holidays and not working.hours:
+        scale.notes.append("the holidays are not used, as the file does not say when the plan starts")
+    elif working.hours:
         raise InputError(
             f"{calendars[0].place} needs the moment that the plan starts, in a row such as Start, 2027-03-01 06:00"
         )
@@ -66,6 +69,7 @@ def _timed_columns(parts: Parts, routes: Table, wide_key: int | None) -> Iterato
     else:
         columns = [*machine_columns(routes, wide_key), *routes.find_all("setup", "transport")]
     yield from ((routes, column) for column in columns)
+    yield from ((table, setup_column(table)) for table in parts.setups)
     yield from ((table, pair_columns(table)[2]) for table in (*parts.changeovers, *parts.transport))
 
 

@@ -24,6 +24,9 @@ _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,3})(\d{1,7})["'][^<>/]*
 _NEGATIVE_VALUE = re.compile(rb"v>\s*(-[^<>]+)<")
 _NOTES = {
     re.compile(rb"""t(?<=\st)\s*=\s*["']e["']"""): "cells with errors such as #N/A are read as empty",
+    re.compile(rb"""(?<!"str")><f>[^<]*</f>(<v ?/>|<v></v>)?</c>"""): (
+        "formulas that were never calculated are read as empty; open the workbook in a spreadsheet and save it"
+    ),
     re.compile(rb"""hidden\s*=\s*["'](1|true)["']"""): "rows and columns that are hidden or filtered out are read too",
 }
 # In a cell that is formatted as a date or a duration, fewer days than this make the parser panic, which it prints.

@@ -1,7 +1,7 @@
 """From a description in names and user's units to arrays, with an error for anything that contradicts itself."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
 from graphlib import CycleError
@@ -12,7 +12,7 @@ import numpy as np
 from coop.errors import InputError
 from coop.problems.general.arrays import NO_DUE_DATE, ShopArrays
 from coop.problems.general.calendar import Calendar, merged
-from coop.problems.general.parts import EVERY_MACHINE, Changeovers, Job, Machine, Step
+from coop.problems.general.parts import EVERY_MACHINE, Changeovers, Job, Machine, Number, Step
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks, exact, to_ticks
 
@@ -55,7 +55,7 @@ def build(
         "changeover times": [entry[2] for table in tables for entry in table],
         "release dates": [max(0, _time(job.release, "release dates", calendar)) for job in jobs],
         "downtimes": [max(0, time) for _, *span in spans for time in span],
-        "due dates": [_time(jobs[at].due, "due dates", calendar) for at in dated],
+        "due dates": [_time(_day_end(jobs[at].due), "due dates", calendar) for at in dated],
     }
     ticks = {what: _ticks(column, what) for what, column in numbers.items()}
     decimals = max(column.decimals for column in ticks.values())
@@ -120,7 +120,7 @@ def _modes(jobs: Sequence[Job], names: Sequence[str], places: Mapping[str, list[
                 raise InputError(f"{where} names {unknown[0]!r}, which is no machine or work centre")
             if unknown := [place for place in setups if place not in step.times]:
                 raise InputError(f"{where} has a setup on {unknown[0]!r}, but no time there")
-            modes = {}
+            modes: dict[int, tuple[Decimal, Number]] = {}
             for place in sorted(step.times, key=lambda place: -len(places[str(place)])):
                 time = quantity * as_decimal(str(step.times[place]), "processing times")
                 modes |= dict.fromkeys(places[str(place)], (time, setups.get(place, 0)))
@@ -204,12 +204,17 @@ def _downtime(machines: Sequence[int], spans: Integers) -> Integers:
     return np.array(rows, np.int64).reshape(-1, 3)
 
 
+def _day_end(due: Any) -> Any:
+    """As in a file, a due date with no time of day means the end of that day."""
+    return due + timedelta(days=1) if type(due) is date and due < date.max else due
+
+
 def _time(moment: Any, what: str, calendar: Calendar | None) -> Decimal:
     if not isinstance(moment, date):
         return exact(str(moment), what)
     if calendar is None:
         raise InputError(f"{what} such as {moment} need a calendar")
-    return calendar.time(moment)  # type: ignore[arg-type]
+    return calendar.time(moment)
 
 
 def _ticks(numbers: Sequence[Any], what: str) -> Ticks:

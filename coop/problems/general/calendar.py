@@ -54,7 +54,7 @@ class Calendar:
         self._lost = [0, *accumulate(lengths[day.weekday()] for day in self.holidays)]
         self._origin = self._seconds_until(self.start)
 
-    def time(self, moment: datetime) -> Decimal:
+    def time(self, moment: date) -> Decimal:
         """Returns the working time from `start` until a moment, which is negative for an earlier one."""
         seconds, decimals = _UNITS[self.unit]
         return round(Decimal(self._seconds_until(_local(moment)) - self._origin) / seconds, decimals)

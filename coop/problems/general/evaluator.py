@@ -7,6 +7,7 @@ import numpy as np
 from coop.errors import InputError
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.problem import Order, Timetable
+from coop.problems.ticks import Integers
 
 
 class Evaluator:
@@ -53,7 +54,7 @@ class Evaluator:
         setup_start, starts, ends = np.array(rows, np.int64).T
         return Timetable(arrays.job, machines[places], starts, ends, setup_start, setups[places])
 
-    def _setups(self, order: Order) -> Order:
+    def _setups(self, order: Order) -> Integers:
         """For each entry of the order, its own setup and the changeover from the job before it on its machine."""
         arrays = self._arrays
         queues = np.argsort(arrays.machine[order], kind="stable")

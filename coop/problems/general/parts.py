@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from datetime import datetime
+from datetime import date
 from decimal import Decimal
 
 Number = int | float | Decimal
-Moment = Number | datetime
+Moment = Number | date
 # By machine or work centre, then by the family before, then by the family after.
 Changeovers = Mapping[str, Mapping[str, Mapping[str, Number]]]
 
@@ -40,7 +40,7 @@ class Job:
         steps: The route.
         quantity: The number of pieces, which multiplies the steps' times. The lot is not split.
         release: The earliest start. Like `due`, it may be a datetime if the shop has a calendar.
-        due: When the job should end. Without one, the job is never late.
+        due: When the job should end. A plain date means the end of that day. Without one, the job is never late.
         weight: What each unit of tardiness costs. If other jobs have weights, the default is 1.
         family: The name that changeovers know the job by, such as its product. The default is the job's name.
         after: The names of the jobs that must end before this one starts.

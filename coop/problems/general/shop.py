@@ -9,7 +9,7 @@ import numpy as np
 from coop.errors import InputError
 from coop.log import warn
 from coop.problems import bounds
-from coop.problems.general.arrays import NO_DUE_DATE, ShopArrays
+from coop.problems.general.arrays import NO_DUE_DATE
 from coop.problems.general.building import Built, build, listed_machines
 from coop.problems.general.calendar import Calendar
 from coop.problems.general.evaluator import Evaluator

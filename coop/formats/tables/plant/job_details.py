@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData, as_decimals
 from coop.formats.tables.headings import role, suggests
@@ -31,6 +32,20 @@ def detail_column(table: Table, what: str, is_order_list: bool) -> int | None:
     return next((at for at, heading in enumerate(table.header) if suggests(heading, what) and has_values(at)), None)
 
 
+def _remark_column(routes: Routes, what: str, scale: TimeScale) -> int | None:
+    """In a general shop's routes, Delivery date and Priority count too. In a plain shop's, they stay remarks."""
+    shop, table = routes.shop, routes.table
+    is_general = shop.operation is not None or shop.releases or shop.setup or shop.transport or shop.plant
+    if not (is_general or routes.piece_times or scale.calendar) or (what == "weight" and not shop.due_dates):
+        return None
+    for at in table.find_all("remark"):
+        cells = set(table.columns[at]) - set(BLANK)
+        fits = all(is_numeric(cell) or (what == "due" and scale.calendar and is_date(cell)) for cell in cells)
+        if cells and fits and suggests(table.header[at], what):
+            return at
+    return None
+
+
 def add_details(routes: Routes, lists: Sequence[JobRows], scale: TimeScale) -> None:
     shop, own = routes.shop, JobRows(routes.table, routes.jobs)
     _multiply(routes, lists)
@@ -38,9 +53,10 @@ def add_details(routes: Routes, lists: Sequence[JobRows], scale: TimeScale) -> N
         values: list[Decimal | None] = [None] * len(shop.lengths)
         for rows in *lists, own:
             table = rows.table
-            # Beside dates of release, a date of delivery is no mere remark.
-            is_order_list = rows is not own or (what == "due" and scale.calendar is not None)
-            if (column := detail_column(table, what, is_order_list)) is None:
+            column = detail_column(table, what, is_order_list=rows is not own)
+            if column is None and rows is own and not any(values):
+                column = _remark_column(routes, what, scale)
+            if column is None:
                 continue
             if what == "weight":
                 given = _numbers(table, column, noun)
@@ -118,7 +134,8 @@ def _multiply(routes: Routes, lists: Sequence[JobRows]) -> None:
             own if given[row] is None else given[row] for row, own in zip(routes.rows.tolist(), quantities, strict=True)
         ]
     else:
-        by_job([None] * len(shop.lengths), rows, given, "quantity")
+        unset: list[Decimal | None] = [None] * len(shop.lengths)
+        by_job(unset, rows, given, "quantity")
     shop.time = _sum(shop.time, multiplied(routes.piece_times, to_ticks(quantities, "quantities")))
     shop.prefers_makespan = False
 

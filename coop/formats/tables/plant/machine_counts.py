@@ -1,16 +1,20 @@
 """Numbers of identical machines that stand in the table of routes, or across a sheet."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests
 from coop.formats.tables.routes.machine_cells import place_columns
+from coop.formats.tables.routes.wide_layout import machine_columns
 from coop.formats.tables.table import Table
+
+_IN_HEADING = re.compile(r" ?\((\d+) (parallel |identical )?machines?\)", re.IGNORECASE)
 
 
 def with_counts_apart(routes: Table, key: int, is_long: bool) -> tuple[Table, list[Table]]:
-    """The routes; and a table of their column "Number of machines" or their row "Machines", if they have one."""
+    """The routes; and a table of their column "Number of machines", row "Machines" or headings "Bake (2 machines)"."""
     if is_long:
         place, count = place_columns(routes)[0], routes.guess("count")
         if place is None or count is None:
@@ -20,6 +24,10 @@ def with_counts_apart(routes: Table, key: int, is_long: bool) -> tuple[Table, li
         pairs = zip(routes.columns[place], routes.cells(count), strict=True)
         rows = {pair: row for row, pair in enumerate(pairs) if pair[1]}
         return routes, [_count_table(routes, list(rows), list(rows.values()))]
+    if stated := {at: found[1] for at, found in enumerate(map(_IN_HEADING.search, routes.header)) if found}:
+        routes.header = [_IN_HEADING.sub("", heading) for heading in routes.header]
+        stages = [(routes.header[at], stated.get(at, "1")) for at in machine_columns(routes, key)]
+        return routes, [_count_table(routes, stages, [0] * len(stages))]
     names = routes.columns[key]
     row = next(
         (row for row in (0, len(names) - 1) if suggests(names[row], "count") or names[row].lower() == "machines"), None

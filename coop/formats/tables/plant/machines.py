@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import as_decimals
 from coop.formats.tables.headings import role, suggests, unit, words
 from coop.formats.tables.routes.long_layout import is_long
@@ -14,6 +15,7 @@ from coop.formats.text import listed, quoted
 from coop.problems import Machine
 
 MOST_COPIES = 1000
+_WHOLE = re.compile(r"\d+([.,]0+)?")
 EVERY = ("*", "all", "any", "all machines")
 
 
@@ -31,10 +33,12 @@ def _read(table: Table, called: set[str]) -> list[Machine]:
     def matches(column: int | None) -> int:
         return -1 if column is None else len(called & set(map(str.casefold, table.columns[column])))
 
-    centre = table.guess("centre")
+    centre = _centre_column(table, called)
     count = _count_column(table, centre)
     names = [table.guess("machine", [centre, count]), *table.find_all("machine", "identity")]
     name = max((column for column in names if column not in (centre, count)), key=matches, default=None)
+    if None not in (centre, count) and name in table.find_all("identity") and matches(name) < 1:
+        name = None  # It just numbers the rows.
     if centre is None and count is None and (table.unit == "record" or matches(name) < 1):
         return []
     if name is None and centre is None:
@@ -60,6 +64,19 @@ def _read(table: Table, called: set[str]) -> list[Machine]:
     return sorted(plant, key=lambda machine: order.index(machine.centre or machine.name))
 
 
+def _centre_column(table: Table, called: set[str]) -> int | None:
+    """By its heading; or else the one whose words the routes call for, if they are not those of the machines."""
+    if (centre := table.guess("centre")) is not None:
+        return centre
+    found = [at for at, cells in enumerate(table.columns) if called & set(map(str.casefold, cells))]
+    machine = table.guess("machine")
+    if len(found) != 1 or any(map(is_numeric, table.columns[found[0]])):
+        return None
+    cells = table.columns[found[0]]
+    is_own_name = found[0] in (machine, *table.find_all("identity")) and len(set(cells)) == len(cells)
+    return None if is_own_name else found[0]
+
+
 def _count_column(table: Table, centre: int | None) -> int | None:
     """Under "Machines" there may be their number or their names; and "Number" may be the name of one."""
     if (count := table.guess("count")) is not None:
@@ -71,7 +88,7 @@ def _count_column(table: Table, centre: int | None) -> int | None:
             if at != column and (at == centre or role(table.header[at]) in ("machine", "identity"))
         ]
         is_name = role(heading) == "identity" and table.guess("machine") is not None
-        if not suggests(heading, "size") or not others or is_name or not all(map(str.isdecimal, cells)):
+        if not suggests(heading, "size") or not others or is_name or not all(map(_WHOLE.fullmatch, cells)):
             continue
         # A single machine's capacity is more likely its hours or its load.
         is_load = heading.casefold().startswith("capacity") and (unit(heading) or others != [centre])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests
 from coop.formats.tables.keys import first_column, naming_columns, refuse_repeats, without_summaries
 from coop.formats.tables.table import Table
@@ -65,7 +66,12 @@ def _link(orders: Table, other: Table) -> Link:
             found,
         )
 
-    return max(links, key=merit)
+    best = max(links, key=merit)
+    if merit(best)[-1]:
+        return best
+    # Under a heading such as Type or Style, the products show by their names.
+    words = [at for at, cells in enumerate(orders.columns) if not any(map(is_numeric, set(cells)))]
+    return max([best, *(Link(at, best.other) for at in words)], key=lambda link: merit(link)[-1])
 
 
 def _meaning(heading: str) -> str:

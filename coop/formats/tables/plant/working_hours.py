@@ -1,26 +1,26 @@
 """The calendar sheet: the start of the plan, the weekly working hours, the holidays and the unit of time."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
 from coop.errors import InputError
-from coop.formats.dates import CLOCK, as_datetime, is_date, parse_date, time_of_day
+from coop.formats.dates import as_datetime, is_date, parse_date
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests, unit, words
+from coop.formats.tables.plant.shifts import BREAK, Week, clock_times, weekdays
 from coop.formats.tables.sheets import Sheet
-from coop.formats.text import LineError, quoted, tidy
+from coop.formats.text import LineError, listed, quoted, tidy
 from coop.formats.unsupported import refuse_unsupported
-from coop.problems.general.calendar import WEEKDAYS
 
-_DAY = r"\b(mon|tue|wed|thu|fri|sat|sun)(?:s|nes|rs?|ur)?(?:days?)?\b\.?"
-_GROUPS = {"weekdays?|workdays": "mon-fri", "weekends?": "sat-sun", "daily|every ?day|all days": "mon-sun"}
 _START = (
     r"((plan|planning|schedule|horizon|calendar) )?(starts?|begins?|beginn)( (date|time|at|on|of plan))?|time 0|today"
 )
-_HOLIDAY = r"holiday|closed|closure|shut ?down|days? off|non ?working|feiertag"
-_NOT_HOLIDAY = r"(?<!non )\b(working|open|overtime|extra|horizon|end|as of|printed|exported|updated|created)\b"
+_HOLIDAY = re.compile(r"holiday|closed|closure|shut ?down|days? off|non.?working|feiertag", re.IGNORECASE)
+_NOT_HOLIDAY = r"\b(working|open|overtime|extra|horizon|end|as of|printed|exported|updated|created)\b"
+_IS_WORKED = r"(is )?(work(ing|ed)?( ?day)?|open|active|enabled|available)\??"
+_YES, _NO = ("yes", "y", "x", "1", "true"), ("no", "n", "0", "false")
 _LONGEST_CLOSURE = 3660
 
 
@@ -33,92 +33,139 @@ class WorkingHours:
     notes: list[str] = field(default_factory=list)
 
 
+class _Row:
+    """Its cells and their headings in lower case, and the dates and times of day among them, by column."""
+
+    def __init__(self, cells: Sequence[str], headings: Sequence[str], day_first: bool | None) -> None:
+        self.cells = [cell.casefold() for cell in cells]
+        self.headings = [heading.casefold() for heading in [*headings, *[""] * len(cells)][: len(cells)]]
+        self.label, self.value, *_ = *filter(None, cells), "", ""
+        self.dates = {at: parse_date(cell, day_first) for at, cell in enumerate(cells) if is_date(cell)}
+        others = {at: cell for at, cell in enumerate(self.cells) if at not in self.dates}
+        self.text = " ".join(others.values())
+        self.times = {at: times for at, cell in others.items() if (times := clock_times(self.headings[at], cell))}
+        # A mark under Mon says that the shift is worked then; one under Working, whether the day is.
+        marks = {at: cell for at, cell in others.items() if cell in _YES + _NO}
+        by_day = {at: cell for at, cell in marks.items() if weekdays(self.headings[at])}
+        worked = {at: cell for at, cell in marks.items() if re.fullmatch(_IS_WORKED, self.headings[at])}
+        self.days = weekdays(self.text) or weekdays(" ".join(self.headings[at] for at in by_day if marks[at] in _YES))
+        self.numbers = [
+            at for at, cell in others.items() if is_numeric(cell) and at not in {*self.times, *by_day, *worked}
+        ]
+        self.is_marked_worked = any(cell in _YES for cell in worked.values())
+        has_no_hours = any(others[at] == "0" and suggests(self.headings[at], "time") for at in self.numbers)
+        is_closed = not self.dates and not {"closed", "off"}.isdisjoint(self.cells)
+        self.is_off = is_closed or (has_no_hours and not self.times) or any(cell in _NO for cell in worked.values())
+
+
 def read_working_hours(sheets: Sequence[Sheet], day_first: bool | None) -> WorkingHours:
     """A row is told by what it holds. A row without digits may give the headings of those below."""
-    found = WorkingHours()
+    found, week = WorkingHours(), Week()
     for sheet in sheets:
         headings: list[str] = []
+        unused: dict[str, None] = {}
         for line, raw in sheet.rows:
             cells = list(map(tidy, raw))
             try:
-                if not _read_row(found, cells, headings, sheet.name, day_first):
-                    if any(is_numeric(cell) or is_date(cell) for cell in cells):
-                        found.notes.append(f"{sheet.place}, {sheet.unit} {line} is not used")
-                    elif sum(map(bool, cells)) > 1 or re.search(_HOLIDAY, "".join(cells), re.IGNORECASE):
-                        headings = cells
+                row = _Row(cells, headings, day_first)
+                if _read_row(found, week, row, sheet.name):
+                    unused |= {headings[at] if row.headings[at] else f"column {at + 1}": None for at in row.numbers}
+                elif row.numbers or row.dates:
+                    found.notes.append(f"{sheet.place}, {sheet.unit} {line} is not used")
+                elif _is_header(row):
+                    headings = cells
             except InputError as error:
                 raise LineError(line, str(error), sheet.unit, sheet.place) from None
+        found.notes += [f"{sheet.place}: columns not used: {listed(list(unused))}"] if unused else []
+    found.hours = week.hours()
     return found
-
-
-def _read_row(found: WorkingHours, cells: list[str], headings: list[str], title: str, day_first: bool | None) -> bool:
-    """Whether the row says something of the calendar."""
-    headings = [*headings, *[""] * len(cells)]
-    label, value, *_ = *filter(None, cells), "", ""
-    refuse_unsupported(label, value)
-    for heading, cell in *zip(headings, cells, strict=False), (label, value):
-        if role(heading) == "unit" or heading.casefold() == "unit of time":
-            found.unit = unit(f"({cell})") or found.unit
-    dates = {at: parse_date(cell, day_first) for at, cell in enumerate(cells) if is_date(cell)}
-    text = " ".join(cell for at, cell in enumerate(cells) if at not in dates).casefold()
-    times = [time_of_day(clock[0]) for clock in re.finditer(rf"(?<![\d:]){CLOCK}", text)]
-    days = _weekdays(text)
-    if (times or dates) and any(
-        role(heading) == "machine" and cell for heading, cell in zip(headings, cells, strict=False)
-    ):
-        raise InputError("working hours hold for the whole shop; list a machine's own stops as its downtime")
-    if is_start(label) and len(dates) == len(times) == 1:
-        dates = {at: as_datetime(day) + times.pop() for at, day in dates.items()}
-    if times or (days and not dates and any(map(is_numeric, cells))):
-        _add_shifts(found, days, times, text)
-    is_range = len(dates) == 2 and suggests(headings[max(dates)], "end")
-    for at, day in dates.items():
-        if is_start(label) or (
-            is_start(headings[at]) and not is_range and not re.search(_HOLIDAY, f"{title} {text}".lower())
-        ):
-            if found.start not in (None, as_datetime(day)):
-                raise InputError("the plan has one start, and this is a second")
-            found.start = as_datetime(day)
-        elif re.search(_NOT_HOLIDAY, " ".join(words(text))) and not re.search(
-            _HOLIDAY, f"{headings[at]} {text}".lower()
-        ):
-            return False
-        elif isinstance(day, datetime) and day != as_datetime(day.date()):
-            raise InputError(
-                f"a holiday is a whole day, so {quoted(cells[at])} can have no time; use downtime for part of one"
-            )
-        elif at == min(dates) or not is_range:
-            found.holidays += _days_from(day, dates[max(dates)] if is_range else day)
-    return bool(dates or times) or (bool(days) and not any(map(is_numeric, cells)))
 
 
 def is_start(label: str) -> bool:
     return re.fullmatch(_START, " ".join(words(label)).casefold()) is not None
 
 
-def _weekdays(text: str) -> list[str]:
-    for pattern, days in _GROUPS.items():
-        text = re.sub(rf"\b({pattern})\b", days, text) if not re.search(_DAY, text) else text
-    found = []
-    for first, last in re.findall(rf"{_DAY}(?: ?(?:-|\u2013|to|through) ?{_DAY})?", text):
-        begin, end = WEEKDAYS.index(first), WEEKDAYS.index(last or first)
-        found += [WEEKDAYS[(begin + step) % 7] for step in range((end - begin) % 7 + 1)]
-    return found
+def _is_header(row: _Row) -> bool:
+    """A row such as "Sunday, closed" is none, but one with several weekdays may be."""
+    if row.days:
+        return sum(bool(weekdays(cell)) for cell in row.cells) > 1
+    return bool(row.value or _HOLIDAY.search(row.text)) and role(row.label) != "unit"
 
 
-def _add_shifts(found: WorkingHours, days: Sequence[str], times: Sequence[timedelta], text: str) -> None:
-    if re.search(r"\b(break|lunch|pause)\b", text):
-        raise InputError("give the hours before a break and those after it as two shifts")
-    if not days or not times or len(times) % 2:
-        raise InputError("a row of working hours needs weekdays, a start and an end, such as Mon-Fri, 08:00, 16:30")
-    minutes = [round(time.total_seconds() / 60) for time in times]
-    for begin, end in zip(minutes[::2], minutes[1::2], strict=True):
-        if begin == end:
-            raise InputError("this shift ends as it starts; write 00:00 to 24:00 for a whole day, or nothing for none")
-        for day in days:
-            found.hours.setdefault(day, []).append(
-                f"{begin // 60 % 24:02}:{begin % 60:02}-{end // 60:02}:{end % 60:02}"
-            )
+def _read_row(found: WorkingHours, week: Week, row: _Row, title: str) -> bool:
+    """Whether the row gives a date or working hours."""
+    refuse_unsupported(row.label, row.value)
+    for heading, cell in *zip(row.headings, row.cells, strict=True), (row.label, row.value):
+        if role(heading) == "unit" or heading.casefold() == "unit of time":
+            found.unit = unit(f"({cell})") or found.unit
+    places = (cell for heading, cell in zip(row.headings, row.cells, strict=True) if role(heading) == "machine")
+    if (row.times or row.dates) and any(places):
+        raise InputError("working hours hold for the whole shop; list a machine's own stops as its downtime")
+    if is_start(row.label) and len(row.dates) == len(row.times) == 1:
+        (day,), ((minutes, *_),) = row.dates.values(), row.times.values()
+        _set_start(found, as_datetime(day) + timedelta(minutes=minutes))
+        return True
+    if row.dates and not _read_dates(found, row, title):
+        return False
+    if not row.is_off and (row.times or (row.days and row.numbers and not row.dates)):
+        _read_shifts(week, row)
+    return bool(row.dates or row.times or (row.days and row.is_off))
+
+
+def _set_start(found: WorkingHours, start: datetime) -> None:
+    if found.start not in (None, start):
+        raise InputError("the plan has one start, and this is a second")
+    found.start = start
+
+
+def _read_dates(found: WorkingHours, row: _Row, title: str) -> bool:
+    """A date is the plan's start or a holiday. False for one that may be something else, such as a day's overtime."""
+    is_range = len(row.dates) == 2 and suggests(row.headings[max(row.dates)], "end")
+    for at, day in row.dates.items():
+        is_holiday = row.is_off or _HOLIDAY.search(f"{row.headings[at]} {row.text}")
+        is_listed = is_holiday or _HOLIDAY.search(title)
+        if is_start(row.label) or (is_start(row.headings[at]) and not is_range and not _is_closure(row, title)):
+            _set_start(found, as_datetime(day))
+        elif row.times and not _HOLIDAY.search(row.headings[at]) and not row.is_off:
+            raise InputError("working hours go by weekday, and holidays are whole days; use downtime for part of one")
+        elif not is_holiday and (row.is_marked_worked or (not is_listed and _may_be_worked(row))):
+            return False
+        elif isinstance(day, datetime) and day != as_datetime(day.date()):
+            cell = quoted(row.cells[at])
+            raise InputError(f"a holiday is a whole day, so {cell} can have no time; use downtime for part of one")
+        elif at == min(row.dates) or not is_range:
+            found.holidays += _days_from(day, row.dates[max(row.dates)] if is_range else day)
+    return True
+
+
+def _is_closure(row: _Row, title: str) -> bool:
+    return _HOLIDAY.search(f"{title} {row.text}") is not None
+
+
+def _may_be_worked(row: _Row) -> bool:
+    return bool(row.numbers or re.search(_NOT_HOLIDAY, " ".join(words(row.text))))
+
+
+def _read_shifts(week: Week, row: _Row) -> None:
+    breaks = [at for at, heading in enumerate(row.headings) if BREAK.search(" ".join(words(heading)))]
+    if any(at in breaks and row.cells[at] != "0" for at in row.numbers):
+        raise InputError("a break needs its start and its end, such as 12:00-12:30")
+    is_break = BREAK.search(row.text) is not None
+    if is_break and sum(map(len, row.times.values())) > 2:
+        raise InputError("give a break a row of its own, such as Break, 12:00, 12:30")
+    if by_day := [at for at in row.times if weekdays(row.headings[at])]:
+        for at in by_day:
+            week.add(weekdays(row.headings[at]), row.times[at], is_break)
+        return
+    shifts = _in_turn(row.times, [at for at in row.times if at not in breaks])
+    week.add(row.days, shifts, is_break)
+    if times := _in_turn(row.times, breaks):
+        is_after_midnight = times[0] < shifts[0]
+        week.add([day + is_after_midnight for day in row.days], times, is_break=True)
+
+
+def _in_turn(times: Mapping[int, list[int]], columns: Sequence[int]) -> list[int]:
+    return [time for at in columns for time in times.get(at, ())]
 
 
 def _days_from(first: date, last: date) -> list[date]:

@@ -6,13 +6,13 @@ import numpy as np
 
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData
-from coop.formats.tables.headings import are_numbered, is_per_lot, is_per_piece, role, suggests
+from coop.formats.tables.headings import are_numbered, is_per_lot, is_per_piece, role, suggests, words
 from coop.formats.tables.routes.machine_cells import machines_in_centres, place_columns, with_one_machine_a_row
 from coop.formats.tables.routes.route_order import LETTERS, route_order
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import natural_key, quoted
+from coop.formats.text import listed, natural_key, quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks
 
@@ -51,13 +51,14 @@ def step_time_column(table: Table, what: str) -> int | None:
     return next(iter(filled), None) if found is None else found
 
 
-def read_long(table: Table, job_column: int, scale: TimeScale, listed: Sequence[str]) -> Routes:
-    """`listed` has the names of the machines and work centres that other tables give."""
+def read_long(table: Table, job_column: int, scale: TimeScale, places: Sequence[str]) -> Routes:
+    """`places` has the names of the machines and work centres that other tables give."""
     machine_column, _ = place_columns(table)
     if machine_column is None or not time_columns(table):
         missing = "machine" if machine_column is None else "time"
-        raise table.error(None, f"a row per operation needs job, machine and time, and there is no {missing}")
-    table, origins = with_one_machine_a_row(table, time_columns(table), listed)
+        cause = f"a row per operation needs job, machine and time, and there is no {missing}"
+        raise table.error(None, f"{cause} among the headings {listed(table.header)}")
+    table, origins = with_one_machine_a_row(table, time_columns(table), places)
     jobs, job_names = _numbered(table, table.names(job_column, "job"), "job")
     check_size(len(job_names), len(jobs))
     if all(name.isdecimal() for name in job_names):
@@ -76,6 +77,9 @@ def read_long(table: Table, job_column: int, scale: TimeScale, listed: Sequence[
         if (column := step_time_column(table, what)) is not None:
             setattr(shop, what, _at(scale.times(table, [column], f"{what} time", blank="0"), rows))
     _refuse_transport_by_machine(table, shop, rows)
+    if shop.transport and _is_on_the_way_in(heading := table.header[step_time_column(table, "transport") or 0]):
+        shop.transport = _one_step_earlier(table, shop, shop.transport, rows)
+        table.notes.append(f"{quoted(heading)} is taken for the transport before each step")
     return Routes(shop, table, jobs, rows, piece_times and _at(piece_times, rows))
 
 
@@ -101,6 +105,22 @@ def _refuse_transport_by_machine(table: Table, shop: ShopData, rows: Integers) -
         differs = (np.diff(shop.operation[given]) == 0) & (np.diff(shop.transport.counts[given]) != 0)
         if differs.any():
             raise table.error(rows[given[differs.argmax() + 1]], "a step has one transport time, whichever its machine")
+
+
+def _is_on_the_way_in(heading: str) -> bool:
+    found = {word.casefold() for word in words(heading)}
+    return bool(found & {"before", "previous", "prev", "prior", "inbound"}) and "next" not in found
+
+
+def _one_step_earlier(table: Table, shop: ShopData, transport: Ticks, rows: Integers) -> Ticks:
+    """The model has the transport after each step."""
+    operation = np.arange(len(rows)) if shop.operation is None else shop.operation
+    before = np.zeros(operation[-1] + 2, np.int64)
+    np.maximum.at(before, operation, transport.counts)
+    firsts = shop.lengths.cumsum() - shop.lengths
+    if (early := before[operation[firsts]] > 0).any():
+        raise table.error(rows[firsts[early.argmax()]], "a transport before the first step must be given as a release")
+    return transport._replace(counts=before[operation + 1])
 
 
 def _numbered(table: Table, cells: Sequence[str], what: str) -> tuple[Integers, list[str]]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence, Set
 import numpy as np
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.headings import role, suggests, words
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.text import counts_up, natural_key, quoted
 from coop.problems import Machine
@@ -68,7 +68,7 @@ def with_one_machine_a_row(table: Table, times: Sequence[int], listed: Sequence[
         known |= {cell.casefold() for cell in distinct if not _LIST.search(cell) and len(split_names(cell, set())) == 1}
     choices = {cell: split_names(cell, known) for cell in distinct}
     for cell, names in choices.items():
-        parts = _LIST.split(cell)
+        parts = re.split(r" ?[,;/+&] ?", cell)
         if len(names) < len(parts) and not listed and known & set(map(str.casefold, parts)) and len(table.notes) < 5:
             table.notes.append(
                 f"{quoted(cell)} is taken for one machine; for a choice, write {quoted('|'.join(parts))}"
@@ -96,9 +96,12 @@ def machines_in_centres(table: Table, has_choice: bool) -> tuple[list[str], list
     column, beside = place_columns(table)
     assert column is not None
     if beside is None or not (has_choice or role(table.header[beside]) == "machine"):
+        if "" in table.columns[column]:
+            raise table.error(table.columns[column].index(""), "this step has no machine")
         return table.names(column, "machine"), None
     heading, cells = table.header[beside], table.cells(column)
-    centres = [f"{heading.capitalize()} {cell}" if is_numeric(cell) else cell for cell in table.columns[beside]]
+    noun = re.sub(r" (id|no|nr|number|name|code)$", "", " ".join(words(heading)).capitalize())
+    centres = [f"{noun} {cell}" if is_numeric(cell) else cell for cell in table.columns[beside]]
     members: dict[str, list[str]] = {}
     for centre, cell in dict.fromkeys(zip(centres, cells, strict=True)):
         members.setdefault(centre, []).extend([cell] if cell else [])
@@ -107,7 +110,7 @@ def machines_in_centres(table: Table, has_choice: bool) -> tuple[list[str], list
         members = dict(sorted(members.items(), key=lambda pair: natural_key(pair[0])))
 
     if sum(map(len, members.values())) > len(set(cells) - {""}):
-        if not all(counts_up([re.sub(r"\D", "", name) for name in names], least=1) for names in members.values()):
+        if not all(counts_up([re.sub(r"\.0$|\D", "", name) for name in names], least=1) for names in members.values()):
             return table.names(column, "machine"), None  # The stages are just the steps of the routes.
         table.notes.append(f"machines are numbered within each {quoted(heading)}; if they are shared, head it 'Step'")
         members = {centre: [_within(centre, name) for name in names] for centre, names in members.items()}

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from coop.formats.numerals import is_numeric
+from coop.formats.tables.header import STEP_HEADING
 from coop.formats.tables.headings import are_numbered, role
-from coop.formats.tables.keys import naming_columns, refuse_repeats
+from coop.formats.tables.keys import naming_columns, refuse_repeats, without_summaries
 from coop.formats.tables.routes.reshaping import time_heading
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
@@ -15,19 +16,21 @@ from coop.formats.text import counts_up, natural_key, quoted
 
 def step_columns(table: Table) -> list[int]:
     """Those that may hold a time or a machine for each job."""
-    return [
+    columns = [
         at
         for at, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True))
         if heading and (not role(heading) or heading.casefold() == "finish") and at != naming_columns(table)[0]
         if heading[-1].isdigit() or any(map(is_numeric, set(cells)))
     ]
+    steps = [at for at in columns if STEP_HEADING.fullmatch(table.header[at])]
+    return steps if len(steps) > 1 else columns
 
 
 def joined_matrices(tables: Sequence[Table]) -> list[Table]:
     """The same tables, but with a matrix of machines, setups or transport times moved into that of the times."""
-    result = list(tables)
-    extras = [table for table in tables if subject(table.name) in ("setups", "transport")]
-    matrices = [table for table in tables if step_columns(table) and table not in extras]
+    result = [without_summaries(table, naming_columns(table)[0]) if step_columns(table) else table for table in tables]
+    extras = [table for table in result if subject(table.name) in ("setups", "transport")]
+    matrices = [table for table in result if step_columns(table) and table not in extras]
     pairs = [pair for pair in permutations(matrices, 2) if _holds_machines(*pair)]
     times, machines = pairs[0] if len(pairs) == 1 else (max(matrices, key=_width, default=None), None)
     if times is None:

@@ -4,28 +4,28 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import is_per_piece, role, suggests, unit
+from coop.formats.tables.header import STEP_HEADING
+from coop.formats.tables.headings import bare_words, is_per_piece, role, suggests, unit
 from coop.formats.tables.keys import naming_columns, refuse_repeats
 from coop.formats.tables.table import BLANK, Table
-from coop.formats.text import quoted
+from coop.formats.text import natural_key, quoted
 
 Entry = tuple[int, int, Mapping[str, str]]  # A row, a step of its route, and the cells of the new row.
 
 _STEP_WORD = r"(?<![a-z])(op|operation|step|task|stage|o|alt|alternative|option)[ _]?(?=\d)"
-_STEP_HEADING = re.compile(
-    r"(op|operation|step|task|stage|o)[ _.-]?\d+|(route|routing|operations|steps)", re.IGNORECASE
-)
+_STAGE_AND_MACHINE = re.compile(r"stage[ _]?(\d+)[\W_]*(?:m|machine)[ _]?\d+", re.IGNORECASE)
 _TIME = r"\d+(?:[.,]\d+)?"
 _PAIR = re.compile(
     rf"[(\[] ?([^,;:()\[\]]+?) ?[,;:] ?({_TIME}) ?[)\]]"  # (M1, 4)
     rf"|(\w[^,;:=|>/()\[\]]*?) ?(?:[:=/] ?({_TIME})|\( ?({_TIME}) ?\))"  # M1:4 or M1 (4)
 )
+_LOOSE_PAIR = re.compile(rf"([^\W\d]\w*)(?: ?[-,;] ?| )({_TIME})")  # M1-4 or M1 4, as a whole cell
 _GAP = re.compile(r"[\s,;|/>\u2192\[\]{}-]*|\s*or\s*")
 _NOT_ELIGIBLE = (*BLANK, "0", "x", "inf", "\u221e", "n/a", "na")
 
 
 def has_step_columns(table: Table) -> bool:
-    return bool(_column_groups(table) or _pair_columns(table) or _machine_columns(table))
+    return bool(_column_groups(table) or _pair_columns(table) or _machine_columns(table) or _stage_columns(table))
 
 
 def as_long(table: Table) -> Table | None:
@@ -36,11 +36,12 @@ def as_long(table: Table) -> Table | None:
         return _rewritten(table, columns, headings, list(_grouped(table, groups)))
     if columns := _pair_columns(table):
         return _rewritten(table, columns, {"time": time_heading(table, columns)}, list(_paired(table, columns)))
-    if columns := _machine_columns(table):
+    if steps := dict.fromkeys(_machine_columns(table), 0) or _stage_columns(table):
+        columns = list(steps)
         entries = [
-            (row, 0, {"machine": table.header[column], "time": table.columns[column][row]})
+            (row, step, {"machine": table.header[column], "time": table.columns[column][row]})
             for row in range(len(table.lines))
-            for column in columns
+            for column, step in steps.items()
             if table.columns[column][row].casefold() not in _NOT_ELIGIBLE
         ]
         table.notes.append("each step runs on one of the machines that have a time for it, other than 0")
@@ -90,17 +91,23 @@ def _pair_columns(table: Table) -> list[int]:
     """Those with cells such as (M1, 4) or M1:4. Beside columns of times, or for 1:30, the heading must say so too."""
     unknown = [at for at, heading in enumerate(table.header) if not role(heading) and at not in naming_columns(table)]
     has_times = bool(table.find_all("time")) or any(is_numeric(table.columns[at][0]) for at in unknown)
-    columns = []
-    for column in unknown:
-        cell = next((cell for cell in table.columns[column] if cell not in BLANK), "")
-        is_plain = not has_times and not cell[:1].isdigit()
-        if (is_plain or _STEP_HEADING.fullmatch(table.header[column])) and _pairs(cell):
-            columns.append(column)
-    return [] if table.find_all("machine") else columns
+    if table.find_all("machine"):
+        return []
+    firsts = {at: next((cell for cell in table.columns[at] if cell not in BLANK), "") for at in unknown}
+    headed = [at for at in unknown if STEP_HEADING.fullmatch(table.header[at]) and _pairs(firsts[at])]
+    plain = [at for at in unknown if _PAIR.match(firsts[at]) and not firsts[at][0].isdigit() and _pairs(firsts[at])]
+    # One column with one pair in each cell more likely holds references, such as PO/123.
+    if has_times or (len(plain) == 1 and all(len(_pairs(cell)) < 2 for cell in table.columns[plain[0]])):
+        plain = []
+    if set(plain) <= set(headed):
+        return sorted(headed, key=lambda at: natural_key(table.header[at]))
+    return sorted({*headed, *plain})
 
 
 def _pairs(cell: str) -> list[tuple[str, str, bool]]:
     """Each machine and time, and whether it is an alternative to the pair before. Empty if the cell has more."""
+    if loose := _LOOSE_PAIR.fullmatch(cell):
+        return [(loose[1], loose[2], False)]
     pairs, end = [], 0
     for found in _PAIR.finditer(cell):
         gap, end = cell[end : found.start()], found.end()
@@ -135,6 +142,13 @@ def _machine_columns(table: Table) -> list[int]:
         return []
     unknown = [at for at, heading in enumerate(table.header) if heading and not role(heading) and at != step]
     return [at for at in unknown if at not in naming_columns(table) and any(map(is_numeric, set(table.columns[at])))]
+
+
+def _stage_columns(table: Table) -> dict[int, int]:
+    """The stage of each column such as "Stage 1 M2", in a table with a row for each job."""
+    found = {at: _STAGE_AND_MACHINE.fullmatch(" ".join(bare_words(heading))) for at, heading in enumerate(table.header)}
+    stages = {at: int(match[1]) for at, match in found.items() if match}
+    return stages if len(set(stages.values())) < len(stages) else {}
 
 
 def _has_steps(table: Table) -> bool:

@@ -62,7 +62,10 @@ def _repeated_steps(table: Table, job_column: int, outer: list[Integers], origin
         operation = np.unique([steps, *outer], axis=1, return_inverse=True)[1].ravel()
         if operation.max() < origins.max() and _first_repeat(table, np.arange(len(cells)), operation) is None:
             table.used.add(column)
-            table.notes.append(f"rows of a job with the same {quoted(heading)} are alternatives: one of them is run")
+            table.notes.append(
+                f"rows of a job with the same {quoted(heading)} are alternatives: one of them is run; "
+                "if all are, delete that column"
+            )
             return steps
     return None
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coop.formats.shop_data import ShopData
-from coop.formats.tables.headings import are_numbered, is_per_piece, role
+from coop.formats.tables.headings import OF_JOBS, SETUP, are_numbered, is_per_piece, role
 from coop.formats.tables.keys import refuse_repeats
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.routes.wide_setups import machine_name, times_beside
@@ -17,7 +17,6 @@ from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks
 
 _NOT_MACHINES = ("identity", "unit", "step", "start", "total", "remark", "setup", "transport")
-_OF_JOBS = ("due", "weight", "release", "family", "predecessors", "successors")
 
 
 def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, insist: bool) -> Routes:
@@ -26,7 +25,7 @@ def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, i
     machines = machine_columns(table, job_column)
     check_size(len(job_names), len(job_names) * len(machines))
     machine_names = [table.header[column] for column in machines]
-    refuse_repeats(table, job_column, "job")
+    refuse_repeats(table, job_column, "job", "; for a row per operation, head the columns 'machine' and 'time'")
     if (at := _first_repeat(machine_names)) is not None:
         raise table.error(
             None, f"the machine {quoted(machine_names[at])} has two columns; for levels, use the long layout"
@@ -80,7 +79,7 @@ def _holds_times(table: Table, column: int, job_column: int) -> bool:
         if column > job_column and any(cells):
             raise table.error(None, f"column {column + 1} has no heading")
         return False
-    if role(heading) in _NOT_MACHINES + _OF_JOBS or (column < job_column and counts_up(cells)):
+    if role(heading) in _NOT_MACHINES + OF_JOBS or (column < job_column and counts_up(cells)):
         return False
     if role(heading) == "end" and column - 1 in table.find_all("start"):  # By itself, "Finish" is a machine.
         return False
@@ -98,6 +97,10 @@ def _refuse_other_layouts(table: Table, job_column: int, machine_names: Sequence
         or role(job_names[-1]) in ("due", "weight")
     ):
         raise table.error(None, "this table seems to have a row per machine; turn it, or pass --format wide")
+    for row in 0, len(job_names) - 1:
+        if re.fullmatch(rf"({SETUP})( times?)?", job_names[row], re.IGNORECASE):
+            example = quoted(f"{machine_names[0]} setup")
+            raise table.error(row, f"give setups in columns such as {example}, or pass --format wide if this is a job")
     after = table.header[job_column + 1 :][:4]
     if len(after) == 4 and are_numbered("m|machine", after[::2]) and are_numbered("t|p|time|duration", after[1::2]):
         raise table.error(

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import SETUP, TRANSPORT, bare_words, role
+from coop.formats.tables.headings import SETUP, TRANSPORT, bare_words
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.text import quoted
 from coop.problems.ticks import Ticks
 
-_SYMBOLS = {"r": "release", "d": "due", "w": "weight"}
 _NO_NAME = re.compile(
     rf"\b(({SETUP}|{TRANSPORT})(time)?|times?|processing|process|proc|run|duration|on|at|for|after|from)(?![a-z])",
     re.IGNORECASE,
@@ -29,9 +28,14 @@ def times_beside(table: Table, machines: Sequence[int], what: str, scale: TimeSc
     if len(columns) == 1 and _stem(table.header[columns[0]]) in ("", "to next"):
         table.notes.append(f"{quoted(table.header[columns[0]])} is taken to hold at every machine")
         return Ticks(counts + times.counts, times.decimals)
-    free = {at: _stem(table.header[column]) for at, column in enumerate(machines)}
+    stems = [_stem(table.header[column]) for column in machines]
+    free = dict(enumerate(stems))
     for place, column in enumerate(columns):
         stem = _stem(table.header[column]).partition(" to ")[0]
+        if what == "transport" and stem.startswith("to ") and stem[3:] in stems[1:]:
+            stem = stems[stems.index(stem[3:], 1) - 1]
+        elif what == "transport" and stem.isdecimal() and column - 1 in machines:  # As in Cut, Move 1, Bend.
+            stem = _stem(table.header[column - 1])
         found = [at for at, name in free.items() if stem and stem in (name, re.sub(r"^[a-z]+ ?(?=\d)", "", name))]
         if len(found) != 1:
             example = quoted(f"{machine_name(table.header[machines[0]])} {what}")
@@ -48,14 +52,3 @@ def machine_name(heading: str) -> str:
 
 def _stem(heading: str) -> str:
     return machine_name(heading).casefold()
-
-
-def spell_out_symbols(table: Table) -> None:
-    """Beside times headed p or p1, p2 and so on, r, d, w and s1 have their meanings of the textbooks."""
-    symbols = [re.sub(r"[\W_]", "", heading) for heading in table.header]
-    others = [symbol for at, symbol in enumerate(symbols) if at and symbol and not role(table.header[at])]
-    has_times = any(re.fullmatch(r"p[ij]?\d*[ij]?", symbol) for symbol in symbols)
-    if has_times and all(re.fullmatch(r"[ps][ij]?\d*[ij]?|[rdw]i?", symbol) for symbol in others):
-        for at, symbol in enumerate(symbols):
-            if symbol in others and symbol[0] != "p":
-                table.header[at] = _SYMBOLS.get(symbol[0], f"p{symbol[1:]} setup")

@@ -1,0 +1,71 @@
+"""The shifts and breaks in the rows of a calendar sheet."""
+
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+from coop.errors import InputError
+from coop.formats.dates import CLOCK, time_of_day
+from coop.formats.tables.headings import suggests
+from coop.problems.general.calendar import WEEKDAYS
+
+BREAK = re.compile(r"\b(breaks?|lunch|pause)\b")
+
+_DAY = r"\b(mon|tue|wed|thu|fri|sat|sun)(?:s|nes|rs?|ur)?(?:days?)?\b\.?"
+_GROUPS = {"weekdays|workdays": "mon-fri", "weekends?": "sat-sun", "daily|every ?day|all days": "mon-sun"}
+_MINUTES = 24 * 60
+
+
+class Week:
+    """Sets of minutes since Monday's midnight, so that shifts may overlap or run into the next day."""
+
+    def __init__(self) -> None:
+        self._work: set[int] = set()
+        self._breaks: set[int] = set()
+
+    def add(self, days: Sequence[int], times: Sequence[int], is_break: bool = False) -> None:
+        """`times` are starts and ends in turn. A break without days is on every day."""
+        if not (days or is_break) or not times or len(times) % 2:
+            raise InputError("a row of working hours needs weekdays, a start and an end, such as Mon-Fri, 08:00, 16:30")
+        for begin, end in zip(times[::2], times[1::2], strict=True):
+            if begin == end:
+                raise InputError(
+                    "this shift ends as it starts; write 00:00 to 24:00 for a whole day, or leave it empty"
+                )
+            minutes = range(begin, end if begin < end else end + _MINUTES)
+            (self._breaks if is_break else self._work).update(
+                (day * _MINUTES + minute) % (7 * _MINUTES) for day in days or range(7) for minute in minutes
+            )
+
+    def hours(self) -> dict[str, list[str]]:
+        """As a `Calendar` takes them."""
+        if self._breaks and not self._work:
+            raise InputError("the calendar has breaks but no shifts; add a row such as Mon-Fri, 08:00, 16:30")
+        hours: dict[str, list[str]] = {}
+        minutes = enumerate(sorted(self._work - self._breaks))
+        for (day, _), run in groupby(minutes, lambda pair: (pair[1] // _MINUTES, pair[1] - pair[0])):
+            span = [minute % _MINUTES for _, minute in run]
+            hours.setdefault(WEEKDAYS[day], []).append(f"{_clock(span[0])}-{_clock(span[-1] + 1)}")
+        return hours
+
+
+def weekdays(text: str) -> list[int]:
+    """Those that a text in lower case names, with Monday as 0."""
+    for pattern, days in _GROUPS.items():
+        text = re.sub(rf"\b({pattern})\b", days, text) if not re.search(_DAY, text) else text
+    found = []
+    for first, last in re.findall(rf"{_DAY}(?: ?(?:-|\u2013|to|through) ?{_DAY})?", text):
+        begin, end = WEEKDAYS.index(first), WEEKDAYS.index(last or first)
+        found += [(begin + step) % 7 for step in range((end - begin) % 7 + 1)]
+    return found
+
+
+def clock_times(heading: str, cell: str) -> list[int]:
+    """In minutes since midnight. Under From or To, a whole number is an hour."""
+    if cell.isdecimal() and len(cell) < 3 and (suggests(heading, "start") or suggests(heading, "end")):
+        cell += ":00"
+    return [round(time_of_day(clock[0]).total_seconds() / 60) for clock in re.finditer(rf"(?<![\d:]){CLOCK}", cell)]
+
+
+def _clock(minute: int) -> str:
+    return f"{minute // 60:02}:{minute % 60:02}"

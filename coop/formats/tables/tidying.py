@@ -1,0 +1,58 @@
+"""Evens out how people lay out a table: a row of units, remarks below it, and a date beside its time of day."""
+
+import re
+
+from coop.formats.dates import CLOCK, is_date
+from coop.formats.numerals import is_numeric
+from coop.formats.tables.headings import unit, words
+from coop.formats.tables.table import Table
+from coop.formats.text import quoted
+
+
+def tidied(table: Table) -> Table:
+    table = _with_units_in_headings(_without_footer(table))
+    _join_dates_and_times(table)
+    return table
+
+
+def _row(table: Table, row: int) -> list[str]:
+    return [cells[row] for cells in table.columns]
+
+
+def _without_footer(table: Table) -> Table:
+    """A lone sentence after an empty row is a remark. Anything less clear may be a job that lacks its times."""
+    end = len(table.lines)
+    while end > 1 and len(cells := list(filter(None, _row(table, end - 1)))) == 1 and _is_sentence(cells[0]):
+        end -= 1
+    if end == len(table.lines) or table.lines[end] == table.lines[end - 1] + 1:
+        return table
+    table.notes.append(f"{table.unit} {table.lines[end]}, {quoted(max(_row(table, end)))}, is taken for a remark")
+    return table.take(range(end))
+
+
+def _is_sentence(cell: str) -> bool:
+    return cell.count(" ") > 1 and not is_numeric(cell) and not is_date(cell)
+
+
+def _with_units_in_headings(table: Table) -> Table:
+    units = [cell.strip("()[]") for cell in _row(table, 0)]
+    under_units = [cells[1:2] for name, cells in zip(units, table.columns, strict=True) if unit(f"({name})")]
+    is_units = under_units and all(cells and is_numeric(cells[0]) for cells in under_units)
+    if not is_units or (units[0] and not unit(f"({units[0]})")) or re.search(r"\d", "".join(units)):
+        return table
+    table.header = [
+        f"{heading} ({name})" if name else heading for heading, name in zip(table.header, units, strict=True)
+    ]
+    return table.take(range(1, len(table.lines)))
+
+
+def _join_dates_and_times(table: Table) -> None:
+    """Makes one column of two such as "Due date" and "Due time"."""
+    headings = [" ".join(words(heading)).casefold() for heading in table.header]
+    for day in reversed([at for at, heading in enumerate(headings) if heading.endswith(" date")]):
+        if headings[day + 1 : day + 2] != [headings[day].removesuffix("date") + "time"]:
+            continue
+        pairs = list(zip(table.columns[day], table.columns[day + 1], strict=True))
+        if all(not time or (is_date(date) and re.fullmatch(CLOCK, time.lower())) for date, time in pairs):
+            table.columns[day : day + 2] = [[f"{date} {time}".strip() for date, time in pairs]]
+            del table.header[day + 1]
