@@ -13,7 +13,7 @@ const colourOf = (name) => getComputedStyle(document.body).getPropertyValue(`--$
 const [SETUP, DOWNTIME, NOW] = ["setup", "downtime", "now"].map(colourOf);
 const AXIS = 24;
 const machines = chart.machineNames.length;
-const rowHeight = Math.min(36, Math.max(Math.min(12, 4000 / machines), 620 / machines));
+const rowHeight = Math.min(36, Math.max(Math.min(14, 4000 / machines), 620 / machines));
 const [begin, finish] = chart.extent;
 const whole = finish - begin;
 const { calendar } = chart;

@@ -84,7 +84,8 @@ def _figures(result: Result) -> Iterable[tuple[str, object]]:
         if reference is not None and result.value < reference:
             yield f"{term}: this result is below it", reference
         elif reference is not None:
-            yield term + (f", gap {result.value / reference - 1:.2%}" if reference else ""), reference
+            is_telling = 0 < result.value <= 2 * reference  # A larger gap says more of the bound than of the plan.
+            yield term + (f", gap {result.value / reference - 1:.2%}" if is_telling else ""), reference
     if result.proof:
         yield "nodes searched", f"{result.proof.nodes:,}"
         yield "nodes a second", f"{result.proof.nodes_per_second:,.0f}"

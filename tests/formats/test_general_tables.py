@@ -67,6 +67,10 @@ READINGS = [
     ("job,step,machine,time\nA,1,1,3\nA,1,2,5\nA,2,1,2", {"A": "1:3|2:5 1:2"}),
     ("job,stage,time,number of machines\nA,Mix,3,1\nA,Bake,4,2", {"A": "Mix:3 Bake 1:4|Bake 2:4"}),
     ("Job,Mix,Bake\nA,3,4\nB,1,2\nMachines,1,2", {"A": "Mix:3 Bake 1:4|Bake 2:4", "B": "Mix:1 Bake 1:2|Bake 2:2"}),
+    (
+        "job,machine,time\nA,Saw or Laser,3\nA,Mill A/Mill B,2\nA,Oven/Kiln,1",
+        {"A": "Laser:3|Saw:3 Mill A:2|Mill B:2 Kiln:1|Oven:1"},
+    ),
     ("Job,Mix,Bake (2 machines)\nA,3,4", {"A": "Mix:3 Bake 1:4|Bake 2:4"}),
     ("Job,Stage 1 M1,Stage 1 M2,Stage 2 M1\nA,3,5,2", {"A": "Stage 1 M1:3|Stage 1 M2:5 Stage 2 M1:2"}),
     (
@@ -79,8 +83,12 @@ READINGS = [
     ("Job,Cut prep,Cut time,Bend prep,Bend time\nA,1,3,0,2\nB,2,4,5,1", SETUPS),
     ("Job,M/C,Prep time,Time required\nA,Cut,1,3\nA,Bend,,2\nB,Cut,2,4\nB,Bend,5,1", SETUPS),
     ("Job,Cut,Transport to Bend,Bend\nA,3,7,2", {"A": "Cut:3 >7 Bend:2"}),
+    ("Job,ST1,PT1,ST2,PT2\nA,1,3,0,2", {"A": "PT1:3+1 PT2:2"}),
+    ("Job,Cut setup,Cut work\nA,1,3", {"A": "Cut work:3+1"}),
+    ("job,machine,time,after\n1,M,1,\n2,M,1,1.0", {"1": "M:1", "2": "M:1", "waits": {("1", "2")}}),
     ("Job,Cut,Move 1,Bend\nA,3,7,2", {"A": "Cut:3 >7 Bend:2"}),
     (long("Transport from previous", 0, 7, "", 1), {"A": "M1:3 >7 M2:2", "B": "M2:4 >1 M1:1"}),
+    ("job,p1,p2,Rel,Delivery\nA,3,2,1,9", {"A": "p1:3 p2:2", "release": {"A": 1}, "due": {"A": 9}}),
     ("job,M1,M2,R,D\nA,3,2,1,9", {"A": "M1:3 M2:2", "release": {"A": 1}, "due": {"A": 9}}),
     (
         "job,Cut,Arrival,Promised,Priority\nA,3,1,9,2",
@@ -98,7 +106,17 @@ READINGS = [
     ("Job,Setup,Cut,Bend\nA,1,3,2", {"A": "Cut:3+1 Bend:2+1"}),
     *(
         (f"Job,Cut,{heading},Bend\nA,3,,2\nB,4,6,1", LINE | {"release": {"B": 6}})
-        for heading in ("ARRIVAL", "Ready at", "release_time", "Available from", "Earliest start", "r_j", "Not before")
+        for heading in (
+            "ARRIVAL",
+            "Ready at",
+            "release_time",
+            "Available from",
+            "Earliest start",
+            "r_j",
+            "Not before",
+            "Arr. time",
+            "Can't start before",
+        )
     ),
     ("j,p1,p2,r,d,w\nA,3,2,1,9,2", {"A": "p1:3 p2:2", "release": {"A": 1}, "due": {"A": 9}, "weight": {"A": 2}}),
     ("Job,Cut,Cut transport,Bend\nA,3,7,2", {"A": "Cut:3 >7 Bend:2"}),
@@ -210,6 +228,8 @@ def test_a_file_means_what_it_says(file, content, expected):
         (long("Due", 9, 9, 8, 8), JOB_SHOP, "pass --objective tardiness"),
         ("job,machine,time\nA,Saw/Laser,3\nA,Saw,1", {"A": "Saw/Laser:3 Saw:1"}, "write 'Saw|Laser'"),
         ("job,A,D,R,W,Transport\nX,1,2,3,4,5", {"X": "A:1 D:2 R:3 W:4 Transport:5"}, "machines in order"),
+        ("job,Dropped off at,Cut,Bend\nA,7,3,2\nB,9,4,1", LINE, "columns not used: 'Dropped off at'"),
+        ("job,machine,time\nA,Drill/Tap,3", {"A": "Drill/Tap:3"}, "is taken for one machine"),
         ("job,M1,M2,D\nX,1,2,4", {"X": "M1:1 M2:2 D:4"}, "machines in order"),
         ("job,Cut,Bend,Operators,Cost per hour\nA,3,2,1,40\nB,4,1,2,45", LINE, "'Operators', 'Cost per hour'"),
         (long("Job code", 7, 7, 8, 8), JOB_SHOP, "columns not used: 'Job code'"),

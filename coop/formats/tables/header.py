@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate, chain, pairwise
+from itertools import chain, pairwise
 
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests
@@ -60,7 +60,7 @@ def with_group_names(header: list[str], above: Sequence[str]) -> list[str]:
     repeated = [at for at, heading in enumerate(header) if heading and header.count(heading) > 1]
     if not repeated or sum(map(bool, above[repeated[0] :])) < 2 or not above[repeated[0]]:
         return header
-    groups = list(accumulate([*above, *[""] * len(header)], lambda last, cell: cell or last))
+    groups = [next(filter(None, reversed(above[: at + 1])), "") for at in range(len(header))]
     return [
         f"{groups[at]} {heading}".strip() if at in repeated or not heading else heading
         for at, heading in enumerate(header)

@@ -22,9 +22,10 @@ _ROLES = {
     "machine": f"machines|machine name|(machine|resource|(work)?station|work ?cent(er|re)){_NUMBERED}|maschine",
     "time": "times?|duration|(processing|process|proc|run) ?time|p|minutes|hours|zeit|dauer",
     "unit": "(time )?units?|uom",
-    "due": "((job|order) )?(due ?(dates?|times?|by|at|on)?|deadlines?)|(liefer)?termin|fällig(keit)?|d ?j"
-    "|(date|time) due|(deliver|ship|needed|need|required|finish|complete|done|promised) (by|before)",
-    "weight": f"((job|order|priority|{_LATE}) )?weight(s|ing| factor)?|gewicht(ung)?|w ?j"
+    "due": "((job|order) )?(due ?(dates?|dt|times?|by|at|on|in)?|deadlines?)|(liefer)?termin|fällig(keit)?|d ?j"
+    "|(date|time) due|(deliver|ship|needed|need|required|finish|complete|done|promised) (by|before)"
+    "|(needed|required) at",
+    "weight": f"((job|order|priority|{_LATE}) )?weight(s|ing| factor)?|gewicht(ung)?|w ?j|wt"
     f"|(({_LATE}) (cost|penalty)|penalty) per (minute|min|hour|day)|(cost|penalty) per (minute|min|hour|day) late",
     "step": f"((routing|route|process) )?(step|operation|op|seq|sequence|pos|position){_NUMBERED}"
     "|(op|operation|step) (index|order|seq|sequence)|order of (operation|step)s?",
@@ -33,9 +34,9 @@ _ROLES = {
     "end": "(end|finish)( time)?",
     "total": "(.* )?((sub)?totals?|sum|summe|gesamt|average|avg|mean)( .*)?",
     "release": "((job|order|material) )?"
-    "(release[sd]?|ready|arriv(als?|es?|ed|ing)|earliest( starts?)?|availab(le|ility))"
+    "(release[sd]?|ready|arriv(als?|es?|ed|ing)|earliest( starts?| begin)?|availab(le|ility)|ready to start)"
     " ?(dates?|times?|days?|at|on|from|by|after)?|not before|start (after|not before|no earlier than)|r ?j"
-    "|freigabe|ankunft|eta"
+    "|(rel|arr) (date|time)|(can ?(not|t)|do not|no) start before|freigabe|ankunft|eta"
     "|(time|date|day|hour) (of )?(arrival|release|released|available|ready)|arriv\\w+ (at|in) .*|can start( at)?",
     "family": f"((product|job|part|setup|changeover) )?famil(y|ies|ie){_NAMED}"
     "|(product|job|part|set ?up|changeover) (group|class|type|code)",
@@ -48,6 +49,7 @@ _ROLES = {
     f"|(.* )?(customer|client){_NUMBERED}|(.* )?(costs?|price|eur|usd|gbp|date|slack|lead time|id|penalty)"
     r"|(batch|lot|order) ?size|bemerkung|menge|row|week|month|year|min|max|unnamed \d+|importance|urgency|demand"
     "|set ?up (by|operator|crew|no|nr|number|count)|(.* )?(cost|price|rate) per .*|revenue|profit|margin|received"
+    "|(?!.*(set ?up|transport|travel|transfer|move)).+ (at|by|before|until)"
     f"|({_HOW_MANY})?(operators|workers|staff|people)|{_PROMISED}",
     "setup": rf"(.* )?({SETUP})(time)?\d*( .*)?",
     "transport": rf"(.+ (transport|travel)|({TRANSPORT}) (time|to|after|from)|(transport|travel) \S+)( .*)?|time lag"

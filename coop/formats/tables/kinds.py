@@ -52,7 +52,9 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
     candidates = operations or sorted(filter(step_columns, by_job), key=_likeness_to_times, reverse=True)
     if not candidates:
         raise InputError("no table gives the routes; one needs headings such as Product, Step, Machine and Time")
-    routes, orders, unused = candidates[0], [], []
+    routes = candidates[0]
+    orders: list[Table] = []
+    unused: list[Table] = []
     for table in (table for table in operations + by_job if table is not routes):
         is_plainer = bool(operations) or len(step_columns(table)) < len(step_columns(routes)) or _has_products(table)
         if table in by_job and is_plainer and _lists_orders(table):

@@ -33,8 +33,8 @@ def from_and_to(table: Table) -> tuple[int, int] | None:
 
 def as_pairs(table: Table) -> Table:
     """The table with a row for each time: that of a matrix, or one with a column of times for each machine."""
-    if names := from_and_to(table):
-        return table if _time_column(table, names) is not None else _by_machine(table, names)
+    if columns := from_and_to(table):
+        return table if _time_column(table, columns) is not None else _by_machine(table, columns)
     names = set(map(str.casefold, table.header))
     side = max(range(len(table.header[:3])), key=lambda at: len(names & set(map(str.casefold, table.columns[at]))))
     cells = [

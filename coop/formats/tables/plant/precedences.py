@@ -27,7 +27,8 @@ def add_precedences(routes: Routes, lists: Sequence[JobRows]) -> None:
             for row, (job, cell) in enumerate(zip(jobs.tolist(), table.cells(column), strict=True)):
                 for name in _names(cell, numbers):
                     if (other := numbers.get(name.casefold())) is None:
-                        raise table.error(row, f"under {quoted(table.header[column])}, {quoted(name)} is no job")
+                        cause = f"under {quoted(table.header[column])}, {quoted(name)} is no job"
+                        raise table.error(row, f"{cause}; if it is done or dropped, delete it here too")
                     places.setdefault((job, other) if is_inverse else (other, job), (table, row))
     if not places:
         return
@@ -47,8 +48,9 @@ def add_precedences(routes: Routes, lists: Sequence[JobRows]) -> None:
 
 
 def _names(cell: str, known: dict[str, int]) -> list[str]:
-    if cell.casefold() in known:
-        return [cell]
+    for name in cell, cell.removesuffix(".0"):  # A data frame writes whole numbers so in a column with gaps.
+        if name.casefold() in known:
+            return [name]
     if cell.casefold() in _NONE:
         return []
     parts = [part.strip("'\" ") for part in re.split(r"[,;|]", cell.strip("[]{}")) if part.strip()]

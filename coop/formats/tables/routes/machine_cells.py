@@ -13,6 +13,8 @@ from coop.problems import Machine
 from coop.problems.ticks import Integers
 
 _CHOICE = re.compile(r" ?\| ?| or ", re.IGNORECASE)
+_MAY_BE_LIST = re.compile(r" ?[,;/+] ?")
+_NUMBERED = re.compile(r"(.*?)(\d+|(?<=\w )[A-Z])")  # M1 or Mill A
 _LIST = re.compile(r" ?[,;/] ?")
 
 
@@ -40,7 +42,7 @@ def split_names(cell: str, known: Set[str]) -> list[str]:
     inner = cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "{}", "()") else cell
     for pattern in _CHOICE, _LIST, re.compile(" "):
         parts = [part.strip("'\" ") for part in pattern.split(inner) if part]
-        stems = {re.sub(r"\d+$", "", part) if part[-1:].isdigit() else None for part in parts}
+        stems = {found and found[1] for found in map(_NUMBERED.fullmatch, parts)}
         is_series = len(stems) == 1 and None not in stems
         if len(parts) > 1 and (pattern is _CHOICE or is_series or all(part.casefold() in known for part in parts)):
             return parts
@@ -51,28 +53,12 @@ def with_one_machine_a_row(table: Table, times: Sequence[int], listed: Sequence[
     """The table with a row for each machine in a cell, and the row that each came from."""
     column, _ = place_columns(table)
     assert column is not None
-    cells = table.columns[column]
-    for other, heading in enumerate(table.header):
-        # A bare "Alternative" may just number the rows.
-        is_bare = heading.casefold() in ("alternative", "alternatives") and not any(
-            map(is_numeric, table.columns[other])
-        )
-        is_named = suggests(heading, "alternative") or (is_bare and set(table.columns[other]) & set(cells))
-        if other != column and is_named and any(table.columns[other]):
-            pairs = zip(cells, table.cells(other), strict=True)
-            cells = [cell if second in BLANK else f"{cell}|{second}" for cell, second in pairs]
-    distinct = dict.fromkeys(cells)
-    alone = [part for cell in distinct if not _LIST.search(cell) for part in _CHOICE.split(cell) if " " not in part]
-    known = {name.casefold() for name in listed or alone}
-    if not listed:  # A name with a space stands alone unless it is a series, such as M1 M2.
-        known |= {cell.casefold() for cell in distinct if not _LIST.search(cell) and len(split_names(cell, set())) == 1}
-    choices = {cell: split_names(cell, known) for cell in distinct}
-    for cell, names in choices.items():
-        parts = re.split(r" ?[,;/+&] ?", cell)
-        if len(names) < len(parts) and not listed and known & set(map(str.casefold, parts)) and len(table.notes) < 5:
-            table.notes.append(
-                f"{quoted(cell)} is taken for one machine; for a choice, write {quoted('|'.join(parts))}"
-            )
+    cells = _with_alternative_columns(table, column)
+    choices = _choices(list(dict.fromkeys(cells)), listed)
+    doubtful = [cell for cell, names in choices.items() if len(names) == 1 and _MAY_BE_LIST.search(cell) and not listed]
+    for cell in doubtful[:3]:
+        example = quoted(_MAY_BE_LIST.sub("|", cell))
+        table.notes.append(f"{quoted(cell)} is taken for one machine; for a choice, write {example}")
     if all(len(names) == 1 for names in choices.values()):
         return table, np.arange(len(cells))
 
@@ -83,6 +69,32 @@ def with_one_machine_a_row(table: Table, times: Sequence[int], listed: Sequence[
         own = table.columns[other]
         result.columns[other] = [_share(own[row], at, len(choices[cells[row]])) for row, at, _ in entries]
     return result, np.array([row for row, _, _ in entries])
+
+
+def _with_alternative_columns(table: Table, column: int) -> list[str]:
+    """The column's cells, each with the machines in columns such as "Alt machine"."""
+    cells = table.columns[column]
+    for other, (heading, names) in enumerate(zip(table.header, table.columns, strict=True)):
+        # A bare "Alternative" may just number the rows.
+        is_bare = heading.casefold() in ("alternative", "alternatives") and not any(map(is_numeric, names))
+        is_named = suggests(heading, "alternative") or (is_bare and set(names) & set(cells))
+        if other != column and is_named and any(names):
+            pairs = zip(cells, table.cells(other), strict=True)
+            cells = [cell if second in BLANK else f"{cell}|{second}" for cell, second in pairs]
+    return cells
+
+
+def _choices(cells: Sequence[str], listed: Sequence[str]) -> dict[str, list[str]]:
+    """The machines in each cell. Where no table lists them, the cells themselves must tell."""
+    if listed:
+        known = set(map(str.casefold, listed))
+        return {cell: split_names(cell, known) for cell in cells}
+    known = {name.casefold() for cell in cells if not _LIST.search(cell) for name in split_names(cell, set())}
+    choices = {cell: split_names(cell, known) for cell in cells}
+    # A mark that sets machines apart in one cell does so in all.
+    marks = {mark for cell, names in choices.items() for mark in ",;/" if mark in cell and mark not in "".join(names)}
+    known |= {name.casefold() for cell in cells if marks & set(cell) for name in _LIST.split(cell)}
+    return {cell: split_names(cell, known) for cell in cells}
 
 
 def _share(cell: str, at: int, machines: int) -> str:

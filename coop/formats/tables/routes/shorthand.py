@@ -2,19 +2,20 @@
 
 import re
 
-from coop.formats.tables.headings import bare_words, role
+from coop.formats.tables.headings import bare_words, role, suggests
 from coop.formats.tables.routes.wide_setups import machine_name
 from coop.formats.tables.table import Table
 from coop.formats.text import quoted
 
 _SYMBOLS = {"r": "release", "d": "due", "w": "weight"}
+_SETUP_SYMBOL = re.compile(r"(?<![a-z])st?(?=[ij]{0,2}(?![a-z]))", re.IGNORECASE)
 _PREPARATION = re.compile(r"\b(prep|preparation|setting|su)\b", re.IGNORECASE)
 
 
 def spell_out_shorthand(table: Table) -> None:
     """Such as r, d and w beside p1 and p2; s1 beside p1; and "Cut prep" beside "Cut time"."""
     unknown = {at: heading for at, heading in enumerate(table.header) if at and heading and not role(heading)}
-    spelt = _symbols(table, unknown) | _setup_symbols(table, unknown) | _preparations(unknown)
+    spelt = _symbols(table, unknown) | _beside_p(unknown) | _setup_symbols(table, unknown) | _preparations(unknown)
     if spelt:
         pairs = (f"{quoted(table.header[at])} as {quoted(heading)}" for at, heading in sorted(spelt.items()))
         table.notes.append(f"reading {', '.join(pairs)}")
@@ -39,10 +40,24 @@ def _symbols(table: Table, unknown: dict[int, str]) -> dict[int, str]:
     }
 
 
+def _beside_p(unknown: dict[int, str]) -> dict[int, str]:
+    """Where the times are p1, p2 and so on, a column such as Delivery is no machine."""
+    if not any(re.fullmatch(r"p\d+", _bare(heading)) for heading in unknown.values()):
+        return {}
+    return {at: what for at, heading in unknown.items() for what in _SYMBOLS.values() if suggests(heading, what)}
+
+
 def _setup_symbols(table: Table, unknown: dict[int, str]) -> dict[int, str]:
-    times = {_bare(heading): heading for heading in table.header}
-    found = {at: re.fullmatch(r"s([ij]?\d*[ij]?)", _bare(heading)) for at, heading in unknown.items()}
-    return {at: f"{times['p' + match[1]]} setup" for at, match in found.items() if match and "p" + match[1] in times}
+    """S1 and P1 may be two machines, so capitals count only in several pairs, each side by side."""
+    columns = {heading.casefold(): at for at, heading in enumerate(table.header)}
+    pairs = {
+        at: columns[name]
+        for at, heading in unknown.items()
+        for symbol in ("p", "pt")
+        if _SETUP_SYMBOL.search(heading) and (name := _SETUP_SYMBOL.sub(symbol, heading).casefold()) in columns
+    }
+    is_paired = len(pairs) > 1 and all(abs(at - time) == 1 for at, time in pairs.items())
+    return {at: f"{table.header[time]} setup" for at, time in pairs.items() if is_paired or unknown[at].islower()}
 
 
 def _preparations(unknown: dict[int, str]) -> dict[int, str]:

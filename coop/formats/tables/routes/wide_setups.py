@@ -37,6 +37,7 @@ def times_beside(table: Table, machines: Sequence[int], what: str, scale: TimeSc
         elif what == "transport" and stem.isdecimal() and column - 1 in machines:  # As in Cut, Move 1, Bend.
             stem = _stem(table.header[column - 1])
         found = [at for at, name in free.items() if stem and stem in (name, re.sub(r"^[a-z]+ ?(?=\d)", "", name))]
+        found = found or [at for at, name in free.items() if stem and re.match(rf"{re.escape(stem)}\D", name)]
         if len(found) != 1:
             example = quoted(f"{machine_name(table.header[machines[0]])} {what}")
             raise table.error(None, f"{quoted(table.header[column])} must name its machine, as in {example}")
