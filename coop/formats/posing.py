@@ -22,6 +22,8 @@ def pose(shop: ShopData, kind: str | None = None, objective: Objective | None = 
     """Poses the shop as the given kind of problem, or else as the narrowest kind that holds all of it."""
     built = _build(shop) if _may_be_general(shop) else None
     needs = [*built.arrays.features] if built else []
+    if shop.operation is not None and not needs:  # A work centre and its only machine, given as a choice.
+        needs = ["alternatives"]
     needs += ["a calendar"] * bool(shop.calendar) + ["jobs without due dates"] * _lacks_due_dates(shop)
     if needs and kind in ("flow", "reentrant"):
         raise InputError(f"the shop has {', '.join(needs)}, so --problem {kind} does not fit")

@@ -71,6 +71,7 @@ READINGS = [
         "job,machine,time\nA,Saw or Laser,3\nA,Mill A/Mill B,2\nA,Oven/Kiln,1",
         {"A": "Laser:3|Saw:3 Mill A:2|Mill B:2 Kiln:1|Oven:1"},
     ),
+    ("job,stage,machine,time\nA,Mix,1,3\nA,Bake,1,4\nA,Bake,,4", {"A": "Mix machine 1:3 Bake machine 1:4"}),
     ("Job,Mix,Bake (2 machines)\nA,3,4", {"A": "Mix:3 Bake 1:4|Bake 2:4"}),
     ("Job,Stage 1 M1,Stage 1 M2,Stage 2 M1\nA,3,5,2", {"A": "Stage 1 M1:3|Stage 1 M2:5 Stage 2 M1:2"}),
     (
@@ -288,6 +289,7 @@ def test_due_dates_decide_the_objective_of_all_but_a_plain_job_shop(file):
         (jobs(setups={"x": {"y": 1}}), "'x' is no job, product or family"),
         (jobs(options={"noWait": True}), "no-wait"),
         (jobs(variant="blocking flow shop"), "blocking"),
+        (jobs(setups=[[0, 5], {"A": 7, "B": "x"}]), "key 'setups', record 4: .*'x' is not a number"),
         (jobs(buffer_size=0), "blocking"),
         (long("Transport before", 1, 1, 0, 1), "line 2: a transport before the first step"),
         ("job,Cut,Bend\nA,1,2\nSetup,5,5", "line 3: give setups in columns such as 'Cut setup'"),

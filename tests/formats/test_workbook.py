@@ -206,6 +206,7 @@ def test_two_bare_matrices_make_one_shop(file):
         ({"Downtime": "Machine,Start,End\nSaw,3,2"}, "sheet 'Downtime', row 2: .*ends before it starts"),
         ({"Downtime": "Machine,Start,End\nSaw,3,\nSaw,4,5"}, "sheet 'Downtime', row 2: .*a start and an end"),
         ({"Moves": "From,To,Minutes\nSaw,Mill 1,3"}, "sheet 'Moves', row 1: .*depends on the choice of machines"),
+        ({"Routings": "Product,Saws,Ovens\nHub,2,\nPin,3,"}, "sheet 'Routings', row 1: .*'Ovens' is not in"),
         ({"Routings": None}, "no table gives the routes"),
         ({"Settings": "Blocking,yes"}, "sheet 'Settings', row 1: a blocking shop"),
         ({"Calendar": "Mon-Fri,08:00,16:00"}, "sheet 'Calendar' needs the moment that the plan starts"),
@@ -254,6 +255,7 @@ def dated(release=None, due=None, **sheets):
         },
         {"X": "Plan start,25/03/2027,8:00\nWeekdays,8am-12pm,1pm-5pm\nSaturday,closed\n26.03.2027,Good Friday"},
         {"Calendar": WEEK.replace("Holiday,2027-03-26", "Holiday,2027-03-26,2027-03-28\nSunday,08:00,12:00")},
+        {"Calendar": WEEK.replace("Holiday,2027-03-26", "Holiday\nHoliday,2027-03-26,2027-03-28\nSat,08:00,12:00")},
         {
             "Shifts": [["Shift", "Weekday", "Start", "End"]]
             + [[1 + (begin > 8), day, time(begin), time(begin + 4)] for day in DAYS for begin in (8, 13)],

@@ -194,6 +194,7 @@ def _is_matrix(key: str, value: Any) -> bool:
         return (
             isinstance(value, list)
             and depth_of(value) == 2
+            and all(isinstance(row, list) for row in value)
             and any(len(row) != len(value) or row[at] for at, row in enumerate(value))
         )
     return about in ("times", "machines", "routes") and depth_of(value) in (2, 3)

@@ -121,7 +121,7 @@ def add_machines(routes: Routes, machines: list[Machine], source: Table) -> None
         # A wide table may head stage 2 "Stage 2", or "Mix" with its unit.
         forms = label, " ".join(words(label)), re.sub(r"^(stage|s|m|machine) ?", "", label, flags=re.IGNORECASE)
         if (name := next((names[form.casefold()] for form in forms if form.casefold() in names), None)) is None:
-            row = routes.rows[shop.machine.tolist().index(number)]
+            row = next(iter(routes.rows[shop.machine == number]), None)  # An empty column has no step.
             raise routes.table.error(
                 row, f"this step has no machine: {quoted(label)} is not in {source.place or 'the list of machines'}"
             )

@@ -86,10 +86,11 @@ def is_start(label: str) -> bool:
 
 
 def _is_header(row: _Row) -> bool:
-    """A row such as "Sunday, closed" is none, but one with several weekdays may be."""
+    """Not "Sunday, closed" nor the template's empty "Holiday"; but several weekdays, or "Holidays" above a list."""
     if row.days:
         return sum(bool(weekdays(cell)) for cell in row.cells) > 1
-    return bool(row.value or _HOLIDAY.search(row.text)) and role(row.label) != "unit"
+    is_caption = _HOLIDAY.search(row.text) and row.label != "Holiday"
+    return bool(row.value or is_caption) and role(row.label) != "unit"
 
 
 def _read_row(found: WorkingHours, week: Week, row: _Row, title: str) -> bool:
