@@ -12,7 +12,9 @@ from coop.kernels.rng import new_stream
 from coop.problems import Problem
 from coop.problems.general.arrays import FEATURES
 from coop.solvers.general.relinking import GeneralRelinking
-from coop.solvers.relinking import Count, RelinkingParameters, new_relinking_status
+from coop.solvers.relinking import Count, RelinkingParameters, Share, Size, new_relinking_status
+
+_LEAST_LARGE_RUN = 20_000  # moves. A shorter run from the best seldom cools back to it
 
 
 class Annealing(GeneralRelinking):
@@ -22,8 +24,11 @@ class Annealing(GeneralRelinking):
     features = FEATURES
 
     class Parameters(RelinkingParameters, frozen=True):
-        patience: Count = 40  # the moves of a run, for each operation
-        temperature: Annotated[float, Meta(gt=0, le=1000)] = 0.5
+        population: Size = 12
+        generations: Count = 8
+        spacing: Share = 0.6
+        patience: Count = 10  # the moves of a run, for each operation
+        temperature: Annotated[float, Meta(gt=0, le=1000)] = 0.7  # at the start of a run, as for `dispatch`
         cooling: Annotated[float, Meta(gt=0, le=1)] = 0.1  # over a run
 
     parameters: Parameters
@@ -42,7 +47,7 @@ class Annealing(GeneralRelinking):
 
     def set_up_run(self, value: int | None) -> int:
         status = self.status
-        status["patience"] *= max(self.work.size, 1)
+        status["patience"] = max(status["patience"] * self.work.size, _LEAST_LARGE_RUN if self.is_large else 1)
         status["temperature"] = self.parameters.temperature * self.work.mean_cost
         status["cooling"] = power(self.parameters.cooling, 1 / int(status["patience"]))
         return load(self.work.shop, self.schedule) if value is None else value

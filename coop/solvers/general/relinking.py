@@ -19,7 +19,7 @@ class GeneralRelinking(RelinkingSolver):
         self.work = OpenWork(problem)
         self.schedule = new_schedule(self.work.shop)
         self._dispatcher = Dispatcher(problem, self.work)
-        self._is_large = self.work.size >= _LARGE
+        self.is_large = self.work.size >= _LARGE
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
@@ -39,7 +39,7 @@ class GeneralRelinking(RelinkingSolver):
     def offer(self, migrant: Solution) -> bool:
         """A run that is still far behind a migrant goes on from that instead."""
         is_adopted = super().offer(migrant)
-        if migrant.value < self.status["best_value"] and (self._is_large or not self.iterations):
+        if migrant.value < self.status["best_value"] and (self.is_large or not self.iterations):
             self._end_run()
             self.begin_run(self.kernel_order(migrant.order), migrant.value)
             return True
@@ -66,7 +66,7 @@ class GeneralRelinking(RelinkingSolver):
         return int(np.count_nonzero(one.places != other.places))
 
     def founder(self, generator: np.random.Generator) -> Numbers:
-        return self._elites[0].order if self._is_large and self._elites else self._dispatched(generator)
+        return self._elites[0].order if self.is_large and self._elites else self._dispatched(generator)
 
     def between(self, origin: Elite, guide: Elite, generator: np.random.Generator) -> Numbers:
         """A share of the operations take the guide's machines.
@@ -74,7 +74,7 @@ class GeneralRelinking(RelinkingSolver):
         For the makespan, each operation moves that share of the way to the guide's moment. For sums, which depend on
         the order of whole jobs, that share of the jobs move all the way.
         """
-        if self._is_large:
+        if self.is_large:
             return min(origin, guide, key=lambda elite: elite.value).order
         shop, share = self.work.shop, generator.uniform(0.3, 0.7)
         if shop.is_makespan:
