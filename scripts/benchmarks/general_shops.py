@@ -4,6 +4,7 @@ import csv
 import subprocess
 import tempfile
 from collections import defaultdict
+from fnmatch import fnmatch
 from fractions import Fraction
 from itertools import chain
 from pathlib import Path
@@ -29,7 +30,7 @@ def main() -> None:
 @click.option("--data", envvar="COOP_DATA", required=True, type=click.Path(True, file_okay=False, path_type=Path))
 @click.option("--seconds", default=30.0)
 def public(kind: str, names: tuple[str, ...], data: Path, seconds: float) -> None:
-    """Per cent above more-bounds.csv, on the instances whose names begin with one of NAMES, or on all.
+    """Per cent above more-bounds.csv, on the instances that match one of NAMES, such as "mk0?", or on all.
 
     To save time, a run stops when it reaches the published lower bound.
     """
@@ -37,7 +38,7 @@ def public(kind: str, names: tuple[str, ...], data: Path, seconds: float) -> Non
         rows = [row for row in csv.DictReader(file) if row["set"] == SETS[kind]]
     deviations = defaultdict(list)
     for row in rows:
-        if names and not f"{row['instance']}_".startswith(tuple(f"{name}_" for name in names)):
+        if names and not any(fnmatch(row["instance"], name) for name in names):
             continue
         shop = with_due_dates(data, row) if kind == "tardiness" else coop.read(data / row["file"])
         result, best = coop.solve(shop, time=seconds, target=int(row["lower_bound"]), seed=1), int(row["upper_bound"])
