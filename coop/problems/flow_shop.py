@@ -9,9 +9,10 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.log import warn
-from coop.problems import bounds
+from coop.problems import bounds, flow_variants
+from coop.problems.flow_variants import Variant, check_variant
 from coop.problems.objectives import check_objective, default_objective, unused_data, value_of
-from coop.problems.problem import Objective, Operations, Order, Problem, check_size
+from coop.problems.problem import Objective, Operations, Order, Problem, Timetable, check_size
 from coop.problems.ticks import Integers, Numbers, Ticks, read_only, to_ticks
 
 
@@ -30,6 +31,11 @@ class PermutationShop(Problem):
         name: str = "",
         job_names: Sequence[str] | None = None,
         machine_names: Sequence[str] | None = None,
+        releases: Numbers | None = None,
+        setups: Numbers | None = None,
+        blocking: bool = False,
+        no_wait: bool = False,
+        factories: int = 1,
     ) -> None:
         exact = to_ticks(times, "processing times")
         shape = exact.counts.shape
@@ -39,7 +45,14 @@ class PermutationShop(Problem):
         super().__init__(shape[0], shape[-1], name, job_names, machine_names)
 
         due = self._per_job(due_dates, "due dates")
-        self.decimals = max(exact.decimals, due.decimals if due else 0)
+        waits = self._per_job(releases, "release dates"), self._per_pair(setups)
+        self.decimals = max(ticks.decimals for ticks in (exact, due, *waits) if ticks)
+        released, set_up = (ticks.at(self.decimals) if ticks and ticks.counts.any() else None for ticks in waits)
+        self.variant = Variant(released, set_up, bool(blocking), bool(no_wait), factories)
+        check_variant(self.variant, self.jobs)
+        self.features, self.factories = self.variant.features, int(factories)
+        if self.features and self.kind != "flow":
+            raise InputError(f"a re-entrant flow shop cannot have {', '.join(self.features)}")
         self.times = np.ascontiguousarray(exact.at(self.decimals))
         self.level_times = self.times.reshape(self.jobs, -1, self.machines)
         self.levels = self.level_times.shape[1]
@@ -69,7 +82,7 @@ class PermutationShop(Problem):
 
     @property
     def size(self) -> int:
-        return self.jobs
+        return self.jobs + self.factories - 1
 
     @cached_property
     def operations(self) -> Operations:
@@ -78,11 +91,20 @@ class PermutationShop(Problem):
 
     @cached_property
     def lower_bound(self) -> int:
+        if self.features and self.objective == "makespan":
+            return flow_variants.makespan_bound(self.times, self.variant)
+        if self.features:
+            return flow_variants.cost_bound(self.times, self.variant, *self.cost_terms)
         if self.objective == "makespan":
             return bounds.flow_makespan(self.level_times)
         return bounds.flow_cost(self.level_times, *self.cost_terms)
 
+    def decode(self, order: Order) -> Timetable:
+        return flow_variants.timetable(self.times, self.variant, order) if self.features else super().decode(order)
+
     def ends(self, order: Order) -> Integers:
+        if self.features:
+            return self.decode(order).end
         times = self.level_times[order]
         ends = np.empty_like(times)
         ready = np.zeros(self.jobs, np.int64)
@@ -109,10 +131,20 @@ class PermutationShop(Problem):
             raise InputError(f"{exact.counts.size} {what} for {self.jobs} jobs")
         return exact
 
+    def _per_pair(self, numbers: Numbers | None) -> Ticks | None:
+        if numbers is None:
+            return None
+        counts, decimals = to_ticks(numbers, "setups")
+        if counts.shape != (self.machines, self.jobs, self.jobs):
+            raise InputError(f"setups must be an array of {self.machines} machines x {self.jobs} x {self.jobs} jobs")
+        if counts.diagonal(axis1=1, axis2=2).any() and not isinstance(numbers, Ticks):
+            warn("the diagonals of the setup matrices are not used: a machine's first job has no setup")
+        return Ticks(counts * ~np.eye(self.jobs, dtype=bool), decimals)
+
     def _check(self) -> None:
         if self.times.min() < 0:
             raise InputError("processing times must not be negative")
-        check_objective(self, self.times.sum(dtype=float))
+        check_objective(self, self.times.sum(dtype=float) + self.variant.longest_wait)
 
 
 class FlowShop(PermutationShop):
@@ -127,13 +159,21 @@ class FlowShop(PermutationShop):
             objective leaves due dates or weights unused.
         name: A label for results and reports.
         job_names, machine_names: Distinct names, for results and reports.
+        releases: The earliest start of each job.
+        setups: The time that a machine needs between two jobs, as `setups[machine][job before][job after]`. A setup
+            needs only the machine, and a machine's first job has none.
+        blocking: Whether there are no buffers, so that a job holds its machine until it starts on the next.
+        no_wait: Whether each operation of a job must start the moment that the one before it ends.
+        factories: How many identical lines there are. Each job passes down one of them. An order then holds the
+            factories' sequences in turn, parted by the numbers from `jobs` up.
 
     Attributes:
         times: The processing times in ticks, as a read-only array. `Problem` lists the other attributes.
+        variant: A named tuple of the last five arguments, with times in ticks.
 
     Raises:
         InputError: The shapes do not match, a time or weight is negative, a number is too large or has more than
-            nine decimals, or the objective lacks its due dates or weights.
+            nine decimals, the objective lacks its due dates or weights, or both `blocking` and `no_wait` are set.
     """
 
     kind = "flow"

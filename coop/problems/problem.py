@@ -28,7 +28,7 @@ Order = NDArray[np.int32]
 _FIXED = frozenset(
     {"kind", "objective", "jobs", "machines", "levels", "decimals", "weight_decimals", "lower_bound"}
     | {"times", "level_times", "due_dates", "weights", "cost_terms", "operations", "_operations"}
-    | {"arrays", "features", "calendar"}
+    | {"arrays", "features", "calendar", "variant", "factories"}
 )
 
 
@@ -66,7 +66,7 @@ class Timetable(NamedTuple):
     """A schedule as parallel arrays in ticks: job by job, each job's operations in route order."""
 
     job: Integers
-    machine: Integers
+    machine: Integers  # counted on through the factories
     start: Integers  # of the processing
     end: Integers
     setup_start: Integers
@@ -82,7 +82,8 @@ class Problem(ABC):
     Attributes:
         name: A label for results and reports. The search does not use it.
         kind: "flow", "reentrant", "job" or "general".
-        features: The names of what a general shop has beyond a job shop, such as "setups". Empty for other kinds.
+        features: The names of what the shop has beyond a plain flow shop or job shop, such as "releases".
+        factories: How many identical lines a flow shop has, each with `machines` machines. 1 for other kinds.
         calendar: A general shop's working hours, or None.
         objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime".
         jobs, machines: How many there are.
@@ -93,6 +94,7 @@ class Problem(ABC):
 
     kind: ClassVar[Literal["flow", "reentrant", "job", "general"]]
     features: tuple[str, ...] = ()
+    factories = 1
     calendar: Calendar | None = None
     objective: Objective
     decimals: int
