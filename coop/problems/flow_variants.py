@@ -10,6 +10,7 @@ from coop.problems.problem import Order, Timetable
 from coop.problems.ticks import Integers
 
 FEATURES = ("releases", "changeovers", "blocking", "no-wait", "factories")
+_MOST_NO_WAIT_JOBS = 5000  # the searches hold a table of all pairs
 
 
 class Variant(NamedTuple):
@@ -36,6 +37,8 @@ class Variant(NamedTuple):
 def check_variant(variant: Variant, jobs: int) -> None:
     if variant.blocking and variant.no_wait:
         raise InputError("blocking and no-wait cannot be combined: a job that never waits never blocks a machine")
+    if variant.no_wait and jobs > _MOST_NO_WAIT_JOBS:
+        raise InputError(f"a no-wait shop may have at most {_MOST_NO_WAIT_JOBS:,} jobs")
     if not isinstance(variant.factories, int | np.integer) or not 1 <= variant.factories <= jobs:
         raise InputError(f"factories must be a whole number from 1 to the number of jobs, not {variant.factories!r}")
     for times, what in (variant.releases, "release dates"), (variant.setups, "setups"):
@@ -67,6 +70,16 @@ def timetable(times: Integers, variant: Variant, order: Order) -> Timetable:
     job, machine = np.indices(times.shape)
     columns = job, machine + machines * factories, starts, starts + times, starts - setups, setups
     return Timetable(*(column.ravel() for column in columns))
+
+
+def no_wait_delays(times: Integers, variant: Variant) -> Integers:
+    """[job before, job after]: the least time from the end of the one to the end of the other, if neither waits."""
+    rests = times.sum(axis=1, keepdims=True) - np.cumsum(times, axis=1)  # after each operation
+    delays = np.zeros((len(times), len(times)), np.int64)
+    for machine, (time, rest) in enumerate(zip(times.T, rests.T, strict=True)):
+        setups = 0 if variant.setups is None else variant.setups[machine]
+        np.maximum(delays, time + rest - rest[:, None] + setups, out=delays)
+    return delays
 
 
 def earliest_ends(times: Integers, variant: Variant) -> Integers:

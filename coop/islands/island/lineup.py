@@ -47,6 +47,8 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
     """The strongest solvers for the problem's shape first. From the 32nd rank on, every 32nd runs a paper's."""
     if isinstance(problem, Shop):
         return _general_members(problem)
+    if problem.features:
+        return [Member("ig")]
     papers = [member.solver for member in _papers(problem)]
     if rank in range(31, 32 * len(papers), 32):
         return [Member(papers[rank // 32])]
@@ -97,7 +99,7 @@ def _shares(problem: FlowShop) -> tuple[float, float]:
 def proof_members(problem: Problem, settings: Settings, place: int) -> list[Member]:
     """What `auto` adds to its other solvers on a rank, which is the `place`-th to run it."""
     prover = Member("branch-and-bound", share=0.02, memory=0)
-    if not solver_class(prover.solver).supports(problem):
+    if refusal(solver_class(prover.solver), problem):
         return []
     if settings.cutoff is not None:
         return [prover._replace(share=19 if problem.jobs <= _MOST_PROOF_JOBS else 1, memory=2)]

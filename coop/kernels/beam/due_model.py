@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from coop.kernels.beam.nodes import ROW_LANES, Beam
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import peek, poke
-from coop.kernels.permutation.schedules import DUE, WEIGHT
+from coop.kernels.permutation.shops import DUE, WEIGHT
 
 _SMOOTHING = 0.4  # the pull of a position's neighbours on its end, part of which is the chance of the job it holds
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import inline
 from coop.kernels.lanes import Vector, greatest, load_like, maximum, peek, poke, splat, store
-from coop.kernels.permutation.schedules import DUE, WEIGHT
+from coop.kernels.permutation.shops import DUE, WEIGHT
 
 # The rows of a node, each with a number per machine. A sum has only the first.
 FRONT = 0  # when the machine finishes the jobs placed in front

@@ -9,8 +9,7 @@ from coop.kernels.jit import kernel
 from coop.kernels.lanes import bits, load, maximum, peek, spread, store, where
 from coop.kernels.permutation.fronts import arrival, blend_terms, close_front, departure, open_front, value_after
 from coop.kernels.permutation.orders import INSERT, SWAP
-from coop.kernels.permutation.schedules import DUE, WEIGHT
-from coop.kernels.permutation.shops import Order, Shop, is_flow, sums_costs
+from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, is_flow, sums_costs
 
 KIND, SOURCE, TARGET = 0, 1, 2
 

@@ -7,8 +7,8 @@ from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import Vector, load, maximum, peek, store, where
 from coop.kernels.permutation.orders import apply_move, copy
-from coop.kernels.permutation.schedules import DUE, WEIGHT, evaluate
-from coop.kernels.permutation.shops import Order, Shop, is_flow, sums_costs
+from coop.kernels.permutation.schedules import evaluate
+from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, is_flow, sums_costs
 
 Three = tuple[int, int, int]
 Vectors = tuple[Vector, Vector]

@@ -13,7 +13,19 @@ from coop.kernels.permutation.batches import evaluate_plan
 from coop.kernels.permutation.orders import INSERT, SWAP, apply_move, copy, put, take
 from coop.kernels.permutation.scans import scan
 from coop.kernels.permutation.schedules import evaluate, fill_heads, fill_tails
-from coop.kernels.permutation.shops import BATCH, NO_CUTOFF, FlowCost, FlowMakespan, Integers, Order, Shop, by_shop
+from coop.kernels.permutation.shops import (
+    BATCH,
+    NO_CUTOFF,
+    FlowCost,
+    FlowMakespan,
+    Integers,
+    Order,
+    Shop,
+    VariantShop,
+    by_shop,
+)
+from coop.kernels.variants.schedules import best_place
+from coop.kernels.variants.shops import FactoryMakespan, SegmentShop
 
 __all__ = [
     "BATCH",
@@ -79,7 +91,7 @@ def _heads(shop: Shop, order: Order, length: int) -> int:
     return fill_heads(shop, order, 0, length)
 
 
-_set_heads = by_shop({FlowCost: _heads, Shop: lambda shop, order, length: 0})
+_set_heads = by_shop({FlowCost: _heads, VariantShop: _heads, Shop: lambda shop, order, length: 0})
 _set_base = by_shop(
     {FlowMakespan: _heads_and_tails, FlowCost: _heads, Shop: lambda shop, order, length: evaluate(shop, order, length)}
 )
@@ -115,4 +127,17 @@ def _scanned_insertion(shop: Shop, order: Order, length: int, job: int) -> tuple
     return best_place, best
 
 
-_best_insertion = by_shop({FlowMakespan: _taillard_insertion, Shop: _scanned_insertion})
+def _variant_insertion(shop: Shop, order: Order, length: int, job: int) -> tuple[int, int]:
+    fill_tails(shop, order, length, length, 0)
+    fill_heads(shop, order, 0, length)
+    return best_place(shop, order, length, job)
+
+
+_best_insertion = by_shop(
+    {
+        FlowMakespan: _taillard_insertion,
+        SegmentShop: _variant_insertion,
+        FactoryMakespan: _variant_insertion,
+        Shop: _scanned_insertion,
+    }
+)

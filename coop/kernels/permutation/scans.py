@@ -20,8 +20,8 @@ from coop.kernels.permutation.fronts import (
     value_after,
 )
 from coop.kernels.permutation.orders import SWAP
-from coop.kernels.permutation.schedules import DUE, WEIGHT
-from coop.kernels.permutation.shops import Order, Shop, is_flow, sums_costs
+from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, VariantShop, by_shop, is_flow, sums_costs
+from coop.kernels.variants import scans as variants
 
 Two = tuple[int, int]
 
@@ -32,6 +32,10 @@ def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff:
 
     A flow shop's heads must be the order's up to the first position that changes, and for makespan its tails too.
     """
+    _scan(shop, order, length, move, count, cutoff)
+
+
+def _plain_scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff: int) -> None:
     (kind, source, first), machines = move, shop.machines
     last, mover = first + count - 1, peek(order, source)
     start = min(source, first) if is_flow(shop) else 0
@@ -79,6 +83,9 @@ def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff:
     for lane in range(count if saturated else 0):
         if saturated >> lane & 1 and shop.values[lane] <= cutoff:
             shop.values[lane] = value_after(shop, order, length, (kind, source, first + lane))
+
+
+_scan = by_shop({VariantShop: variants.scan, Shop: _plain_scan})
 
 
 @inline

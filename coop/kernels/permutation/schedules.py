@@ -2,19 +2,32 @@
 
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import peek, poke
-from coop.kernels.permutation.shops import Integers, Order, Shop, sums_costs
-
-DUE, WEIGHT = 0, 1
-
-
-@inline
-def job_cost(shop: Shop, job: int, end: int) -> int:
-    return peek(shop.terms, (WEIGHT, job)) * max(0, end - peek(shop.terms, (DUE, job)))
+from coop.kernels.permutation.shops import Integers, Order, Shop, VariantShop, by_shop, job_cost, sums_costs
+from coop.kernels.variants import schedules as variants
 
 
 @kernel
 def evaluate(shop: Shop, order: Order, length: int) -> int:
     """The value of order[:length]. Leaves each position's end in `shop.ready`."""
+    return _evaluate(shop, order, length)
+
+
+@kernel
+def fill_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
+    """Extends a flow shop's heads and costs from position `start` to `stop`. Returns the value of order[:stop]."""
+    return _fill_heads(shop, order, start, stop)
+
+
+@kernel
+def fill_tails(shop: Shop, order: Order, length: int, start: int, stop: int) -> None:
+    """Extends a flow shop's tails back from position `start` to `stop`.
+
+    A tail is the time from the start of a position's job on a machine to the end of the schedule.
+    """
+    _fill_tails(shop, order, length, start, stop)
+
+
+def _plain_value(shop: Shop, order: Order, length: int) -> int:
     times, heads, ready, machines = shop.times, shop.heads, shop.ready, shop.machines
     spare = len(heads) - 1  # a row that is no position's
     for machine in range(machines):
@@ -34,9 +47,7 @@ def evaluate(shop: Shop, order: Order, length: int) -> int:
     return cost if sums_costs(shop) else end
 
 
-@kernel
-def fill_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
-    """Extends a flow shop's heads and costs from position `start` to `stop`. Returns the value of order[:stop]."""
+def _plain_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
     heads, costs, last = shop.heads, shop.costs, shop.machines - 1
     _extend(shop, heads, order, start, stop - start, 1)
     if not sums_costs(shop):
@@ -47,12 +58,7 @@ def fill_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
     return costs[stop]
 
 
-@kernel
-def fill_tails(shop: Shop, order: Order, length: int, start: int, stop: int) -> None:
-    """Extends a flow shop's tails back from position `start` to `stop`.
-
-    A tail is the time from the start of a position's job on a machine to the end of the schedule.
-    """
+def _plain_tails(shop: Shop, order: Order, length: int, start: int, stop: int) -> None:
     for machine in range(shop.machines):
         poke(shop.tails, (length, machine), 0)
     _extend(shop, shop.tails, order, start, start - stop, -1)
@@ -70,3 +76,8 @@ def _extend(shop: Shop, table: Integers, order: Order, row: int, count: int, ste
             poke(table, (row + step, machine), end)
         row += step
     shop.work[0] += 20 + count * machines * 2 // 3
+
+
+_evaluate = by_shop({VariantShop: variants.evaluate, Shop: _plain_value})
+_fill_heads = by_shop({VariantShop: variants.fill_heads, Shop: _plain_heads})
+_fill_tails = by_shop({VariantShop: variants.fill_tails, Shop: _plain_tails})

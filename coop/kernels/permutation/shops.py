@@ -7,13 +7,15 @@ import numpy as np
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from coop.kernels.jit import INLINE_OPTIONS
+from coop.kernels.jit import INLINE_OPTIONS, inline
+from coop.kernels.lanes import peek
 
 Order = NDArray[np.int32]
 Integers = NDArray[np.int64]
 
 BATCH = 32  # the most moves that one call evaluates
 NO_CUTOFF = 2**62
+DUE, WEIGHT = 0, 1
 
 
 class Shop(NamedTuple):
@@ -40,6 +42,7 @@ class Shop(NamedTuple):
     lined_order: Order  # the job that each position of the next two was last filled for
     lined_times: NDArray[Any]  # [stage, position], so that a run of jobs' times is one load
     lined_terms: NDArray[Any]  # [2, position]
+    variant: Any  # of a `VariantShop`
 
 
 class FlowMakespan(Shop):
@@ -60,10 +63,20 @@ class ReentrantCost(Shop):
     __slots__ = ()
 
 
+class VariantShop(Shop):
+    """A flow shop with more rules. `kernels.variants` has its subclasses and its kernels."""
+
+    __slots__ = ()
+
+
+class VariantCost(VariantShop):
+    __slots__ = ()
+
+
 def by_shop(implementations: dict[type[Shop], Callable[..., Any]]) -> Callable[..., Any]:
     """A function for kernels, of which only the implementation for its first argument's class is compiled.
 
-    The entry for `Shop` serves the classes that have none.
+    A class that has no entry takes its nearest base's.
     """
 
     def chosen(*arguments: Any) -> Any:
@@ -71,10 +84,19 @@ def by_shop(implementations: dict[type[Shop], Callable[..., Any]]) -> Callable[.
 
     @overload(chosen, jit_options=INLINE_OPTIONS, strict=False)
     def choose(*arguments: Any) -> Any:
-        return implementations.get(arguments[0].instance_class) or implementations[Shop]
+        return next(implementations[kind] for kind in arguments[0].instance_class.mro() if kind in implementations)
 
     return chosen
 
 
-sums_costs = by_shop({FlowCost: lambda shop: True, ReentrantCost: lambda shop: True, Shop: lambda shop: False})
-is_flow = by_shop({FlowCost: lambda shop: True, FlowMakespan: lambda shop: True, Shop: lambda shop: False})
+def _is_one_of(*kinds: type[Shop]) -> Callable[..., Any]:
+    return by_shop({**dict.fromkeys(kinds, lambda shop: True), Shop: lambda shop: False})
+
+
+sums_costs = _is_one_of(FlowCost, ReentrantCost, VariantCost)
+is_flow = _is_one_of(FlowCost, FlowMakespan, VariantShop)
+
+
+@inline
+def job_cost(shop: Shop, job: int, end: int) -> int:
+    return peek(shop.terms, (WEIGHT, job)) * max(0, end - peek(shop.terms, (DUE, job)))

@@ -36,7 +36,7 @@ def reinsert_jobs(shop: Shop, search: SequenceState, work: int) -> bool:
             fill_tails(shop, order, length, max(tails_from, first), first)
             heads_to, tails_from = max(heads_to, stop), min(tails_from, first)
             best_reinsertions(shop, order, length, first, stop - first, below(stream, 2) == 0)
-            lane = _draw_lane(shop, stream, stop - first, min(value, _least_value(shop, stop - first)))
+            lane = draw_lane(shop, stream, stop - first, min(value, least_value(shop, stop - first)))
             if lane >= 0:
                 source, target, value = first + lane, shop.places[lane], shop.values[lane]
                 apply_move(order, INSERT, source, target)
@@ -85,7 +85,7 @@ def move_jobs(shop: Shop, search: SequenceState, insert_share: float, work: int)
         scan(shop, order, jobs, (kind, source, first), count, limit)
         if first <= source < first + count:
             shop.values[source - first] = NO_CUTOFF
-        lane = _draw_lane(shop, stream, count, limit if status.heat else min(limit, _least_value(shop, count)))
+        lane = draw_lane(shop, stream, count, limit if status.heat else min(limit, least_value(shop, count)))
         status.failures += 1
         if lane >= 0:
             apply_move(order, kind, source, first + lane)
@@ -106,13 +106,13 @@ def tolerance(stream: Stream, temperature: float) -> int:
 
 
 @inline
-def _least_value(shop: Shop, count: int) -> int:
+def least_value(shop: Shop, count: int) -> int:
     numbers = lanes.lane_numbers(lanes.splat(shop.front, 0))
     return lanes.least(lanes.where(numbers < count, lanes.load_like(numbers, shop.values, 0), NO_CUTOFF))
 
 
 @inline
-def _draw_lane(shop: Shop, stream: Stream, count: int, limit: int) -> int:
+def draw_lane(shop: Shop, stream: Stream, count: int, limit: int) -> int:
     """One of the first `count` lanes whose value is within the limit, or -1 if there is none."""
     numbers = lanes.lane_numbers(lanes.splat(shop.front, 0))
     within = lanes.bits((numbers < count) & (lanes.load_like(numbers, shop.values, 0) <= limit))

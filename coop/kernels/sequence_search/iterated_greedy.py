@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import inline, kernel
 from coop.kernels.permutation.neighbourhoods import copy, evaluate
-from coop.kernels.permutation.schedules import DUE, WEIGHT
-from coop.kernels.permutation.shops import FlowMakespan, Order, Shop, by_shop, sums_costs
+from coop.kernels.permutation.shops import DUE, WEIGHT, FlowMakespan, Order, Shop, by_shop, sums_costs
 from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, uniform
 from coop.kernels.sequence_search.greedy_moves import move_jobs, reinsert_jobs, tolerance
 from coop.kernels.sequence_search.steps import NO_VALUE, may_go_on, neh_step, remove_jobs
+from coop.kernels.sequence_search.variant_moves import move_among_factories, move_segments
+from coop.kernels.variants.shops import FactoryMakespan, SegmentShop
 
 BUILDING, IMPROVING, ANNEALING = range(3)
 _FIRST_ROUNDS = 16  # of the first annealing
@@ -29,6 +30,8 @@ class GreedyRules(NamedTuple):
     growth: float
     mean_time: float
     iterations_per_round: float
+    longest_segment: int
+    penalty: int
 
 
 class GreedyState(NamedTuple):
@@ -42,6 +45,10 @@ class GreedyState(NamedTuple):
 _local_search = by_shop(
     {
         FlowMakespan: lambda shop, search, rules, work: reinsert_jobs(shop, search, work),
+        SegmentShop: lambda shop, search, rules, work: move_segments(shop, search, rules.longest_segment, work),
+        FactoryMakespan: lambda shop, search, rules, work: move_among_factories(
+            shop, search, rules.penalty, rules.insert_share, work
+        ),
         Shop: lambda shop, search, rules, work: move_jobs(shop, search, rules.insert_share, work),
     }
 )

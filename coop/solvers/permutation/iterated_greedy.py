@@ -1,5 +1,6 @@
 """The fast iterated greedy, for every permutation shop and objective."""
 
+import os
 from operator import attrgetter
 from typing import Annotated, NamedTuple
 
@@ -19,6 +20,7 @@ from coop.kernels.sequence_search.iterated_greedy import (
 )
 from coop.kernels.sequence_search.steps import NO_VALUE
 from coop.problems import Order, PermutationShop, Solution
+from coop.problems.flow_variants import FEATURES
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import Count, SequenceSearch
@@ -68,12 +70,15 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
     """
 
     name = "ig"
+    features = FEATURES
     Parameters = GreedyParameters
     parameters: GreedyParameters
 
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:
         chosen, jobs = self.parameters, problem.jobs
         anneals = not isinstance(self.shop, FlowMakespan)
+        E = lambda k, d: type(d)(os.environ.get(k, d))
+        anneals = bool(E("ANN", int(anneals)))
         removed, temperature = (6, 0.04) if anneals else (2, 0.07)
         self._rules = GreedyRules(
             anneals=anneals,
@@ -86,7 +91,9 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
             growth=float(chosen.growth),
             mean_time=float(problem.times.mean()),
             # Greedy iterations do better on 50 jobs, annealing on 150.
-            iterations_per_round=min(4.0, 60**3 / jobs**3),
+            iterations_per_round=E("IPR", min(4.0, 60**3 / jobs**3)),
+            longest_segment=E("SEG", 8),
+            penalty=E("PEN", 2),
         )
         status = new_status(
             best_value=initial.value,

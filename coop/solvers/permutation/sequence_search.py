@@ -60,7 +60,10 @@ class SequenceSearch(CompiledSolver):
 
 
 def neh_priority(problem: PermutationShop) -> Order:
-    """Longest job first for makespan, shortest first for flowtime, earliest due date first for tardiness."""
+    """Longest job first for makespan, shortest first for flowtime, earliest due date first for tardiness.
+
+    The numbers that part factories go before all jobs.
+    """
     lengths = problem.level_times.sum(axis=(1, 2))
     key = {"makespan": -lengths, "flowtime": lengths}.get(problem.objective, problem.cost_terms[0])
-    return np.argsort(key, kind="stable").astype(np.int32)
+    return np.append(np.arange(problem.jobs, problem.size), np.argsort(key, kind="stable")).astype(np.int32)
