@@ -11,6 +11,7 @@ _HOMES = {
     "beam": "beam.iterative_beam.IterativeBeam",
     "window-beam": "beam.window_beam.WindowBeam",
     "branch-and-bound": "exact.branch_and_bound.BranchAndBound",
+    "eax": "permutation.edge_assembly.EdgeAssembly",
     "pararach1": "permutation.pararach.Pararach1",
     "pararach2": "permutation.pararach.Pararach2",
     "hts": "permutation.hybrid_tabu.HybridTabu",

@@ -48,7 +48,7 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
     if isinstance(problem, Shop):
         return _general_members(problem)
     if problem.features:
-        return [Member("ig")]
+        return [Member("ig" if refusal(solver_class("eax"), problem) else "eax")]
     papers = [member.solver for member in _papers(problem)]
     if rank in range(31, 32 * len(papers), 32):
         return [Member(papers[rank // 32])]
