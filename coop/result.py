@@ -5,6 +5,9 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from coop.problems import Operation, Order, PermutationShop, Problem
+from coop.problems.flow_variants import factory_sequences
+from coop.problems.problem import FactoryOperation
+from coop.problems.variant_names import variant_words
 from coop.proof import Proof
 from coop.settings import Settings
 from coop.timetable import Value, job_outcomes, labels, operation_records, replanned_at, time_text
@@ -105,12 +108,22 @@ class Result:
 
     @property
     def sequence(self) -> list[int] | None:
-        """The jobs in the order that every machine takes them. None for a job shop or a general shop."""
-        return self.order.tolist() if isinstance(self.problem, PermutationShop) else None
+        """The jobs in the order that every machine takes them. None but for a flow shop with one factory."""
+        return self.sequences[0] if self.sequences and self.problem.factories == 1 else None
+
+    @property
+    def sequences(self) -> list[list[int]] | None:
+        """The sequence of each factory, which may be empty. None for a job shop or a general shop."""
+        if not isinstance(self.problem, PermutationShop):
+            return None
+        return [sequence.tolist() for sequence in factory_sequences(self.order, self.problem.jobs)]
 
     @cached_property
-    def schedule(self) -> list[Operation]:
-        """A named tuple (job, machine, start, end) for each operation: job by job, in route order."""
+    def schedule(self) -> list[Operation] | list[FactoryOperation]:
+        """A named tuple (job, machine, start, end) for each operation: job by job, in route order.
+
+        With several factories, `factory` comes fifth, and `machine` counts within it.
+        """
         return self.problem.schedule(self.order)
 
     @property
@@ -124,9 +137,11 @@ class Result:
         names = {"job_names": problem.job_names, "machine_names": problem.machine_names}
         # But for `elapsed`, a deterministic run always gives the same object.
         untimed = {"nodes_per_second": None, "time_left": None} if self.settings.deterministic else {}
+        sequences = [[job + 1 for job in each] for each in self.sequences or ()]
         return {
             "instance": problem.name,
             "problem": problem.kind,
+            **self._variant(),
             "objective": problem.objective,
             "jobs": problem.jobs,
             "machines": problem.machines,
@@ -135,6 +150,7 @@ class Result:
             "best_known": self.best_known,
             "optimal": self.optimal,
             "sequence": sequence and [job + 1 for job in sequence],
+            **({"sequences": sequences} if problem.factories > 1 else {}),
             "schedule": operation_records(problem, self.order),
             **{key: list(given) for key, given in names.items() if given},
             **({} if now is None else {"now": now}),
@@ -151,11 +167,19 @@ class Result:
             "proof": self.proof and self.proof._asdict() | untimed,
         }
 
+    def _variant(self) -> dict[str, Any]:
+        if not (isinstance(self.problem, PermutationShop) and self.problem.features):
+            return {}
+        variant = self.problem.variant
+        has = {"releases": variant.releases is not None, "setups": variant.setups is not None}
+        return {"variant": variant._asdict() | has | {"factories": self.problem.factories}}
+
     def summary(self) -> str:
         """Returns the lines that `coop solve` prints. Jobs go by their names, or count from 1."""
         problem = self.problem
+        about = [f"{problem.jobs} jobs", f"{problem.machines} machines", *variant_words(problem)]
         rows = {
-            "instance": f"{problem.name or 'unnamed'} ({problem.jobs} jobs, {problem.machines} machines)",
+            "instance": f"{problem.name or 'unnamed'} ({', '.join(about)})",
             problem.objective: f"{self.value}{' (optimal)' if self.optimal else ''}",
             "lower bound": f"{self.lower_bound}{self._gap(self.lower_bound)}",
         }
@@ -170,9 +194,10 @@ class Result:
         ending = "not ended" if self.stopped_by == "running" else f"stopped by: {self.stopped_by}"
         ranks = f"{len(self.islands)} rank{'' if len(self.islands) == 1 else 's'}"
         rows["search"] = f"{self.elapsed:.1f} s on {ranks}, seed {self.seed}, {ending}"
-        if self.sequence is not None:
-            names = labels(problem)[0]
-            rows["sequence"] = (", " if problem.job_names else " ").join(names[job] for job in self.sequence)
+        names = labels(problem)[0]
+        for factory, sequence in enumerate(self.sequences or (), 1):
+            label = f"factory {factory}" if problem.factories > 1 else "sequence"
+            rows[label] = (", " if problem.job_names else " ").join(names[job] for job in sequence) or "no jobs"
         width = max(map(len, rows))
         return "\n".join(f"{label:{width}}  {printable(text)}" for label, text in rows.items())
 

@@ -29,16 +29,26 @@ def labels(problem: Problem) -> tuple[Sequence[str], Sequence[str]]:
     )
 
 
+def machine_labels(problem: Problem) -> Sequence[str]:
+    """Those of every factory, as `Problem.decode` counts them."""
+    machines = labels(problem)[1]
+    if problem.factories == 1:
+        return machines
+    return [f"F{factory + 1}: {machine}" for factory in range(problem.factories) for machine in machines]
+
+
 def operation_columns(problem: Problem, order: Order) -> dict[str, list[Any]]:
-    """The columns of the JSON and CSV schedules, job by job in route order. Jobs and machines count from 1."""
+    """The columns of the JSON and CSV schedules, job by job in route order. Their numbers count from 1."""
     table = problem.decode(order)
     columns: dict[str, list[Any]] = {
         "job": (table.job + 1).tolist(),
-        "machine": (table.machine + 1).tolist(),
+        "machine": (table.machine % problem.machines + 1).tolist(),
         "start": in_units(problem, table.start),
         "end": in_units(problem, table.end),
         "operation": (np.arange(len(table.job)) - np.searchsorted(table.job, table.job) + 1).tolist(),
     }
+    if problem.factories > 1:
+        columns["factory"] = (table.machine // problem.machines + 1).tolist()
     if {"setups", "changeovers"} & set(problem.features):
         columns |= {"setup": in_units(problem, table.setup), "setup_start": in_units(problem, table.setup_start)}
     if calendar := problem.calendar:

@@ -104,6 +104,9 @@ class Campaign:
             "memory": f"{settings.memory / 2**20:g}M",
             "problem": self.reading["problem"],
             "objective": self.reading["objective"],
+            "blocking": "on" if self.reading["blocking"] else None,
+            "no-wait": "on" if self.reading["no_wait"] else None,
+            "factories": self.reading["factories"],
         }
         for table, options in sorted(msgspec.toml.decode(settings.config()).items()):
             parts |= {f"{table}.{key}": value for key, value in sorted(options.items())}

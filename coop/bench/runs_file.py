@@ -17,6 +17,7 @@ from coop.errors import InputError
 from coop.formats.solutions.plan_csv import spreadsheet_safe
 from coop.formats.solutions.sequences import sequence_text
 from coop.formats.text import LineError, naming
+from coop.problems.variant_names import variant_suffix
 from coop.result import Result, Value, printable
 
 
@@ -42,7 +43,7 @@ class BenchRun(msgspec.Struct, kw_only=True):
         problem, known = result.problem, result.best_known
         entry = published.identify(problem)
         return cls(
-            instance=spreadsheet_safe(printable(entry.name if entry else problem.name)),
+            instance=spreadsheet_safe(printable(entry.name if entry else problem.name + variant_suffix(problem))),
             jobs=problem.jobs,
             machines=problem.machines,
             objective=problem.objective,

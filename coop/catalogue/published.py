@@ -31,13 +31,16 @@ class Published(NamedTuple):
 
 
 def fingerprint(problem: Problem) -> str:
-    """A hash of the objective and of just those numbers that it depends on."""
+    """A hash of the objective, of a flow shop's variant, and of just those numbers that it depends on."""
     permutation = isinstance(problem, PermutationShop)
     digest = hashlib.sha256(f"{permutation} {problem.objective} {problem.value_decimals} {problem.jobs}".encode())
     arrays = [*problem.operations]
     if isinstance(problem, Shop) and problem.features:
         digest.update(f"{problem.features} {[array.shape for array in problem.arrays]}".encode())
         arrays = [*problem.arrays]
+    if isinstance(problem, PermutationShop) and problem.features:
+        digest.update(f"{problem.features} {problem.factories}".encode())
+        arrays += [array for array in (problem.variant.releases, problem.variant.setups) if array is not None]
     if permutation or problem.objective != "makespan":
         arrays += problem.cost_terms
     for array in arrays:

@@ -26,6 +26,14 @@ class _About(msgspec.Struct):
     machine_names: tuple[str, ...] | None
 
 
+class _Variant(msgspec.Struct):
+    """What a flow shop's variant has besides its arrays."""
+
+    blocking: bool = False
+    no_wait: bool = False
+    factories: int = 1
+
+
 class _Calendar(msgspec.Struct):
     start: datetime
     hours: dict[str, list[str]]
@@ -48,8 +56,13 @@ def write_problem(group: h5py.Group, problem: Problem) -> None:
         arrays = problem.arrays._asdict()
         calendar = _Calendar(**problem.calendar.as_dict()) if problem.calendar else None
         write_json(group, "plant", _Plant(problem.centres, calendar))
+    elif isinstance(problem, PermutationShop):
+        variant = problem.variant
+        arrays = {"times": problem.times, "releases": variant.releases, "setups": variant.setups}
+        if problem.features:
+            write_json(group, "variant", _Variant(variant.blocking, variant.no_wait, problem.factories))
     else:
-        arrays = {"times": problem.times} if isinstance(problem, PermutationShop) else problem.operations._asdict()
+        arrays = problem.operations._asdict()
     for name, array in {**arrays, "due_dates": problem.due_dates, "weights": problem.weights}.items():
         if array is not None:
             write_array(group, name, array)
@@ -73,11 +86,15 @@ def read_problem(group: h5py.Group) -> Problem:
         built = Built(arrays, about.decimals, due_dates.counts if due_dates else None, weights)
         return Shop._of(built, objective=about.objective, centres=plant.centres, calendar=calendar, **names)
 
+    variant = read_json(group, "variant", _Variant) if "variant" in group else _Variant()
     return {"flow": FlowShop, "reentrant": ReentrantShop}[about.kind](
         Ticks(group["times"][()].astype(np.int64), about.decimals),
         due_dates=due_dates,
         weights=weights,
         objective=about.objective,
+        releases=_ticks(group, "releases", about.decimals),
+        setups=_ticks(group, "setups", about.decimals),
+        **msgspec.structs.asdict(variant),
         **names,
     )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from coop.cli.instance_options import reading_options
+from coop.cli.instance_options import READING, reading_options
 from coop.cli.running import STOPPED_WITH_WORK_LEFT, start_ranks
 from coop.cli.search_options import COUNT, DURATION, ranks_option, solver_options
 from coop.islands.mpi.detection import current_launch
@@ -68,7 +68,7 @@ def command(
 
     from coop.bench.campaign import Campaign
 
-    reading = {name: search.pop(name) for name in ("problem", "objective", "format")}
+    reading = {name: search.pop(name) for name in READING}
     search["migration"] = search["migration"] == "on"
     complete = Campaign(sources, seeds, share, time_factor, reading, search, output).carry_out()
     launch = current_launch()

@@ -9,11 +9,15 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 PROBLEMS = ("flow", "reentrant", "job", "general")
 OBJECTIVES = ("makespan", "tardiness", "weighted-tardiness", "flowtime")
+READING = ("problem", "objective", "format", "blocking", "no_wait", "factories")
 
 
 def reading_options(command: Command) -> Command:
-    """Adds `problem`, `objective` and `format`, as `coop.read` takes them."""
+    """Adds those of `READING`, as `coop.read` takes them."""
     for option in (
+        click.option("--factories", type=click.IntRange(1), metavar="N", help="A flow shop with N identical lines."),
+        click.option("--no-wait", is_flag=True, default=None, help="A flow shop whose jobs never wait on their way."),
+        click.option("--blocking", is_flag=True, default=None, help="A flow shop with no buffers between machines."),
         click.option("--format", metavar="LAYOUT", help="Settles a file that can be read in two ways."),
         click.option(
             "--objective",

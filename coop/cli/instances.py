@@ -22,7 +22,13 @@ def command(sources: tuple[str, ...], everything: bool, as_json: bool, **reading
         raise click.UsageError("give --all or an INSTANCE, not both")
     if not sources and (reading["problem"] or reading["format"]):
         raise click.UsageError("--problem and --format say how to read an INSTANCE, and none is given")
-    rows = _described(sources, reading) if sources else _catalogued(everything, reading["objective"])
+    has_variant = reading["blocking"] or reading["no_wait"] or (reading["factories"] or 1) > 1
+    if everything and has_variant:
+        raise click.UsageError("--all lists every variant, so give it without --blocking, --no-wait or --factories")
+    if sources or has_variant:
+        rows = _described(sources or ("ta001-ta120",), reading)
+    else:
+        rows = _catalogued(everything, reading["objective"])
     if as_json:
         click.echo(json.dumps(rows))
         return
@@ -58,6 +64,7 @@ def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[Row]:
     from coop.catalogue import published
     from coop.formats import read_instance
     from coop.formats.instances import expand
+    from coop.problems.variant_names import variant_words
     from coop.result import printable
 
     rows: list[Row] = []
@@ -70,6 +77,7 @@ def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[Row]:
             {
                 "instance": problem.name,
                 "problem": problem.kind,
+                "variant": ", ".join(variant_words(problem)) or None,
                 "jobs": problem.jobs,
                 "machines": problem.machines,
                 "objective": problem.objective,
@@ -79,4 +87,7 @@ def _described(sources: tuple[str, ...], options: dict[str, Any]) -> list[Row]:
                 "layout": layout,
             }
         )
+    if not any(row["variant"] for row in rows):
+        for row in rows:
+            del row["variant"]
     return rows

@@ -11,7 +11,7 @@ from typing import Any, cast
 
 import click
 
-from coop.cli.instance_options import reading_options
+from coop.cli.instance_options import READING, reading_options
 from coop.cli.search_options import COUNT, DURATION, search_options
 from coop.errors import InputError
 from coop.log import warn
@@ -116,12 +116,13 @@ def _checked_name(instance: str, options: dict[str, Any]) -> str:
     """Finds the mistakes now that the job would find after a day in the queue."""
     from coop.formats import read
     from coop.islands.island.solver_specs import specs_for
+    from coop.problems.variant_names import variant_suffix
     from coop.run_setup import new_run
 
     search = dict(options)
-    problem = read(instance, **{name: search.pop(name) for name in ("problem", "objective", "format")})
+    problem = read(instance, **{name: search.pop(name) for name in READING})
     specs_for(new_run(problem, iterations=None, migration=True, deterministic=False, **search), {}, 0, 1)
-    return problem.name
+    return problem.name + variant_suffix(problem)
 
 
 def _check_checkpoint(path: str) -> None:
@@ -179,4 +180,4 @@ def _quoted_for_sbatch(directive: str) -> str:
 
 def _option(name: str, value: object) -> str:
     text = str(value).removesuffix(".0") if isinstance(value, float) else value
-    return f"--{name.replace('_', '-')}={text}"
+    return f"--{name.replace('_', '-')}" + ("" if value is True else f"={text}")

@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from coop.cli.instance_options import instance_options
+from coop.cli.instance_options import READING, instance_options
 from coop.cli.running import check_output, run_search
 from coop.cli.search_options import COUNT, DURATION, output_options, ranks_option, search_options
 
@@ -30,7 +30,7 @@ def command(instance: tuple[str, ...], checkpoint: str | None, overwrite: bool, 
     INSTANCE is a path, PATH:NAME or PATH:NUMBER in a file that holds several, or a name such as ta051. Several
     files are read as the parts of one shop.
     """
-    reading_options = {name: options.pop(name) for name in ("problem", "objective", "format")}
+    reading_options = {name: options.pop(name) for name in READING}
     running_options = {name: options.pop(name) for name in ("ranks", "output", "as_json")}
 
     def plan() -> "RunState":

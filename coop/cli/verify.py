@@ -35,6 +35,10 @@ def command(instance: tuple[str, ...], solution: Path, value: Decimal | None, no
     if isinstance(claim, Stated):
         options["problem"] = options["problem"] or claim.problem
         options["objective"] = options["objective"] or claim.objective
+        stated = claim.variant_options()
+        options["factories"] = options["factories"] or stated.factories
+        if not (options["blocking"] or options["no_wait"]):
+            options |= {"blocking": stated.blocking, "no_wait": stated.no_wait}
     reading = read_instance(instance, **options)
     problem = reading.problem
     click.echo(reading.describe(), err=True)

@@ -60,7 +60,10 @@ def combined_contents(files: Sequence[File]) -> Contents:
     contents = contents_of(sheets)
     for document in documents:
         contents = Contents(
-            contents.tables + document.tables, contents.calendars + document.calendars, contents.notes + document.notes
+            contents.tables + document.tables,
+            contents.calendars + document.calendars,
+            contents.notes + document.notes,
+            contents.statements + document.statements,
         )
     contents.notes.extend(notes)
     return contents

@@ -22,6 +22,7 @@ from coop.formats.tables.kinds import RivalTables, sort_tables
 from coop.formats.tables.reader import read_tables
 from coop.formats.tables.workbook import ZIP_MARK, choice_needed, sheets_with_tables
 from coop.formats.text import decode, naming, natural_key, read_bytes
+from coop.formats.variant_options import VariantOptions
 from coop.problems import KINDS, Objective, Problem
 from coop.problems.ticks import Ticks
 from coop.result import printable
@@ -38,6 +39,9 @@ def read(
     problem: str | None = None,
     objective: Objective | None = None,
     format: str | None = None,
+    blocking: bool | None = None,
+    no_wait: bool | None = None,
+    factories: int | None = None,
 ) -> Problem:
     """Reads an instance from a CSV, Excel, JSON or research file, or makes one of Taillard's flow shops.
 
@@ -51,14 +55,25 @@ def read(
             if there are due dates; and weighted tardiness if there are weights too. A plain job shop stays at makespan.
         format: The layout, such as "job-rows" or "wide". It is needed only for a file that fits several, and the
             error then names them.
+        blocking, no_wait, factories: A flow shop's variant, as `FlowShop` takes them. By default they are as the file
+            says. One that contradicts the file wins, with a note.
 
     Returns:
         A `FlowShop`, `ReentrantShop`, `JobShop` or `Shop`.
 
     Raises:
-        InputError: The file is missing, malformed or ambiguous, or does not suit `problem` or `objective`.
+        InputError: The file is missing, malformed or ambiguous, or does not suit the other arguments.
     """
-    reading = read_instance(source, *more, problem=problem, objective=objective, format=format)
+    reading = read_instance(
+        source,
+        *more,
+        problem=problem,
+        objective=objective,
+        format=format,
+        blocking=blocking,
+        no_wait=no_wait,
+        factories=factories,
+    )
     reading.log_notes()
     return reading.problem
 
@@ -69,29 +84,34 @@ def read_instance(
     problem: str | None = None,
     objective: Objective | None = None,
     format: str | None = None,
+    blocking: bool | None = None,
+    no_wait: bool | None = None,
+    factories: int | None = None,
 ) -> Reading:
     """As `read`, but returns the layout and the notes too, and logs nothing."""
     for option, value, choices in ("problem", problem, KINDS), ("format", format, FORMATS):
         if value is not None and value not in choices:
             raise InputError(f"unknown {option} {value!r}; choose from {', '.join(choices)}")
+    options = VariantOptions(blocking, no_wait, factories)
+    options.check()
     sources = [os.fspath(each) for each in (*([source] if isinstance(source, str | os.PathLike) else source), *more)]
     if len(sources) != 1:
-        return _read_files(sources, problem, objective, format)
+        return pose(_read_files(sources, problem, format), problem, objective, options)
     (source,) = sources
     if not os.path.isfile(source) and (built_in := published.named(source)):
         shop = ShopData.in_line("from Taillard's generator", Ticks(built_in.times, 0))
         shop.name = built_in.name
         with naming(source):
-            return pose(shop, problem, objective)
+            return pose(shop, problem, objective, options)
 
     path, choice = _locate(source)
     with naming(path):
         shop, problem = _read_file(path, choice, problem, format)
         shop.name = shop.name or path.stem + (f":{choice}" if choice else "")
-        return pose(shop, problem, objective)
+        return pose(shop, problem, objective, options)
 
 
-def _read_files(sources: Sequence[str], kind: str | None, objective: Objective | None, format: str | None) -> Reading:
+def _read_files(sources: Sequence[str], kind: str | None, format: str | None) -> ShopData:
     _check_format(format, "a shop in several files")
     if not sources or not all(os.path.exists(source) for source in sources if published.named(source)):
         raise InputError("give one instance, or the files that together describe one shop")
@@ -99,7 +119,7 @@ def _read_files(sources: Sequence[str], kind: str | None, objective: Objective |
     contents = combined_contents(files)
     shop = read_tables(contents, kind, format)  # Each table's errors name its file.
     shop.name = shared_name(files) or "+".join(path.stem for path, _ in files)
-    return pose(shop, kind, objective)
+    return shop
 
 
 def expand(sources: Iterable[str]) -> list[str]:

@@ -22,6 +22,7 @@ from coop.formats.tables.table import from_csv
 from coop.formats.text import decode, naming, read_bytes
 from coop.problems import PermutationShop, Problem, ReentrantShop, Shop
 from coop.problems.ticks import Integers
+from coop.problems.variant_names import variant_words
 from coop.result import Result
 
 PathLike = str | os.PathLike[str]
@@ -33,7 +34,7 @@ _WRITERS: dict[str, Callable[[Result], bytes]] = {
 }
 _AS_WRITTEN_HERE = re.compile(
     r'\{"instance": .*, "lower_bound": '
-    r"|job,machine,start,end(,(operation|setup|setup_start|(setup_start|start|end)_date|started))*\n"
+    r"|job,machine,start,end(,(operation|factory|setup|setup_start|(setup_start|start|end)_date|started))*\n"
 )
 
 
@@ -93,6 +94,8 @@ def instance_text(problem: Problem) -> str:
     """A problem's numbers in a layout that can be read in one way only."""
     if isinstance(problem, Shop):
         raise InputError("a general shop cannot be written in the layout of a research file")
+    if words := variant_words(problem):
+        raise InputError(f"a flow shop with {', '.join(words)} cannot be written in the layout of a plain one")
     if not isinstance(problem, PermutationShop):
         job, machine, time = problem.operations
         steps = [f"{on + 1} {length}" for on, length in zip(machine, _exact(time, problem.decimals), strict=True)]

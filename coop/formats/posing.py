@@ -11,41 +11,79 @@ import numpy as np
 from coop.errors import InputError
 from coop.formats.reading import Reading
 from coop.formats.shop_data import ShopData, as_decimals
+from coop.formats.variant_options import NO_OPTIONS, VariantOptions, chosen_variant
 from coop.problems import KINDS, FlowShop, Job, JobShop, Objective, Problem, ReentrantShop, Shop, Step
+from coop.problems.flow_variants import Variant
 from coop.problems.general.arrays import NO_DUE_DATE
-from coop.problems.general.building import Built, build
+from coop.problems.general.building import MOST_CHANGEOVERS, Built, build
+from coop.problems.general.parts import Changeovers
 from coop.problems.objectives import unused_data
 from coop.problems.ticks import Ticks
 
 
-def pose(shop: ShopData, kind: str | None = None, objective: Objective | None = None) -> Reading:
+def pose(
+    shop: ShopData, kind: str | None = None, objective: Objective | None = None, options: VariantOptions = NO_OPTIONS
+) -> Reading:
     """Poses the shop as the given kind of problem, or else as the narrowest kind that holds all of it."""
+    variant, variant_notes = chosen_variant(shop.statements, options)
     built = _build(shop) if _may_be_general(shop) else None
-    needs = [*built.arrays.features] if built else []
-    if shop.operation is not None and not needs:  # A work centre and its only machine, given as a choice.
-        needs = ["alternatives"]
-    needs += ["a calendar"] * bool(shop.calendar) + ["jobs without due dates"] * _lacks_due_dates(shop)
+    needs = _needs(shop, built)
+    # A planner's machines may take the jobs in different orders to save changeovers, unless a flow shop is asked for.
+    is_line = shop.setup_matrices or kind == "flow" or variant.features or any(options)
+    beyond_line = [need for need in needs if need != "releases" and not (need == "changeovers" and is_line)]
+    plain = _without_centres(shop, built) if built and not beyond_line else shop
+    if variant.features:
+        _check_is_flow_shop(plain, variant, beyond_line, kind)
+    if kind == "flow" or (kind is None and plain.levels == 1 and not beyond_line):
+        needs = beyond_line
     if needs and kind in ("flow", "reentrant"):
         raise InputError(f"the shop has {', '.join(needs)}, so --problem {kind} does not fit")
-    plain = _without_centres(shop, built) if built and not needs else shop
-    natural = "job" if needs or not plain.levels else "flow" if plain.levels == 1 else "reentrant"
+    natural = "job" if needs else _kind_of_routes(plain)
     if list(KINDS).index(kind or natural) < list(KINDS).index(natural):
         raise InputError(f"the routes are those of a {KINDS[natural]}, so --problem {kind} does not fit")
 
-    notes = list(shop.notes)
+    notes = shop.notes + variant_notes
     by_default = objective is None and (shop.prefers_makespan or not shop.due_dates)
     problem: Problem
     if (kind or natural) in ("flow", "reentrant"):
-        problem = _permutation_shop(plain, kind or natural, objective)
+        problem = _permutation_shop(plain, kind or natural, objective, _variant_arguments(plain, built, variant))
     elif kind != "general" and not needs and (by_default or objective == "makespan"):
         problem = _job_shop(plain)
         notes += _unused_by_job_shop(shop)
     else:
+        if shop.setup_matrices:
+            built = _build(replace(shop, changeovers=_as_changeovers(shop, shop.setup_matrices)))
         problem = _general_shop(shop, built or _build(shop), objective)
         if kind is None and shop.levels and shop.machines > 1 and "alternatives" not in needs:
             notes.append("the jobs share one route, but each machine may take them in its own order")
     notes += unused_data(problem) + _out_of_reach(problem)
     return Reading(problem, shop.layout, tuple(notes), shop.job_noun)
+
+
+def _needs(shop: ShopData, built: Built | None) -> list[str]:
+    """What the shop has beyond a plain one."""
+    needs = [*built.arrays.features] if built else []
+    if shop.operation is not None and not needs:  # A work centre and its only machine, given as a choice.
+        needs = ["alternatives"]
+    needs += ["changeovers"] * bool(shop.setup_matrices and shop.setup_matrices.counts.any())
+    return needs + ["a calendar"] * bool(shop.calendar) + ["jobs without due dates"] * _lacks_due_dates(shop)
+
+
+def _kind_of_routes(shop: ShopData) -> str:
+    return "job" if not shop.levels else "flow" if shop.levels == 1 else "reentrant"
+
+
+def _check_is_flow_shop(shop: ShopData, variant: Variant, needs: Sequence[str], kind: str | None) -> None:
+    if needs:
+        cause = f"this shop has {', '.join('fixed setups' if need == 'setups' else need for need in needs)}"
+    elif shop.levels != 1:
+        cause = f"the routes are those of a {KINDS[_kind_of_routes(shop)]}"
+    elif kind not in (None, "flow"):
+        cause = f"--problem {kind} asks for a {KINDS[kind]}"
+    else:
+        return
+    rules = " and ".join("several factories" if name == "factories" else name for name in variant.features)
+    raise InputError(f"only a permutation flow shop can have {rules}, and {cause}")
 
 
 def _may_be_general(shop: ShopData) -> bool:
@@ -74,11 +112,33 @@ def _labels(shop: ShopData) -> dict[str, Any]:
     return {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
 
 
-def _permutation_shop(shop: ShopData, kind: str, objective: Objective | None) -> Problem:
+def _permutation_shop(shop: ShopData, kind: str, objective: Objective | None, variant: dict[str, Any]) -> Problem:
     shape = (-1, shop.machines) if kind == "flow" else (-1, shop.levels, shop.machines)
     times = Ticks(shop.time.counts.reshape(shape), shop.time.decimals)
     make = FlowShop if kind == "flow" else ReentrantShop
-    return make(times, due_dates=shop.due_dates, weights=shop.weights, objective=objective, **_labels(shop))
+    return make(times, due_dates=shop.due_dates, weights=shop.weights, objective=objective, **variant, **_labels(shop))
+
+
+def _variant_arguments(shop: ShopData, built: Built | None, variant: Variant) -> dict[str, Any]:
+    arguments = variant._asdict() | {"setups": shop.setup_matrices}
+    if built is None:
+        return arguments
+    arrays = built.arrays
+    if arrays.release.any():
+        arguments["releases"] = Ticks(arrays.release, built.decimals)
+    if arrays.changeovers.any():
+        if shop.machines * len(arrays.family) ** 2 > MOST_CHANGEOVERS:
+            raise InputError(f"{len(arrays.family):,} jobs are too many for a flow shop with changeovers")
+        tables = arrays.changeover_table[arrays.machine[: shop.machines]]
+        arguments["setups"] = Ticks(arrays.changeovers[np.ix_(tables, arrays.family, arrays.family)], built.decimals)
+    return arguments
+
+
+def _as_changeovers(shop: ShopData, matrices: Ticks) -> Changeovers:
+    cells, jobs = iter(as_decimals(matrices)), shop.job_labels
+    return {
+        machine: {before: dict(zip(jobs, cells, strict=False)) for before in jobs} for machine in shop.machine_labels
+    }
 
 
 def _job_shop(shop: ShopData) -> JobShop:
@@ -154,6 +214,7 @@ def _out_of_reach(problem: Problem) -> list[str]:
         waits = arrays.release.max() + arrays.downtime.max(initial=0) + arrays.changeovers.max() * problem.size
         horizon = waits + sum(times.sum(dtype=float) for times in (arrays.time, arrays.setup, arrays.transport))
     else:
-        horizon = problem.operations.time.sum()
+        waits = problem.variant.longest_wait if isinstance(problem, FlowShop) else 0
+        horizon = waits + problem.operations.time.sum()
     advice = "" if problem.calendar else "; due dates must be in the unit of the times, counted from the start"
     return [f"no job can be late{advice}"] if problem.due_dates.min() > horizon else []

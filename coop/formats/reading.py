@@ -5,6 +5,7 @@ from typing import NamedTuple
 from coop.formats.text import counted
 from coop.log import announce
 from coop.problems import KINDS, Problem, ReentrantShop, Shop
+from coop.problems.variant_names import variant_words
 from coop.result import printable
 
 
@@ -31,7 +32,7 @@ def _plain(problem: Problem) -> str:
     sizes = [counted(problem.jobs, "job"), counted(problem.machines, "machine")]
     if isinstance(problem, ReentrantShop):
         sizes.append(counted(problem.levels, "level"))
-    return ", ".join([*sizes, problem.objective])
+    return ", ".join([*sizes, *variant_words(problem), problem.objective])
 
 
 def _general(shop: Shop, job_noun: str) -> str:

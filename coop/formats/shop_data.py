@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from coop.formats.statements import Statement
 from coop.problems import Calendar, Machine
 from coop.problems.general.parts import Changeovers
 from coop.problems.ticks import Integers, Ticks
@@ -33,8 +34,9 @@ class ShopData:
     job_noun: str = "job"
     # In the layouts of version 0.1, a job shop is solved for makespan by default even if it has due dates.
     prefers_makespan: bool = True
+    statements: list[Statement] = field(default_factory=list)
 
-    # What only a general shop can hold. The first three go by entry, the next three by job.
+    # What a plain shop cannot hold. The first three go by entry, the next three by job.
     operation: Integers | None = None
     setup: Ticks | None = None
     transport: Ticks | None = None
@@ -43,6 +45,7 @@ class ShopData:
     predecessors: Sequence[Sequence[str]] | None = None
     plant: Sequence[Machine] | None = None
     changeovers: Changeovers | None = None
+    setup_matrices: Ticks | None = None  # A research file's changeovers: [machine, job before, job after]
     calendar: Calendar | None = None
 
     @classmethod

@@ -54,6 +54,16 @@ class Operation(NamedTuple):
     end: int | float
 
 
+class FactoryOperation(NamedTuple):
+    """An `Operation` in a shop with several factories. They count from 0, and machines count within each."""
+
+    job: int
+    machine: int
+    start: int | float
+    end: int | float
+    factory: int
+
+
 class Operations(NamedTuple):
     """All operations as parallel arrays: job by job, each job's in route order."""
 
@@ -212,18 +222,22 @@ class Problem(ABC):
         start = end - time
         return Timetable(job, machine, start, end, start, np.zeros_like(time))
 
-    def schedule(self, order: Order) -> list[Operation]:
+    def schedule(self, order: Order) -> list[Operation] | list[FactoryOperation]:
         """Gives the start and end of every operation, each as early as an order allows.
 
         Args:
             order: A feasible order, such as `Solution.order`.
 
         Returns:
-            A named tuple (job, machine, start, end) for each of `operations`, in the user's units.
+            A named tuple (job, machine, start, end) for each of `operations`, in the user's units. With several
+            factories, `factory` comes fifth, and `machine` counts within it.
         """
         job, machine, start, end = (column.tolist() for column in self.decode(order)[:4])
         if self.decimals:
             start, end = ([from_ticks(count, self.decimals) for count in column] for column in (start, end))
+        if self.factories > 1:
+            factory, machine = (column.tolist() for column in np.divmod(machine, self.machines))
+            return list(map(FactoryOperation, job, machine, start, end, factory))
         return list(map(Operation, job, machine, start, end))
 
     @property

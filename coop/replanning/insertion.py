@@ -35,8 +35,8 @@ def starting_solution(problem: Problem, rules: Rules, kept: Sequence[ScheduledOp
     solutions = []
     for delay in _DELAYS if has_new_jobs else _DELAYS[:1]:
         spans = _with_new_work(shop, planned, delay)
-        is_permutation = isinstance(problem, PermutationShop)
-        solutions.append(problem.solution(_sequence(shop, spans) if is_permutation else _order(shop, spans, modes)))
+        order = _sequence(shop, spans) if isinstance(problem, PermutationShop) else _order(shop, spans, modes)
+        solutions.append(problem.solution(_in_factories(problem, order, kept) if problem.factories > 1 else order))
     return min(solutions, key=lambda solution: solution.value)
 
 
@@ -61,6 +61,20 @@ def _with_new_work(shop: Shop, planned: Times, delay: float) -> Times:
 def _sequence(shop: Shop, spans: Times) -> list[int]:
     by_job = spans.reshape(shop.jobs, -1)
     return np.lexsort((by_job.sum(axis=1), by_job[:, 0])).tolist()
+
+
+def _in_factories(problem: Problem, sequence: Sequence[int], kept: Sequence[ScheduledOperation]) -> list[int]:
+    """A job stays in its factory. One that has none goes to the factory with the least work."""
+    planned = {row.job: row.factory - 1 for row in kept if row.factory and 1 <= row.factory <= problem.factories}
+    factory = np.array([planned.get(job, -1) for job in labels(problem)[0]])
+    work = problem.operations.time.reshape(problem.jobs, -1).sum(axis=1)
+    loads = np.array([work[factory == each].sum() for each in range(problem.factories)])
+    for job in sequence:
+        if factory[job] < 0:
+            factory[job] = loads.argmin()
+            loads[factory[job]] += work[job]
+    sequences = ([job for job in sequence if factory[job] == each] for each in range(problem.factories))
+    return [item for each, own in enumerate(sequences) for item in (*own, problem.jobs + each)][:-1]
 
 
 def _order(shop: Shop, spans: Times, modes: Sequence[int]) -> list[int]:

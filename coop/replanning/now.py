@@ -12,6 +12,7 @@ from coop.formats.numerals import NUMBER
 from coop.formats.solutions.feasibility import check_succession
 from coop.formats.solutions.plan import ScheduledOperation, trimmed
 from coop.formats.solutions.rules import Rules
+from coop.formats.solutions.started import check_can_replan
 from coop.formats.text import quoted
 from coop.problems import Problem, Shop
 from coop.problems.ticks import Ticks, exact, to_ticks
@@ -21,6 +22,7 @@ Now = int | float | Decimal | datetime | str
 
 def now_in_units(now: Now, problem: Problem) -> Decimal:
     """It is negative for a date before the calendar's start."""
+    check_can_replan(problem)
     moment = now if isinstance(now, date) else _parsed(str(now).strip())
     if isinstance(moment, Decimal):
         if moment < 0:

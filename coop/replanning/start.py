@@ -14,7 +14,7 @@ from coop.formats.solutions.stated import Stated
 from coop.formats.text import counted, listed, naming
 from coop.log import announce
 from coop.problems import KINDS, Order, PermutationShop, Problem, Shop, Solution
-from coop.problems.general.from_plain import as_shop
+from coop.problems.general.from_plain import as_shop, relaxed_shop
 from coop.replanning.changes import Carried, carried_over
 from coop.replanning.insertion import starting_solution
 from coop.replanning.now import Now, now_in_units, replanned
@@ -71,7 +71,9 @@ def _check_is_same_shop(claim: Stated, problem: Problem) -> None:
 
 def _has_sequence_for(claim: Stated, problem: Problem) -> bool:
     same_names = sorted(claim.job_names or ()) == sorted(problem.job_names or ())
-    return isinstance(problem, PermutationShop) and len(claim.sequence or ()) == problem.jobs and same_names
+    lengths = list(map(len, claim.sequences_for(problem) or ()))
+    same_sizes = (len(lengths), sum(lengths)) == (problem.factories, problem.jobs)
+    return isinstance(problem, PermutationShop) and same_sizes and same_names
 
 
 def _plan_of_solution(problem: Problem, solution: Solution) -> Plan:
@@ -86,7 +88,7 @@ def _held_back(problem: Problem, now: Decimal) -> Problem:
 
 
 def _from_plan(problem: Problem, plan: Plan, now: Decimal | None) -> tuple[Problem, Solution]:
-    rules = Rules(as_shop(problem), plan.tolerance)
+    rules = Rules(relaxed_shop(problem), plan.tolerance)
     carried = carried_over(rules, plan)
     for note in *(f"{text}; going by {trusted}" for text, trusted in plan.contradictions), *carried.notes:
         _note(note)

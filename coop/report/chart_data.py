@@ -8,7 +8,7 @@ from coop.problems import Shop
 from coop.report.date_axis import date_marks
 from coop.report.timeline import Timeline, telling_lengths
 from coop.result import Result
-from coop.timetable import labels, operation_columns
+from coop.timetable import labels, machine_labels, operation_columns
 
 _EPOCH = datetime(1970, 1, 1)
 
@@ -16,12 +16,13 @@ _EPOCH = datetime(1970, 1, 1)
 def chart_data(result: Result, line: Timeline) -> str:
     """JSON, with times in ticks."""
     problem = result.problem
-    jobs, machines = labels(problem)
+    jobs, machines = labels(problem)[0], machine_labels(problem)
     ticks_per_unit = 10**problem.decimals
     chart: dict[str, Any] = {
         **{key: getattr(line, key).tolist() for key in ("job", "machine", "start", "end", "tardiness", "downtime")},
         "setupStart": line.setup_start.tolist() if line.setup.any() else [],
         "setup": line.setup.tolist() if line.setup.any() else [],
+        "blocked": line.blocked.tolist(),
         "extent": line.extent,
         "now": line.now,
         "critical": line.critical_path,

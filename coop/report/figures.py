@@ -11,7 +11,8 @@ AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def size(plot: str, result: Result) -> tuple[float, float]:
-    return (12, min(10, 1.6 + 0.3 * result.problem.machines)) if plot == "gantt" else (6.4, 4.2)
+    rows = result.problem.machines * result.problem.factories
+    return (12, min(10, 1.6 + 0.3 * rows)) if plot == "gantt" else (6.4, 4.2)
 
 
 def new_axes(plot: str, result: Result) -> Axes:

@@ -10,7 +10,7 @@ const HINT = "Double-click or Ctrl + scroll to zoom, drag to pan, point at a bar
 const FONT = "11px system-ui, sans-serif";
 const INK = getComputedStyle(document.body).color;
 const colourOf = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
-const [SETUP, DOWNTIME, NOW] = ["setup", "downtime", "now"].map(colourOf);
+const [SETUP, DOWNTIME, NOW, BLOCKED] = ["setup", "downtime", "now", "blocked"].map(colourOf);
 const AXIS = 24;
 const machines = chart.machineNames.length;
 const rowHeight = Math.min(36, Math.max(Math.min(14, 4000 / machines), 620 / machines));
@@ -70,6 +70,8 @@ function draw() {
     return [edge, (row + (1 - share) / 2) * rowHeight, Math.min(width, x(end)) - edge, share * rowHeight];
   };
   chart.downtime.forEach((stop) => drawDowntime(...box(...stop, 0.8)));
+  pen.fillStyle = BLOCKED;
+  chart.blocked.map((wait) => box(...wait, 0.4)).forEach((area) => area[2] > 0 && pen.fillRect(...area));
   chart.setup.forEach((_, bar) => drawSetup(bar, box));
   chart.job.forEach((_, bar) => critical.has(bar) || drawBar(bar, box));
   critical.forEach((bar) => drawBar(bar, box));

@@ -11,9 +11,11 @@ from matplotlib.patches import Patch
 
 from coop.problems import Calendar, Problem
 from coop.problems.ticks import Integers
+from coop.problems.variant_names import variant_words
 from coop.report.date_axis import date_marks
 from coop.report.figures import AS_TEXT, finished, new_axes, shortened
 from coop.report.timeline import (
+    BLOCKED_COLOUR,
     CRITICAL_COLOUR,
     DOWNTIME_COLOUR,
     LATE_COLOURS,
@@ -24,7 +26,7 @@ from coop.report.timeline import (
     timeline,
 )
 from coop.result import Result
-from coop.timetable import labels
+from coop.timetable import labels, machine_labels
 
 _BAR, _SETUP_BAR = 0.8, 0.4
 _MANY_BARS = 1000
@@ -49,19 +51,20 @@ def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
 
     begin, end = (ticks / 10**problem.decimals for ticks in line.extent)
     width, height = np.array(ax.get_window_extent().size) * 72 / ax.figure.dpi
-    if height / problem.machines > 9:
+    machines = machine_labels(problem)
+    if height / len(machines) > 9:
         _name_bars(ax, problem, line, width)
-    machines = labels(problem)[1]
-    rows = range(0, problem.machines, -(-problem.machines // max(1, int(height / 10))))
+    rows = range(0, len(machines), -(-len(machines) // max(1, int(height / 10))))
     ax.set_yticks(rows, [shortened(machines[row], 36) for row in rows], size=8.5, **AS_TEXT)
     ax.set(xlabel="time", ylabel="machine")
     if problem.calendar:
         _date_axis(ax, problem.calendar, begin, end, width)
-    ax.set(xlim=(begin, end + (end - begin) * 0.005), ylim=(problem.machines - 0.4, -0.6))
+    ax.set(xlim=(begin, end + (end - begin) * 0.005), ylim=(len(machines) - 0.4, -0.6))
     if keys:
         place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
         ax.legend(handles=keys, ncols=len(keys), frameon=False, columnspacing=1.2, **place)
-    return finished(ax, f"{shortened(problem.name or 'Schedule', 50)}: {problem.objective} {result.value}")
+    title = ", ".join([shortened(problem.name or "Schedule", 50), *variant_words(problem)])
+    return finished(ax, f"{title}: {problem.objective} {result.value}")
 
 
 def _draw_bars(ax: Axes, problem: Problem, line: Timeline) -> list[Artist]:
@@ -88,6 +91,10 @@ def _draw_bars(ax: Axes, problem: Problem, line: Timeline) -> list[Artist]:
         starts, style = line.setup_start[has], {"facecolor": SETUP_COLOUR, "lw": 0}
         draw(line.machine[has], starts, starts + line.setup[has], _SETUP_BAR, rasterized=crowded, **style)
         keys.append(Patch(label="setup", **style))
+    if len(line.blocked):
+        style = {"facecolor": BLOCKED_COLOUR, "lw": 0}
+        draw(line.blocked[:, 0], line.blocked[:, 1], line.blocked[:, 2], _SETUP_BAR, rasterized=crowded, **style)
+        keys.append(Patch(label="blocked", **style))
     if len(line.downtime):
         style = {"facecolor": "white", "edgecolor": DOWNTIME_COLOUR, "hatch": "//////", "lw": 0.5}
         draw(line.downtime[:, 0], line.downtime[:, 1], line.downtime[:, 2], _BAR, zorder=0.5, **style)

@@ -11,11 +11,13 @@ import numpy as np
 
 from coop.formats.text import counted
 from coop.problems import KINDS, Problem
+from coop.problems.variant_names import variant_options, variant_words
 from coop.report import tables
 from coop.report.chart_data import chart_data
 from coop.report.plots import render
 from coop.report.tables import text
 from coop.report.timeline import (
+    BLOCKED_COLOUR,
     CRITICAL_COLOUR,
     DOWNTIME_COLOUR,
     LATE_COLOURS,
@@ -31,7 +33,7 @@ from coop.timetable import JobOutcome, job_outcomes, replanned_at, time_text
 def report_page(result: Result) -> str:
     problem, line = result.problem, timeline(result.problem, result.order)
     outcomes, assets = job_outcomes(problem, result.order), files("coop.report")
-    sizes = f"{counted(problem.jobs, 'job')}, {counted(problem.machines, 'machine')}"
+    sizes = ", ".join([counted(problem.jobs, "job"), counted(problem.machines, "machine"), *variant_words(problem)])
     ending = "not ended" if result.stopped_by == "running" else f"stopped by: {result.stopped_by}"
     figures = [*_figures(result), *_plan_figures(problem, outcomes), ("search time", f"{result.elapsed:,.1f} s")]
     return Template(assets.joinpath("page.html").read_text("utf-8")).substitute(
@@ -42,6 +44,7 @@ def report_page(result: Result) -> str:
         critical_colour=CRITICAL_COLOUR,
         late_colour=LATE_COLOURS[0],
         setup_colour=SETUP_COLOUR,
+        blocked_colour=BLOCKED_COLOUR,
         downtime_colour=DOWNTIME_COLOUR,
         now_colour=NOW_COLOUR,
         gantt=_image("gantt", result),
@@ -65,6 +68,7 @@ def repeat_command(result: Result) -> str:
     problem, settings = result.problem, result.settings
     name = printable(problem.name) or "INSTANCE"
     words = ["coop", "solve", f"./{name}" if name.startswith("-") else name, "--problem", problem.kind]
+    words += variant_options(problem)
     words += ["--objective", problem.objective, "--ranks", str(max(1, len(result.islands))), *settings.options()]
     if (now := replanned_at(problem)) is not None:
         words += ["--now", str(now)]
@@ -107,6 +111,7 @@ def _keys(problem: Problem, line: Timeline) -> dict[str, str]:
         "critical": "critical path" if line.critical_path else "",
         "late": counted(late, "late job") if late else "",
         "setup": "setup" if line.setup.any() else "",
+        "blocked": "blocked" if len(line.blocked) else "",
         "downtime": "downtime" if len(line.downtime) else "",
         "now": "" if now is None else f"now, {time_text(problem, now)}",
     }

@@ -9,7 +9,7 @@ from coop.problems import Problem, Shop
 from coop.problems.ticks import Integers, from_ticks
 from coop.report.timeline import Timeline
 from coop.result import Result, printable
-from coop.timetable import JobOutcome, labels, time_text
+from coop.timetable import JobOutcome, labels, machine_labels, time_text
 
 _LATEST_FINDS = 8
 
@@ -37,8 +37,12 @@ def finds(result: Result) -> str:
 def jobs(result: Result, outcomes: Sequence[JobOutcome]) -> str:
     problem, names = result.problem, labels(result.problem)[0]
     headings = ["Place", "Job", "Start", "End", *([] if problem.due_dates is None else ["Due", _late_by(problem)])]
-    order = result.sequence or sorted(range(problem.jobs), key=lambda job: outcomes[job].start)
-    rows = ((place, names[job], *_times(problem, outcomes[job])) for place, job in enumerate(order, 1))
+    sequences = result.sequences or [sorted(range(problem.jobs), key=lambda job: outcomes[job].start)]
+    rows = (
+        (f"F{factory}: {place}" if problem.factories > 1 else place, names[job], *_times(problem, outcomes[job]))
+        for factory, sequence in enumerate(sequences, 1)
+        for place, job in enumerate(sequence, 1)
+    )
     return _table(headings, (row[: len(headings)] for row in rows))
 
 
@@ -64,7 +68,7 @@ def machine_loads(problem: Problem, line: Timeline) -> str:
     begin, end = line.now or 0, line.extent[1]
 
     def total(machines: Integers, starts: Integers, ends: Integers) -> Integers:
-        sums = np.zeros(problem.machines, np.int64)
+        sums = np.zeros(problem.machines * problem.factories, np.int64)
         np.add.at(sums, machines, ends.clip(begin, end) - starts.clip(begin, end))
         return sums
 
@@ -72,11 +76,12 @@ def machine_loads(problem: Problem, line: Timeline) -> str:
     setups = total(line.machine, line.setup_start, line.setup_start + line.setup)
     down = total(*line.downtime.T)
     loads = np.minimum((work + setups) / np.maximum(end - begin - down, 1), 1)
-    columns: dict[str, Sequence[object]] = {"Machine": labels(problem)[1]}
+    columns: dict[str, Sequence[object]] = {"Machine": machine_labels(problem)}
     if isinstance(problem, Shop) and any(problem.centres):
         columns["Work centre"] = [centre or "" for centre in problem.centres]
     texts = len(columns)
-    for heading, times in {"Processing": work, "Setups": setups, "Down": down}.items():
+    blocked = total(*line.blocked.T)
+    for heading, times in {"Processing": work, "Setups": setups, "Blocked": blocked, "Down": down}.items():
         if times is work or times.any():
             columns[heading] = [from_ticks(time, problem.decimals) for time in times]
     columns["Load"] = [_Html(f'{load:.0%}<span class="load" style="--load: {load:.0%}"></span>') for load in loads]

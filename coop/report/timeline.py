@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coop.problems import Order, PermutationShop, Problem, Shop
-from coop.problems.general.from_plain import as_shop
+from coop.problems.general.from_plain import relaxed_shop
 from coop.problems.problem import Timetable
 from coop.problems.ticks import Integers
 
@@ -25,6 +25,7 @@ JOB_COLOURS = (
 LATE_COLOURS = ("#e8796f", "#f09d94")
 CRITICAL_COLOUR = "#1b2430"
 SETUP_COLOUR = "#5d6b7a"
+BLOCKED_COLOUR = "#d9a066"
 DOWNTIME_COLOUR = "#39434f"
 NOW_COLOUR = "#1558d6"
 
@@ -47,6 +48,7 @@ class Timeline(NamedTuple):
     extent: tuple[int, int]  # Work that a new plan keeps may lie before time 0.
     downtime: Integers  # Rows of (machine, start, end), cut to the extent.
     now: int | None
+    blocked: Integers  # Rows of (machine, start, end): a job has ended there, and cannot yet move on.
 
 
 def timeline(problem: Problem, order: Order) -> Timeline:
@@ -67,7 +69,13 @@ def timeline(problem: Problem, order: Order) -> Timeline:
     extent = min(0, int(table.setup_start.min())), max(1, int(end.max()), now or 0)
     downtime = problem.arrays.downtime if isinstance(problem, Shop) else np.zeros((0, 3), np.int64)
     downtime = np.minimum(downtime[downtime[:, 1] < extent[1]], (problem.machines, extent[1], extent[1]))
-    return Timeline(*table, _critical_path(problem, order, table), tardiness, colours, extent, downtime, now)
+    path = _critical_path(problem, order, table)
+    return Timeline(*table, path, tardiness, colours, extent, downtime, now, _blocked(problem, table))
+
+
+def _blocked(problem: Problem, table: Timetable) -> Integers:
+    waits = (np.diff(table.job) == 0) & (table.start[1:] > table.end[:-1]) & ("blocking" in problem.features)
+    return np.column_stack([table.machine[:-1], table.end[:-1], table.start[1:]])[waits]
 
 
 def telling_lengths(names: Sequence[str]) -> list[int]:
@@ -83,11 +91,14 @@ def _critical_path(problem: Problem, order: Order, table: Timetable) -> list[int
     """The chain that sets the makespan: each operation waits for its machine and setup, or else for its job.
 
     It goes back to time 0, to a release, to now, or to an operation that had started. Downtime would break the chain,
-    and with another objective a general shop's makespan does not matter.
+    and with another objective a general shop's makespan does not matter. With blocking or no-wait, an operation may
+    be held up by a later machine, which no such chain shows.
     """
+    if {"blocking", "no-wait"} & set(problem.features):
+        return []
     if isinstance(problem, Shop) and (problem.objective != "makespan" or "downtime" in problem.features):
         return []
-    arrays = as_shop(problem).arrays
+    arrays = relaxed_shop(problem).arrays
     on_machine, firsts = _machine_predecessors(problem, order, table.machine), arrays.first_operations
     precedences, started = arrays.precedences, set(arrays.operation[arrays.started[:, 0]].tolist())
     path = [int(table.end.argmax())]
@@ -106,7 +117,8 @@ def _machine_predecessors(problem: Problem, order: Order, machine: Integers) -> 
     """The operation before each on its machine, or -1."""
     operations = problem.arrays.operation[order] if isinstance(problem, Shop) else order.astype(np.int64)
     if isinstance(problem, PermutationShop):
-        operations = np.arange(len(machine)).reshape(problem.level_times.shape)[order].swapaxes(0, 1).ravel()
+        jobs = order[order < problem.jobs]
+        operations = np.arange(len(machine)).reshape(problem.level_times.shape)[jobs].swapaxes(0, 1).ravel()
     queues = operations[np.argsort(machine[operations], kind="stable")]
     predecessors = np.full(len(machine), -1)
     predecessors[queues[1:]] = np.where(np.diff(machine[queues]) == 0, queues[:-1], -1)

@@ -9,22 +9,22 @@ from coop.catalogue import published
 from coop.errors import InputError
 from coop.formats.posing import pose
 from coop.formats.research.blocks import Block, Row, numbers
+from coop.formats.research.factories import split_factories
 from coop.formats.research.flexible import FLEXIBLE_LAYOUTS, flexible_readings, is_marked_fjs, read_flexible
 from coop.formats.research.layouts import LAYOUTS, Size, read_size
 from coop.formats.research.sections import Sections, add_sections, split_sections
 from coop.formats.shop_data import ShopData
 from coop.formats.text import LineError, at_line, counted, counts_up, quoted
-from coop.formats.unsupported import DISTRIBUTED
 from coop.problems.problem import check_size
 
 
 def read_block(block: Block, kind: str | None, format: str | None, suffix: str = "") -> ShopData:
     """The file's `suffix` settles only whether rows that fit two layouts are a flexible job shop."""
+    block, statements = split_factories(block)
     if format is None:
-        _refuse_distributed(block)
         format = "fjs" if is_marked_fjs(block, suffix) else None
     shop = read_flexible(block, format) if format in FLEXIBLE_LAYOUTS else _read_plain(block, kind, format)
-    shop.name = block.name
+    shop.name, shop.statements = block.name, statements
     shop.notes += [f"line {row.line}, {quoted(row.text)}, is not used" for row in block.remarks[:5]]
     return shop
 
@@ -164,15 +164,6 @@ def _settle(shops: dict[str, ShopData], block: Block) -> ShopData:
     raise LineError(block.header.line, f"these numbers can be read in {len(names)} ways; pass {_options(names)}")
 
 
-def _refuse_distributed(block: Block) -> None:
-    """Naderi and Ruiz give the number of factories on a line of its own, above the machine-time pairs."""
-    widths, sizes = [row.width for row in block.rows], block.sizes
-    if sizes and len(widths) - 1 == sizes[0] > 1 and widths == [1] + [2 * sizes[1]] * sizes[0]:
-        raise LineError(block.rows[0].line, DISTRIBUTED)
-    if "factories" in block.caption and len(sizes) > 2 and sizes[2] > 1:
-        raise LineError(block.header.line, DISTRIBUTED)
-
-
 def _refuse_numbering(shops: dict[str, ShopData], block: Block) -> None:
     """A column or a line that numbers the jobs gives the rows the shape of a layout with due dates."""
     if not any("due" in name for name in shops) or "due" in block.labels:
@@ -186,7 +177,8 @@ def _refuse_numbering(shops: dict[str, ShopData], block: Block) -> None:
 
 def _with_header_checked(shop: ShopData, block: Block) -> ShopData:
     """More machines than jobs is rare, and is just how a header `m n` over a row per machine looks."""
-    if block.machines_first or "reldue" in block.labels or published.identify(pose(shop).problem):
+    is_settled = block.machines_first or "reldue" in block.labels or shop.setup_matrices
+    if is_settled or published.identify(pose(shop).problem):
         return shop
     turned = _read("machine-rows", block.rows, Size(shop.machines, len(shop.lengths), 1))
     if known := published.identify(pose(turned).problem):

@@ -6,7 +6,7 @@ import numpy as np
 
 from coop.formats.research.blocks import Block, Row, numbers
 from coop.formats.research.layouts import Size, matrix, refuse_negative
-from coop.formats.shop_data import ShopData, as_decimals
+from coop.formats.shop_data import ShopData
 from coop.formats.text import LineError, counted
 from coop.problems.ticks import Integers, Ticks, to_ticks
 
@@ -108,14 +108,12 @@ def _add_reldue(shop: ShopData, rows: Sequence[Row]) -> None:
 
 def _add_changeovers(shop: ShopData, rows: Sequence[Row]) -> None:
     """Row i, column j of a machine's matrix is its setup when job j follows job i."""
-    times, jobs = matrix(rows), shop.job_labels
-    refuse_negative(times, np.repeat([row.line for row in rows], len(jobs)))
-    if times.counts.reshape(shop.machines, len(jobs), -1).diagonal(axis1=1, axis2=2).any():
+    times, jobs = matrix(rows), len(shop.lengths)
+    refuse_negative(times, np.repeat([row.line for row in rows], jobs))
+    counts = times.counts.reshape(shop.machines, jobs, jobs)
+    if counts.diagonal(axis1=1, axis2=2).any():
         shop.notes.append("the diagonals of the setup matrices are not used: a machine's first job has no setup")
-    cells = iter(as_decimals(times))
-    shop.changeovers = {
-        machine: {before: dict(zip(jobs, cells, strict=False)) for before in jobs} for machine in shop.machine_labels
-    }
+    shop.setup_matrices = Ticks(counts, times.decimals)
     shop.layout += ", and a matrix of setups for each machine"
 
 

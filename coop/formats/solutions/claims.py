@@ -14,7 +14,7 @@ from coop.formats.solutions.feasibility import Checked, check_schedule
 from coop.formats.solutions.matching import Refuted
 from coop.formats.solutions.plan import Plan
 from coop.formats.solutions.plan_tables import plan_of_tables, plan_sheets
-from coop.formats.solutions.sequences import order_of, words_of
+from coop.formats.solutions.sequences import BAR, order_of, words_of
 from coop.formats.solutions.stated import Stated
 from coop.formats.tables.headings import role
 from coop.formats.tables.json_records import parse_json
@@ -22,6 +22,8 @@ from coop.formats.tables.table import Table, from_csv
 from coop.formats.tables.workbook import ZIP_MARK
 from coop.formats.text import decode, naming, read_bytes
 from coop.problems import PermutationShop, Problem, Solution
+from coop.problems.flow_variants import factory_sequences
+from coop.timetable import labels
 
 Claim = Stated | list[Table] | str
 
@@ -34,8 +36,10 @@ def read_claim(path: Path) -> Claim:
         text, _ = decode(content)
         if sniff.family(text) == "json":
             document = parse_json(text)
+            if isinstance(document, list):
+                document = {"sequences" if document and isinstance(document[0], list) else "sequence": document}
             try:
-                return msgspec.convert({"sequence": document} if isinstance(document, list) else document, Stated)
+                return msgspec.convert(document, Stated)
             except msgspec.ValidationError as error:
                 raise InputError(f"not a result: {error}") from None
         headings = {role(cell.strip()) for cell in re.split(r"[,;\t|\n]", text[:2000])}
@@ -53,10 +57,13 @@ def listed_solution(claim: Claim, problem: Problem) -> Solution:
     """That of a claim that lists the jobs."""
     if isinstance(claim, str):
         return problem.solution(order_of(words_of(claim, problem), problem, by_name=True))
-    if isinstance(claim, list) or (sequence := claim.sequence_for(problem)) is None:
+    if isinstance(claim, list) or (sequences := claim.sequences_for(problem)) is None:
+        if isinstance(claim, Stated) and claim.sequences is not None:
+            raise InputError("the JSON has a sequence for each factory, but the shop has one factory; pass --factories")
         raise InputError('the JSON has neither a "sequence" nor a "schedule"')
-    by_name = any(isinstance(job, str) or job > problem.jobs for job in sequence)
-    return problem.solution(order_of([(0, str(job)) for job in sequence], problem, by_name))
+    by_name = any(isinstance(job, str) or job > problem.jobs for sequence in sequences for job in sequence)
+    words = [(0, str(word)) for sequence in sequences for word in (BAR, *sequence)][1:]
+    return problem.solution(order_of(words, problem, by_name))
 
 
 def read_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:
@@ -73,10 +80,11 @@ def check_claim(claim: Claim, problem: Problem, now: Decimal | None = None) -> C
         raise InputError("--now needs a schedule with times, and this is a list of jobs")
     if plan is None:
         return Checked(Decimal(listed_solution(claim, problem).value).scaleb(-problem.value_decimals))
-    sequence = None
-    if isinstance(claim, Stated) and claim.sequence is not None and isinstance(problem, PermutationShop):
-        sequence = listed_solution(claim, problem).order.tolist()
-    return check_schedule(problem, plan if now is None else replace(plan, now=now), sequence)
+    sequences = None
+    if isinstance(claim, Stated) and isinstance(problem, PermutationShop) and claim.sequences_for(problem) is not None:
+        jobs, order = labels(problem)[0], listed_solution(claim, problem).order
+        sequences = [[jobs[job] for job in sequence] for sequence in factory_sequences(order, problem.jobs)]
+    return check_schedule(problem, plan if now is None else replace(plan, now=now), sequences)
 
 
 def check_value(checked: Checked, stated: Decimal | None) -> None:

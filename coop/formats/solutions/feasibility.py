@@ -5,14 +5,15 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
+from coop.formats.solutions.flow_lines import check_line, factory_rows, routes_in_turn
 from coop.formats.solutions.matching import Refuted, matched
 from coop.formats.solutions.plan import Plan, ScheduledOperation, grouped, span
 from coop.formats.solutions.rules import Rules
 from coop.formats.solutions.setups import check_setups
-from coop.formats.solutions.started import mark_started, misfit_notes
+from coop.formats.solutions.started import check_can_replan, mark_started, misfit_notes
 from coop.formats.text import counted
 from coop.problems import PermutationShop, Problem
-from coop.problems.general.from_plain import as_shop
+from coop.problems.general.from_plain import relaxed_shop
 
 Schedule = Sequence[ScheduledOperation]
 
@@ -24,11 +25,13 @@ class Checked(NamedTuple):
     notes: Sequence[str] = ()
 
 
-def check_schedule(problem: Problem, plan: Plan, sequence: list[int] | None = None) -> Checked:
+def check_schedule(problem: Problem, plan: Plan, sequences: Sequence[Sequence[str]] | None = None) -> Checked:
     """Operations that had started before the plan was made need only keep to their routes and not overlap."""
     if plan.contradictions:
         raise Refuted(plan.contradictions[0].text)
-    rules = Rules(as_shop(problem), plan.tolerance)
+    if plan.now is not None or any(row.started is not None for row in plan.rows):
+        check_can_replan(problem)
+    rules = Rules(relaxed_shop(problem), plan.tolerance)
     schedule = matched(rules, plan)
     if plan.now is not None and all(row.started is None for row in schedule):
         mark_started(rules, schedule, plan.now)
@@ -38,14 +41,22 @@ def check_schedule(problem: Problem, plan: Plan, sequence: list[int] | None = No
     for row in schedule:
         if not row.started:
             _check_operation(rules, row, now)
-    check_succession(rules, schedule)
+    lines = factory_rows(rules, schedule, problem.factories)
+    for line in lines:
+        check_succession(rules, line)
     for row in schedule:
         if not row.started:
             _check_arrival(rules, row, [by_operation[each] for each in rules.awaited(row)])
-    for queue in grouped(schedule, "machine").values():
-        check_setups(rules, queue, now)
-    if isinstance(problem, PermutationShop) and all(row.started is None for row in schedule):
-        _check_common_order(rules, problem, schedule, sequence)
+    has_one_order = isinstance(problem, PermutationShop) and all(row.started is None for row in schedule)
+    if not (has_one_order and problem.features):  # A variant's setups are checked along its sequence.
+        for queue in grouped(schedule, "machine").values():
+            check_setups(rules, queue, now)
+    if has_one_order and isinstance(problem, PermutationShop):
+        for factory, line in enumerate(lines):
+            turns = routes_in_turn(line, sequences[factory] if sequences else None)
+            _check_common_order(rules, problem, [route for tied in turns for route in tied], bool(sequences))
+            if problem.features:
+                check_line(rules, turns, problem.features)
     return Checked(_value(problem, schedule), _started_notes(rules, schedule, plan.now))
 
 
@@ -96,18 +107,10 @@ def _clash(rows: Schedule) -> tuple[ScheduledOperation, ScheduledOperation] | No
     return None
 
 
-def _check_common_order(rules: Rules, shop: PermutationShop, schedule: Schedule, stated: list[int] | None) -> None:
+def _check_common_order(rules: Rules, shop: PermutationShop, routes: Sequence[Schedule], stated: bool) -> None:
     """Every machine must follow one sequence, level after level."""
-    steps, machines = shop.levels * shop.machines, shop.machines
-    # A job that is ahead of another everywhere has the smaller sum of times, even if some operations take none.
-    sums = [sum(row.start + row.end for row in schedule[job * steps : (job + 1) * steps]) for job in range(shop.jobs)]
-    sequence = stated or sorted(range(shop.jobs), key=sums.__getitem__)
-    rows = [
-        schedule[job * steps + level * machines + machine]
-        for level in range(shop.levels)
-        for job in sequence
-        for machine in range(machines)
-    ]
+    firsts = range(0, shop.levels * shop.machines, shop.machines)
+    rows = [row for first in firsts for route in routes for row in route[first : first + shop.machines]]
     if clash := _clash(rows):
         rule = "the stated sequence" if stated else "one order of jobs"
         raise Refuted(

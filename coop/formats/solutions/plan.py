@@ -27,6 +27,7 @@ class ScheduledOperation(msgspec.Struct):
     setup_start: Decimal | None = None
     started: bool | None = None  # Before the plan was made. None if the file does not say.
     line: int = 0
+    factory: int | None = None  # From 1, in a shop that has several.
 
 
 class Contradiction(NamedTuple):

@@ -21,7 +21,7 @@ from coop.problems import Problem
 from coop.result import printable
 from coop.timetable import labels
 
-_HEADINGS = {"operation", "setup", "setup start", "started", "start date", "end date", "setup start date"}
+_HEADINGS = {"operation", "factory", "setup", "setup start", "started", "start date", "end date", "setup start date"}
 
 
 def plan_sheets(content: bytes) -> list[Table]:
@@ -45,8 +45,8 @@ def plan_of_tables(tables: Sequence[Table], problem: Problem) -> Plan:
     return plan
 
 
-def _facts(row: ScheduledOperation) -> tuple[str, str, Decimal, Decimal]:
-    return row.job, row.machine, row.start, row.end
+def _facts(row: ScheduledOperation) -> tuple[str, str, Decimal, Decimal, int | None]:
+    return row.job, row.machine, row.start, row.end, row.factory
 
 
 def _plan(table: Table, problem: Problem) -> Plan:
@@ -55,7 +55,7 @@ def _plan(table: Table, problem: Problem) -> Plan:
         _labels(table, what, names) for what, names in zip(("job", "machine"), labels(problem), strict=True)
     )
     starts, ends, setup_starts = (_times(table, what, times) for what in ("start", "end", "setup start"))
-    operations = [int(cell) if re.fullmatch(r"\d{1,9}", cell) else None for cell in _cells(table, "operation")]
+    operations, factories = _whole_numbers(table, "operation"), _whole_numbers(table, "factory")
     started = [cell.lower() in ("yes", "true", "1") if cell else None for cell in _cells(table, "started")]
     setups = _numbers(table, "setup")
     rows = []
@@ -64,8 +64,13 @@ def _plan(table: Table, problem: Problem) -> Plan:
             lacking = "job" if not job else "machine" if not machine else "start" if start is None else "end"
             raise table.error(at, f"a schedule needs job, machine, start and end, and there is no {lacking}")
         details = operations[at], setups[at], setup_starts[at], started[at], table.lines[at]
-        rows.append(ScheduledOperation(job, machine, start, end, *details))
+        factory = factories[at] if problem.factories > 1 else None
+        rows.append(ScheduledOperation(job, machine, start, end, *details, factory))
     return Plan(rows, None, times.tolerance, times.contradictions, table.unit)
+
+
+def _whole_numbers(table: Table, what: str) -> list[int | None]:
+    return [int(cell) if re.fullmatch(r"\d{1,9}", cell) else None for cell in _cells(table, what)]
 
 
 def _labels(table: Table, what: str, names: Sequence[str]) -> list[str]:

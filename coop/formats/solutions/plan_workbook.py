@@ -32,6 +32,8 @@ def plan_workbook(result: Result) -> bytes:
     outcomes = job_outcomes(problem, result.order)
     times = _times(problem, numbers)
     order, machine = _names(problem, numbers)
+    if problem.factories > 1:
+        machine = {"Factory": numbers["factory"]} | machine
     operation = {"Operation": numbers["operation"]}
     is_late = [outcomes[job - 1].late_by > 0 for job in numbers["job"]]
 
@@ -43,7 +45,8 @@ def plan_workbook(result: Result) -> bytes:
         # Only beside a job's last operation, so that the column adds up to the tardiness.
         jobs = zip(numbers["job"], [*numbers["job"][1:], 0], strict=True)
         by_order[f"Late by{unit}"] = [None if job == below else outcomes[job - 1].late_by for job, below in jobs]
-    queues = sorted(in_order_of_starting(problem, result.order), key=numbers["machine"].__getitem__)
+    places = list(zip(numbers.get("factory", numbers["machine"]), numbers["machine"], strict=True))
+    queues = sorted(in_order_of_starting(problem, result.order), key=places.__getitem__)
 
     book = Workbook(write_only=True)
     _fill(book.create_sheet(BY_MACHINE), machine | order | operation | times, queues, is_late)

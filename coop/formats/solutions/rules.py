@@ -97,4 +97,5 @@ class Rules:
 
     def name(self, row: ScheduledOperation) -> str:
         times = f"{self.when(row.start)} to {self.when(row.end, ending=True)}"
-        return printable(f"job {row.job} on machine {row.machine} ({times})")
+        factory = "" if row.factory is None else f" of factory {row.factory}"
+        return printable(f"job {row.job} on machine {row.machine}{factory} ({times})")

@@ -1,7 +1,7 @@
 """A solution as a list of jobs.
 
 In a job shop or a general shop, a job stands once for each of its operations. Where an operation has a choice of
-machines, the machine follows the job, as in 7:2.
+machines, the machine follows the job, as in 7:2. In a flow shop with several factories, a bar parts their sequences.
 """
 
 import re
@@ -11,9 +11,11 @@ from itertools import takewhile
 import numpy as np
 
 from coop.errors import InputError
-from coop.formats.text import LineError, quoted, tidy
+from coop.formats.text import LineError, counted, quoted, tidy
 from coop.problems import Order, PermutationShop, Problem, Shop
 from coop.timetable import labels
+
+BAR = "|"
 
 Words = Sequence[tuple[int, str]]  # Each with its line, or 0.
 
@@ -22,7 +24,7 @@ def sequence_text(problem: Problem, order: Order) -> str:
     """Jobs and machines count from 1, even if they have names."""
     if not isinstance(problem, Shop):
         jobs = order if isinstance(problem, PermutationShop) else problem.operations.job[order]
-        return " ".join(map(str, (jobs + 1).tolist()))
+        return " ".join(str(job + 1) if job < problem.jobs else BAR for job in jobs.tolist())
     arrays = problem.arrays
     operations = arrays.operation[order]
     entries = zip(arrays.job[operations], arrays.machine[order], np.diff(arrays.first_modes)[operations], strict=True)
@@ -34,6 +36,8 @@ def words_of(text: str, problem: Problem) -> Words:
     names = set(problem.job_names or ())
     words = []
     for line, content in enumerate(text.split("\n"), 1):
+        if problem.factories > 1 and not any(BAR in name for name in names):
+            content = content.replace(BAR, f",{BAR},")
         parts = [tidy(part) for part in ([content] if tidy(content) in names else re.split(r"[,;\t]", content))]
         found = (word for part in parts for word in ([part] if part in names else part.split()))
         words += [(line, word) for word in takewhile(lambda word: word in names or word[0] != "#", found)]
@@ -41,6 +45,8 @@ def words_of(text: str, problem: Problem) -> Words:
 
 
 def order_of(words: Words, problem: Problem, by_name: bool) -> list[int]:
+    if problem.factories > 1:
+        return _with_factories(words, problem, by_name)
     if not isinstance(problem, Shop):
         return _items(words, problem, by_name)
     names = set(problem.job_names or ())
@@ -61,6 +67,15 @@ def order_of(words: Words, problem: Problem, by_name: bool) -> list[int]:
     return order
 
 
+def _with_factories(words: Words, problem: Problem, by_name: bool) -> list[int]:
+    if (given := 1 + sum(word == BAR for _, word in words)) != problem.factories:
+        cause = f"{counted(given, 'sequence')} for {problem.factories} factories"
+        raise InputError(f"{cause}; give one for each, as in 1 3 {BAR} 2 4")
+    jobs = iter(_items([entry for entry in words if entry[1] != BAR], problem, by_name))
+    bars = iter(range(problem.jobs, problem.size))
+    return [next(bars if word == BAR else jobs) for _, word in words]
+
+
 def _items(words: Words, problem: Problem, by_name: bool) -> list[int]:
     """Jobs go by name, or count from 1; or from 0, which the presence of a 0 gives away."""
     given = {word for _, word in words}
@@ -71,7 +86,7 @@ def _items(words: Words, problem: Problem, by_name: bool) -> list[int]:
     is_permutation = isinstance(problem, PermutationShop)
     owners = range(problem.jobs) if is_permutation else problem.operations.job.tolist()
     unplaced: dict[str, list[int]] = {name: [] for name in names}
-    for item in reversed(range(problem.size)):
+    for item in reversed(range(len(owners))):
         unplaced[names[owners[item]]].append(item)
 
     fault = "not a permutation" if is_permutation else "not a list of each operation's job"
@@ -82,7 +97,7 @@ def _items(words: Words, problem: Problem, by_name: bool) -> list[int]:
             raise _error(line, f"{fault}: {quoted(word)} {cause}")
         order.append(unplaced[word].pop())
     if missing := [name for name, items in unplaced.items() if items]:
-        raise InputError(f"{fault}: it has {len(order)} of {problem.size} entries, and lacks {quoted(missing[0])}")
+        raise InputError(f"{fault}: it has {len(order)} of {len(owners)} entries, and lacks {quoted(missing[0])}")
     return order
 
 

@@ -8,12 +8,12 @@ from coop.formats.solutions.matching import Refuted
 from coop.formats.solutions.plan import ScheduledOperation, span
 from coop.formats.solutions.rules import Rules
 
-_MOST_ORDERS = 720
+MOST_ORDERS = 720
 
 
 def check_setups(rules: Rules, queue: Sequence[ScheduledOperation], now: Decimal) -> None:
     """Times do not tell the order of operations of no length that start together, so any order that fits will do."""
-    orders = _MOST_ORDERS if "changeovers" in rules.shop.features else 1
+    orders = MOST_ORDERS if "changeovers" in rules.shop.features else 1
     lasts: list[ScheduledOperation | None] = [None]
     for _, group in groupby(queue, span):
         tied = sorted(group, key=lambda row: (not row.started, -rules.mode(row).setup))
@@ -31,12 +31,12 @@ def _first_fault(
     rules: Rules, last: ScheduledOperation | None, rows: Sequence[ScheduledOperation], now: Decimal
 ) -> str:
     for before, row in zip([last, *rows], rows, strict=False):
-        if not row.started and (fault := _fault(rules, before, row, now)):
+        if not row.started and (fault := setup_fault(rules, before, row, now)):
             return f"{rules.name(row)} {fault}"
     return ""
 
 
-def _fault(rules: Rules, before: ScheduledOperation | None, row: ScheduledOperation, now: Decimal) -> str:
+def setup_fault(rules: Rules, before: ScheduledOperation | None, row: ScheduledOperation, now: Decimal) -> str:
     setup = rules.setup(before, row)
     if row.setup not in (None, setup):
         return f"should have a setup of {setup}, not {row.setup}"

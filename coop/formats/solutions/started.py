@@ -3,9 +3,18 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from coop.errors import InputError
 from coop.formats.solutions.plan import ScheduledOperation, span
 from coop.formats.solutions.rules import Rules
 from coop.formats.text import counted
+from coop.problems import Problem
+from coop.problems.variant_names import line_rules
+
+
+def check_can_replan(problem: Problem) -> None:
+    """Only a general shop can hold operations that have started."""
+    if rules := line_rules(problem):
+        raise InputError(f"replanning with --now is not supported for a flow shop with {' and '.join(rules)}")
 
 
 def mark_started(rules: Rules, rows: Sequence[ScheduledOperation], now: Decimal) -> None:

@@ -9,6 +9,7 @@ import msgspec
 
 from coop.errors import InputError
 from coop.formats.solutions.plan import Plan, ScheduledOperation, TimeReader
+from coop.formats.variant_options import VariantOptions
 from coop.problems import Objective, Problem
 from coop.problems.problem import MAX_JOBS
 from coop.result import Result
@@ -29,6 +30,7 @@ class _Record(msgspec.Struct):
     end_date: _Date | None = None
     setup_start_date: _Date | None = None
     started: bool | None = None
+    factory: Any = None
 
 
 class Stated(msgspec.Struct):
@@ -45,6 +47,8 @@ class Stated(msgspec.Struct):
     job_names: list[str] | None = None
     machine_names: list[str] | None = None
     now: Decimal | None = None
+    variant: Any = None  # Other programs may mean something else by these two.
+    sequences: Any = None
 
     def __post_init__(self) -> None:
         if self.value is None and self.makespan is not None and self.objective in (None, "makespan"):
@@ -54,14 +58,25 @@ class Stated(msgspec.Struct):
     def of(cls, result: Result) -> "Stated":
         return msgspec.convert(result.as_dict(), cls)
 
-    def sequence_for(self, problem: Problem) -> list[int | str] | None:
-        """Follows the result's names, since the instance's rows may have been sorted after it was written."""
+    def variant_options(self) -> VariantOptions:
+        """Those that pose the variant that the result is for."""
+        variant = self.variant if isinstance(self.variant, dict) else {}
+        return VariantOptions(*(variant.get(name) or None for name in VariantOptions._fields))
+
+    def sequences_for(self, problem: Problem) -> list[list[int | str]] | None:
+        """One for each factory. It follows the result's names, since the instance's rows may have been sorted since."""
+        sequences = None if self.sequence is None else [self.sequence]
+        if problem.factories > 1 and self.sequences is not None:
+            try:
+                sequences = msgspec.convert(self.sequences, list[list[int | str]])
+            except msgspec.ValidationError:
+                raise InputError('not a result: "sequences" must hold a list of jobs for each factory') from None
         old, new = self.job_names, problem.job_names
-        if not self.sequence or not old or not new or sorted(old) != sorted(new):
-            return self.sequence
+        if not sequences or not old or not new or sorted(old) != sorted(new):
+            return sequences
         places = {name: number for number, name in enumerate(new, 1)}
         numbers: dict[int | str, int] = {number: places[name] for number, name in enumerate(old, 1)}
-        return [numbers.get(job, job) for job in self.sequence]
+        return [[numbers.get(job, job) for job in sequence] for sequence in sequences]
 
     def plan(self, problem: Problem) -> Plan:
         jobs, machines = labels(problem)
@@ -75,7 +90,8 @@ class Stated(msgspec.Struct):
             operation = record.operation if isinstance(record.operation, int) else None
             setup = times.time(record.setup, None), times.time(record.setup_start, record.setup_start_date)
             place = job(record.job), machine(record.machine)
-            rows.append(ScheduledOperation(*place, start, end, operation, *setup, record.started, number))
+            factory = record.factory if problem.factories > 1 and isinstance(record.factory, int) else None
+            rows.append(ScheduledOperation(*place, start, end, operation, *setup, record.started, number, factory))
         return Plan(rows, times.time(self.now, None), times.tolerance, times.contradictions, "record")
 
 

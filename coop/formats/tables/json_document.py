@@ -8,22 +8,21 @@ from coop.errors import InputError
 from coop.formats.tables.headings import OF_JOBS, role, suggests, words
 from coop.formats.tables.json_plant import calendar_rows, downtime_tables, record_tables
 from coop.formats.tables.json_records import EXPECTED, Record, operations, record_table
+from coop.formats.tables.json_statements import split_statements
 from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
 from coop.formats.tables.sheets import Contents, Sheet, subject
 from coop.formats.tables.table import Table
 from coop.formats.text import counts_up, listed, natural_key, quoted
-from coop.formats.unsupported import refuse_unsupported
 
 
 def json_contents(document: Any, layout: str = "JSON") -> Contents:
-    document = _unwrapped(document)
-    _refuse_unsupported(document)
+    document, statements = split_statements(_unwrapped(document))
     is_routes = not isinstance(document, dict) or (
         not any(map(subject, document)) and len(document) > 1 and operations(document)
     )
     parts = {"times" if depth_of(document) == 2 and is_routes else "jobs": document} if is_routes else document
     reader = _Reader(parts)
-    contents, unused = Contents([], [], []), []
+    contents, unused = Contents([], [], [], tuple(statements)), []
     for key, value in parts.items():
         place = "" if is_routes else f"key {quoted(key)}"
         if rows := list(calendar_rows(key, value)):
@@ -48,17 +47,6 @@ def _unwrapped(document: Any) -> Any:
         if isinstance(value, dict) and not subject(key) and any(map(subject, value)):
             return {name: part for name, part in document.items() if name != key} | value
     return document
-
-
-def _refuse_unsupported(document: Any, depth: int = 2) -> None:
-    for key, value in document.items() if isinstance(document, dict) else ():
-        if isinstance(value, list) and "factories" in key:
-            refuse_unsupported(key, str(len(value)))
-        for item in value[:5] if isinstance(value, list) else [value]:
-            if is_scalar(item):
-                refuse_unsupported(key, str(item))
-        if depth:
-            _refuse_unsupported(value, depth - 1)
 
 
 class _Reader:

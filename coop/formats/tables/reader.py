@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from coop.errors import InputError
 from coop.formats.shop_data import ShopData
 from coop.formats.tables.headings import suggests
 from coop.formats.tables.keys import fill_down, job_column, without_summaries
@@ -23,10 +22,10 @@ from coop.formats.tables.routes.shorthand import spell_out_shorthand
 from coop.formats.tables.routes.wide_layout import read_wide
 from coop.formats.tables.sheets import Contents
 from coop.formats.tables.table import Table
+from coop.formats.tables.table_statements import column_statements, split_settings
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.tables.timing import time_scale_of
 from coop.formats.text import counts_up, quoted
-from coop.formats.unsupported import refuse_unsupported
 
 
 def read_tables(contents: Contents, kind: str | None, format: str | None) -> ShopData:
@@ -41,7 +40,8 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
         table = without_summaries(table, key := job_column(table, long))
     table, counts = with_counts_apart(table, key, long)
     parts.machines += counts
-    scale = time_scale_of(parts, table, None if long else key, contents.calendars)
+    calendars, settings = split_settings(contents.calendars)
+    scale = time_scale_of(parts, table, None if long else key, calendars)
 
     plant = read_machines(parts.machines, table)
     if long:
@@ -64,6 +64,8 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
         shop.layout += f"; with {', '.join(sources)}".replace(", sheet ", ", ")
     heading = parts.orders[0].header[order_column(parts.orders[0])] if parts.orders else table.header[key]
     shop.job_noun = "order" if suggests(heading, "order") else "job"
+    shop.statements = [*contents.statements, *settings]
+    shop.statements += [statement for each in (routes.table, *others) for statement in column_statements(each)]
     shop.notes += _notes([routes.table, *others]) + list(dict.fromkeys(scale.notes)) + contents.notes
     return shop
 
@@ -103,11 +105,6 @@ def _unused_columns(table: Table, with_empty: bool) -> list[str]:
     for at, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
         if at in table.used:
             continue
-        for cell in list(dict.fromkeys(cells))[:5]:
-            try:
-                refuse_unsupported(heading, cell)
-            except InputError as error:
-                raise table.error(cells.index(cell), str(error)) from None
         if heading and (with_empty or any(cells)):
             unused.append(quoted(heading))
         elif table.has_digits(at) and not counts_up(cells, least=1):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from coop.errors import InputError
 from coop.formats.dates import CLOCK, is_date
 from coop.formats.numerals import is_numeric
+from coop.formats.statements import Statement
 from coop.formats.tables.header import TOP, Line, header_index, usual_headings
 from coop.formats.tables.headings import SETUP, TRANSPORT, suggests, words
 from coop.formats.tables.table import Table, csv_rows, from_rows, separator_of
@@ -49,6 +50,7 @@ class Contents(NamedTuple):
     tables: list[Table]
     calendars: list[Sheet]  # These have no one header, so are read row by row.
     notes: list[str]
+    statements: tuple[Statement, ...] = ()
 
 
 def subject(name: str) -> str:

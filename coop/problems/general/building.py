@@ -16,7 +16,7 @@ from coop.problems.general.parts import EVERY_MACHINE, Changeovers, Job, Machine
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks, exact, to_ticks
 
-_MOST_CHANGEOVERS = 50_000_000
+MOST_CHANGEOVERS = 50_000_000
 
 
 class Built(NamedTuple):
@@ -154,7 +154,7 @@ def _changeover_tables(
     widest_first = sorted(entries, key=lambda place: (place != EVERY_MACHINE, -len(places[place])))
     sources = [tuple(place for place in widest_first if machine in places[place]) for machine in range(machines)]
     distinct = {source: at for at, source in enumerate(dict.fromkeys(sources))}
-    if len(distinct) * len(numbers) ** 2 > _MOST_CHANGEOVERS:
+    if len(distinct) * len(numbers) ** 2 > MOST_CHANGEOVERS:
         raise InputError(f"changeovers between {len(numbers):,} families are too many; group the jobs into fewer")
     tables = [
         [

@@ -12,7 +12,6 @@ from coop.formats.tables.headings import role, suggests, unit, words
 from coop.formats.tables.plant.shifts import BREAK, Week, clock_times, weekdays
 from coop.formats.tables.sheets import Sheet
 from coop.formats.text import LineError, listed, quoted, tidy
-from coop.formats.unsupported import refuse_unsupported
 
 _START = (
     r"((plan|planning|schedule|horizon|calendar) )?(starts?|begins?|beginn)( (date|time|at|on|of plan))?|time 0|today"
@@ -95,7 +94,6 @@ def _is_header(row: _Row) -> bool:
 
 def _read_row(found: WorkingHours, week: Week, row: _Row, title: str) -> bool:
     """Whether the row gives a date or working hours."""
-    refuse_unsupported(row.label, row.value)
     for heading, cell in *zip(row.headings, row.cells, strict=True), (row.label, row.value):
         if role(heading) == "unit" or heading.casefold() == "unit of time":
             found.unit = unit(f"({cell})") or found.unit

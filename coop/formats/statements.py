@@ -1,0 +1,85 @@
+"""What a file's keys, columns and settings say about the kind of shop, such as `blocking: true` or `factories: 2`."""
+
+import re
+from collections.abc import Iterable
+
+from coop.errors import InputError
+from coop.formats.text import quoted
+
+# "blocking", "no-wait" or "distributed" with 1 or 0, or "factories" with their number.
+Statement = tuple[str, int]
+
+_RULES = {
+    "no-wait": r"(is )?(no|zero) ?wait(ing)?( constraints?)?",
+    "blocking": r"(is )?blocking( constraints?)?|(no|zero) ?buffers?",
+    "distributed": r"(is )?distributed",
+    "a no-idle shop": r"(is )?no ?idle",
+    "an open shop": r"(is )?open ?shop",
+}
+# No problem here can hold these, and solving them as another kind would mislead.
+_UNSUPPORTED = ("a no-idle shop", "an open shop")
+_KIND = r"(problem |shop )?(type|kind|variant)|problem|shop|constraints?|rules?|mode"
+_FACTORIES = r"((n|nb|no|num|number)( of)? ?)?factories|factory count"
+# Settings that make a shop of such a kind when they are 0 or false.
+_ALLOWANCES = {
+    "no-wait": r"(max|maximum) wait(ing)?( time)?|wait(ing)? allowed|allow wait(ing)?",
+    "blocking": r"buffers|(intermediate )?buffers? (size|capacity)|intermediate (buffers?|storage)",
+}
+_ON, _OFF = ("1", "true", "yes", "y", "x", "on"), ("0", "false", "no", "n", "off")
+
+
+def statements_of(setting: str, value: str) -> list[Statement]:
+    """For a key or a heading, and its value. Empty if they say nothing of the kind of shop."""
+    if counts_factories(setting):
+        return [] if _words(value) in ("", "none", *_OFF) else [("factories", factory_count(value))]
+    setting, value = _words(setting), _words(value)
+    found = [(name, 1) for name, rule in _ALLOWANCES.items() if re.fullmatch(rule, setting) and value in _OFF]
+    for name, rule in _RULES.items():
+        if re.fullmatch(rule, setting) and value in _ON + _OFF:
+            found.append((name, int(value in _ON)))
+        elif _names_kind(setting, value) and re.search(rf"(?<!\bno )(?<!non )(?<!without )\b({rule})\b", value):
+            found.append((name, 1))
+    for name, holds in found:
+        if holds and name in _UNSUPPORTED:
+            raise InputError(f"{name} is not supported")
+    return [statement for statement in found if statement[0] not in _UNSUPPORTED]
+
+
+def common_statements(setting: str, values: Iterable[str]) -> list[Statement]:
+    """For a value on each job or machine. A rule cannot hold for only some of them."""
+    each = [statements_of(setting, value) for value in dict.fromkeys(values)]
+    if all(found == each[0] for found in each):
+        return each[0] if each else []
+    refuse_in_part(setting, (statement for found in each for statement in found))
+    return []
+
+
+def refuse_in_part(setting: str, statements: Iterable[Statement]) -> None:
+    if name := next((name for name, value in statements if value > (name == "factories")), None):
+        raise InputError(f"{quoted(setting)} gives {name} for a part of the shop, but it can hold only for the whole")
+
+
+def counts_factories(setting: str) -> bool:
+    return re.fullmatch(_FACTORIES, _words(setting)) is not None
+
+
+def lists_rules(setting: str) -> bool:
+    """Such as "constraints", whose values each say something else of the whole shop."""
+    return re.fullmatch(_KIND, _words(setting)) is not None
+
+
+def factory_count(text: str) -> int:
+    if not (found := re.fullmatch(r"0*([1-9][0-9]{0,8})(\.0*)?", text.strip())):
+        raise InputError(f"the number of factories must be a whole number above 0, not {quoted(text)}")
+    return int(found[1])
+
+
+def _names_kind(setting: str, value: str) -> bool:
+    """Not a product's type that merely has such a word in it."""
+    return lists_rules(setting) and (
+        "shop" in value or any(re.match(rf"({rule})\b", value) for rule in _RULES.values())
+    )
+
+
+def _words(text: str) -> str:
+    return " ".join(re.split(r"[\W_]+", text.casefold())).strip()
