@@ -3,11 +3,13 @@ import re
 import runpy
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 from coop.bench.runs_file import BenchRun, add_run
 from coop.catalogue import published
 from coop.formats import read
+from tests.flow_variants import slow_value
 from tests.plain import plain_value
 
 ROOT = Path(__file__).parents[1]
@@ -18,6 +20,7 @@ def rows(path):
 
 
 RECORDS = rows(ROOT / "instances/records.csv")
+VARIANT_RECORDS = rows(ROOT / "instances/variant-records.csv")
 
 
 def check_schedule(record, source):
@@ -50,6 +53,67 @@ def test_each_vrf_record_has_its_value_and_is_below_all_that_is_published(data):
     for record in records:
         check_schedule(record, data / f"vrf/large/{record['instance']}_Gap.txt")
         assert record["previous"] == lowest[record["instance"]]
+
+
+def check_variant_record(record, source):
+    variant = record["variant"]
+    factories = int(variant.split()[0]) if variant.endswith("factories") else 1
+    shop = read(source, blocking=variant == "blocking", no_wait=variant == "no-wait", factories=factories)
+    bars = iter(range(shop.jobs, shop.size))
+    order = [next(bars) if word == "|" else int(word) - 1 for word in record["sequence"].split()]
+    entry = published.identify(shop)
+    assert (len(shop.features), shop.objective, sorted(order)) == (1, record["objective"], list(range(shop.size)))
+    assert entry.bound <= slow_value(shop, order) == int(record["value"]) < int(record["previous"]) == entry.value
+
+
+def test_each_record_of_a_variant_of_taillards_shops_has_its_value_and_is_below_the_best_known():
+    assert len({(record["instance"], record["variant"]) for record in VARIANT_RECORDS}) == len(VARIANT_RECORDS)
+    for record in VARIANT_RECORDS:
+        if record["variant"] != "setups":
+            check_variant_record(record, record["instance"])
+
+
+def test_each_record_with_setups_has_its_value_and_is_below_the_best_known(data):
+    for record in VARIANT_RECORDS:
+        if record["variant"] == "setups":
+            check_variant_record(record, data / f"setups/{record['instance']}.txt")
+
+
+@pytest.mark.parametrize(
+    ("problem", "name", "options", "setting", "row"),
+    [
+        (
+            "BLOCKING-PFSP",
+            "ta001",
+            {"blocking": True},
+            "blocking=on",
+            "blocking,makespan,9,10,2 | 1,coop bench ta001 --blocking",
+        ),
+        (
+            "DPFSP",
+            "ta001_F2",
+            {"factories": 2},
+            "factories=2",
+            "2 factories,makespan,9,10,2 | 1,coop bench ta001 --factories 2",
+        ),
+    ],
+)
+def test_the_script_keeps_the_records_of_variants_apart(tmp_path, problem, name, options, setting, row):
+    (tmp_path / "vrf").mkdir()
+    (tmp_path / "vrf/lowest-published.csv").write_text("instance,lowest_published\n")
+    (tmp_path / "bounds.csv").write_text("set,instance,problem,objective,upper_bound\n")
+    (tmp_path / "more-bounds.csv").write_text(
+        f"instance,problem,upper_bound\n{name},{problem},10\nta001,NOWAIT-PFSP,9\n"
+    )
+    alike = {"instance": name, "jobs": 2, "machines": 2, "objective": "makespan", "seed": 4, "lower_bound": 1}
+    alike |= {"elapsed": 1, "found_after": 1, "stopped_by": "time", "settings": setting, "sequence": "2 | 1"}
+    for value, variant in (9, options), (9, {"no_wait": True}), (8, {}):
+        key = published.fingerprint(read("ta001", **variant))
+        add_run(tmp_path / "runs.csv", BenchRun(value=value, fingerprint=key, **alike))
+
+    script = runpy.run_path(str(ROOT / "scripts/update_records.py"))["main"]
+    CliRunner().invoke(script, [f"{tmp_path}/runs.csv", f"--data={tmp_path}", f"--records={tmp_path}/records.csv"])
+    assert (tmp_path / "variant-records.csv").read_text().splitlines()[1:] == [f"ta001,{row} --seeds 4"]
 
 
 def test_the_script_adds_new_records_and_drops_those_that_are_overtaken(tmp_path):

@@ -10,11 +10,6 @@ from click.testing import CliRunner
 from coop.cli import cli
 
 FIELD = Path(__file__).with_name("field")
-REFUSED = {
-    "distributed-flow-shop.txt": "a distributed shop",
-    "no-wait.json": "a no-wait shop",
-    "blocking.json": "a blocking shop",
-}
 CASES = list(csv.DictReader((FIELD / "cases.csv").read_text().splitlines()))
 
 
@@ -23,7 +18,7 @@ def in_field(monkeypatch):
     monkeypatch.chdir(FIELD)
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if case["file"] not in REFUSED], ids=lambda case: case["file"])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_each_case_is_solved_to_its_optimum(case, tmp_path):
     instance, plan = [case["file"], *case["arguments"].split()], str(tmp_path / "plan.json")
     # The time only keeps a misread case from running for ever.
@@ -32,9 +27,3 @@ def test_each_case_is_solved_to_its_optimum(case, tmp_path):
     assert outcome.exit_code == 0, outcome.output
     result = json.loads(Path(plan).read_text())
     assert (result["objective"], result["value"]) == (case["objective"], int(case["optimum"]))
-
-
-@pytest.mark.parametrize("name", REFUSED)
-def test_other_kinds_of_shop_are_refused_by_name(name):
-    outcome = CliRunner().invoke(cli, ["solve", name])
-    assert (outcome.exit_code, REFUSED[name] in outcome.stderr) == (2, True)

@@ -18,6 +18,7 @@ PAGES = [
     "../README.md",
     "planning.md",
     "formats.md",
+    "flow-variants.md",
     "results.md",
     "replanning.md",
     "command-line.md",

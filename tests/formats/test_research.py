@@ -278,7 +278,7 @@ def test_sections_give_releases_due_dates_and_weights(file, text):
     [
         ("fjsp/brandimarte/mk01.fjs", (10, 6, 55), "alternatives"),
         ("hybrid/pra0001_50x5_c3.txt", (50, 15, 250), "alternatives"),
-        ("setups/SSD10_ta021.txt", (20, 20, 400), "changeovers"),
+        ("setups/SSD10_ta021.txt", (20, 20, 20), "changeovers"),
     ],
 )
 def test_the_public_general_shops_need_no_option(data, name, sizes, feature):
