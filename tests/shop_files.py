@@ -4,8 +4,9 @@ import io
 
 import openpyxl
 
-from coop import Shop
+from coop import FlowShop, Shop
 from coop.problems.general.arrays import NO_DUE_DATE
+from coop.problems.general.from_plain import as_shop
 from coop.problems.ticks import from_ticks
 
 
@@ -27,6 +28,7 @@ def _cell(text):
 def facts(problem):
     """Only those that the problem has. A route is text such as "Saw:3|Laser:2+1 >4 Drill:5", with a setup after + and a
     transport time after >."""
+    problem = as_shop(problem) if isinstance(problem, FlowShop) and problem.features else problem
     jobs = problem.job_names or [str(job + 1) for job in range(problem.jobs)]
     machines = problem.machine_names or [str(machine + 1) for machine in range(problem.machines)]
 

@@ -263,8 +263,8 @@ def test_due_dates_decide_the_objective_of_all_but_a_plain_job_shop(file):
     lots = long("Due,Quantity", "9,2", ",", "8,2", ",").replace("time", "time per piece")
     assert (posed(lots), posed(lots, objective="makespan")) == (("general", "tardiness"), ("job", "makespan"))
     assert posed("job,qty,Cut per piece,due\nA,2,3,9") == ("flow", "tardiness")
-    with pytest.raises(InputError, match="has releases, so --problem flow does not fit"):
-        posed("job,Cut,Release\nA,1,2", problem="flow")
+    with pytest.raises(InputError, match="has setups, so --problem flow does not fit"):
+        posed("job,Cut,Setup\nA,1,2", problem="flow")
 
 
 @pytest.mark.parametrize(

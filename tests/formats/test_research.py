@@ -281,6 +281,6 @@ def test_sections_give_releases_due_dates_and_weights(file, text):
         ("setups/SSD10_ta021.txt", (20, 20, 20), "changeovers"),
     ],
 )
-def test_the_public_general_shops_need_no_option(data, name, sizes, feature):
+def test_the_public_shops_with_features_need_no_option(data, name, sizes, feature):
     shop = read(data / name)
     assert ((shop.jobs, shop.machines, shop.size), shop.features) == (sizes, (feature,))

@@ -62,7 +62,7 @@ def test_setup_matrices_make_a_flow_shop_unless_a_general_one_is_asked_for(file,
 
 
 def test_setup_matrices_may_have_more_machines_than_jobs(file):
-    assert read(file("2 3\n1 2 3\n4 5 6\n" + "0 1\n2 0\n" * 3)).variant.setups.shape == (3, 2, 2)
+    assert read(file("3 4\n" + "1 2 3 4\n" * 3 + MATRICES[0] * 4)).variant.setups.shape == (4, 3, 3)
 
 
 @pytest.mark.parametrize("options", [{"problem": "flow"}, {"blocking": True}, {"no_wait": True}, {"factories": 2}])
