@@ -195,6 +195,7 @@ class ReentrantShop(PermutationShop):
             objective leaves due dates or weights unused.
         name: A label for results and reports.
         job_names, machine_names: Distinct names, for results and reports.
+        releases, setups, blocking, no_wait, factories: Refused. Only a `FlowShop` can have these.
 
     Attributes:
         times: The processing times in ticks, as a read-only array. `Problem` lists the other attributes.

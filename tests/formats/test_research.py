@@ -257,7 +257,7 @@ def test_setup_matrices_go_from_row_to_column(file, text):
     reading = read_instance(file(text))
     changeovers = {("1", "1", "2"): 1, ("1", "2", "1"): 2, ("2", "1", "2"): 3, ("2", "2", "1"): 4}
     assert facts(reading.problem) == {"1": "1:5 2:9", "2": "1:8 2:3", "changeovers": changeovers}
-    assert "in its own order" in reading.describe()
+    assert "flow shop, 2 jobs, 2 machines, setups" in reading.describe()
 
 
 @pytest.mark.parametrize(

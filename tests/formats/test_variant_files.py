@@ -10,6 +10,7 @@ from coop.formats import read_instance
 from coop.formats.output import instance_text
 from coop.problems.general.from_plain import as_shop
 from tests.flow_variants import variant_shop
+from tests.shop_files import workbook
 
 PAIRS = "0 1 1 2\n0 3 1 4\n0 5 1 6\n"
 SETUPS = [[[0, 1, 2], [3, 0, 4], [5, 6, 0]], [[0, 7, 8], [9, 0, 1], [2, 3, 0]]]
@@ -39,11 +40,13 @@ def column(heading, *cells):
         (keys(factories=["North", "South"]), ("factories",), 2),
         (keys(release_dates=[0, 4, 2], no_wait=True), ("releases", "no-wait"), 1),
         (column("No-wait", "yes", "yes", "yes"), ("no-wait",), 1),
+        (workbook(Times=WIDE.strip(), Settings="Blocking,yes\nFactories,2"), ("blocking", "factories"), 2),
         (column("release", 0, 4, 2), ("releases",), 1),
         (f"3 2\n2\n{PAIRS}", ("factories",), 2),
         (f"3 2\n2\n{PAIRS}Release dates\n0 4 2\n", ("releases", "factories"), 2),
         (f"jobs machines factories\n3 2 2\n{PAIRS}", ("factories",), 2),
     ],
+    ids=lambda value: "workbook" if isinstance(value, bytes) else None,
 )
 def test_a_file_states_its_variant(file, content, features, factories):
     shop, _, notes, _ = read_instance(file(content))
