@@ -59,6 +59,10 @@ def refuse_in_part(setting: str, statements: Iterable[Statement]) -> None:
         raise InputError(f"{quoted(setting)} gives {name} for a part of the shop, but it can hold only for the whole")
 
 
+def names_rule(setting: str) -> bool:
+    return any(re.fullmatch(rule, _words(setting)) for rule in (*_RULES.values(), *_ALLOWANCES.values()))
+
+
 def counts_factories(setting: str) -> bool:
     return re.fullmatch(_FACTORIES, _words(setting)) is not None
 

@@ -64,6 +64,10 @@ def test_setup_matrices_make_a_flow_shop_unless_a_general_one_is_asked_for(file,
     assert (type(general), general.arrays.changeovers.tolist()) == (Shop, as_shop(shop).arrays.changeovers.tolist())
 
 
+def test_a_rule_that_is_not_understood_is_named(file):
+    assert "keys not used: 'blocking'" in read_instance(file(keys(blocking="RCb"))).notes
+
+
 def test_setup_matrices_may_have_more_machines_than_jobs(file):
     assert read(file("3 4\n" + "1 2 3 4\n" * 3 + MATRICES[0] * 4)).variant.setups.shape == (4, 3, 3)
 

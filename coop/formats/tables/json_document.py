@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from coop.errors import InputError
+from coop.formats.statements import names_rule
 from coop.formats.tables.headings import OF_JOBS, role, suggests, words
 from coop.formats.tables.json_plant import calendar_rows, downtime_tables, record_tables
 from coop.formats.tables.json_records import EXPECTED, Record, operations, record_table
@@ -30,6 +31,8 @@ def json_contents(document: Any, layout: str = "JSON") -> Contents:
         elif tables := list(reader.tables(key, value, place)):
             contents.tables.extend(tables)
         elif value not in ([], {}) and not isinstance(value, str | None) and not reader.is_accounted_for(key, value):
+            unused.append(key)
+        elif isinstance(value, str) and names_rule(key):  # Such as a kind of blocking that is not known here.
             unused.append(key)
     if not contents.tables:
         raise InputError(EXPECTED)
