@@ -30,9 +30,7 @@ def json_contents(document: Any, layout: str = "JSON") -> Contents:
             contents.calendars.append(Sheet(key, place, layout, "entry", list(enumerate(rows, 1))))
         elif tables := list(reader.tables(key, value, place)):
             contents.tables.extend(tables)
-        elif value not in ([], {}) and not isinstance(value, str | None) and not reader.is_accounted_for(key, value):
-            unused.append(key)
-        elif isinstance(value, str) and names_rule(key):  # Such as a kind of blocking that is not known here.
+        elif not _is_remark(key, value) and not reader.is_accounted_for(key, value):
             unused.append(key)
     if not contents.tables:
         raise InputError(EXPECTED)
@@ -40,6 +38,11 @@ def json_contents(document: Any, layout: str = "JSON") -> Contents:
         table.layout = layout
     contents.notes.extend(reader.notes + ([f"keys not used: {listed(unused, 100)}"] if unused else []))
     return contents
+
+
+def _is_remark(key: str, value: Any) -> bool:
+    """Text needs no note, unless it is a rule that was not understood, such as another kind of blocking."""
+    return value in ([], {}, None) or (isinstance(value, str) and not names_rule(key))
 
 
 def _unwrapped(document: Any) -> Any:
