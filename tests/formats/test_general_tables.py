@@ -263,8 +263,8 @@ def test_due_dates_decide_the_objective_of_all_but_a_plain_job_shop(file):
     lots = long("Due,Quantity", "9,2", ",", "8,2", ",").replace("time", "time per piece")
     assert (posed(lots), posed(lots, objective="makespan")) == (("general", "tardiness"), ("job", "makespan"))
     assert posed("job,qty,Cut per piece,due\nA,2,3,9") == ("flow", "tardiness")
-    with pytest.raises(InputError, match="has releases, so --problem flow does not fit"):
-        posed("job,Cut,Release\nA,1,2", problem="flow")
+    with pytest.raises(InputError, match="has setups, so --problem flow does not fit"):
+        posed("job,Cut,Setup\nA,1,2", problem="flow")
 
 
 @pytest.mark.parametrize(
@@ -277,7 +277,7 @@ def test_due_dates_decide_the_objective_of_all_but_a_plain_job_shop(file):
         (long("Release", 1, 2, 0, 0), "line 3: .*another release date"),
         (long("Step,Transport", "1,2", "1,3", "1,0", "2,0"), "line 3: a step has one transport time"),
         (long("Release", *["2027-03-01"] * 4), "must be in seconds, minutes or hours"),
-        (long("No-wait", *["yes"] * 4), "no-wait shop is not supported"),
+        (long("No-wait", *["yes"] * 4), "only a permutation flow shop can have no-wait"),
         ("job,machine,time per piece,qty\nA,M,1,2\nB,M,1,", "line 3: 'B' has no quantity"),
         ("job,Cut,Setup,Bend,Setup\nA,1,2,3,4", "'Setup' must name its machine"),
         ("job,Cut,Weld setup,Bend\nA,1,2,3", "'Weld setup' must name its machine"),
@@ -293,7 +293,7 @@ def test_due_dates_decide_the_objective_of_all_but_a_plain_job_shop(file):
         (jobs(buffer_size=0), "blocking"),
         (long("Transport before", 1, 1, 0, 1), "line 2: a transport before the first step"),
         ("job,Cut,Bend\nA,1,2\nSetup,5,5", "line 3: give setups in columns such as 'Cut setup'"),
-        (jobs(num_factories=2), "distributed"),
+        (jobs(num_factories=2), "several factories"),
         ("n = 2;\nd = array2d(1..n, 1..2, [3, 2, 4]);", "line 2: 'd' is not set to"),
     ],
     ids=lambda value: str(value)[:60],

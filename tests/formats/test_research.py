@@ -257,7 +257,7 @@ def test_setup_matrices_go_from_row_to_column(file, text):
     reading = read_instance(file(text))
     changeovers = {("1", "1", "2"): 1, ("1", "2", "1"): 2, ("2", "1", "2"): 3, ("2", "2", "1"): 4}
     assert facts(reading.problem) == {"1": "1:5 2:9", "2": "1:8 2:3", "changeovers": changeovers}
-    assert "in its own order" in reading.describe()
+    assert "flow shop, 2 jobs, 2 machines, setups" in reading.describe()
 
 
 @pytest.mark.parametrize(
@@ -278,9 +278,9 @@ def test_sections_give_releases_due_dates_and_weights(file, text):
     [
         ("fjsp/brandimarte/mk01.fjs", (10, 6, 55), "alternatives"),
         ("hybrid/pra0001_50x5_c3.txt", (50, 15, 250), "alternatives"),
-        ("setups/SSD10_ta021.txt", (20, 20, 400), "changeovers"),
+        ("setups/SSD10_ta021.txt", (20, 20, 20), "changeovers"),
     ],
 )
-def test_the_public_general_shops_need_no_option(data, name, sizes, feature):
+def test_the_public_shops_with_features_need_no_option(data, name, sizes, feature):
     shop = read(data / name)
     assert ((shop.jobs, shop.machines, shop.size), shop.features) == (sizes, (feature,))
