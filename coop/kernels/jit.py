@@ -1,13 +1,13 @@
 """The decorators that make a function compiled code."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 from numba import types
 from numba.core import compiler, event, registry
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from coop.kernels.cache import MISSING, KernelCache, Signature
 from coop.kernels.pipeline import Callee, InlineCompiler, KernelCompiler
@@ -96,3 +96,19 @@ def on_compile(announce: Callable[[], None]) -> Iterator[None]:
     listener = Listener()
     with event.install_listener("numba:compile", listener), event.install_listener(MISSING, listener):
         yield
+
+
+def by_class(implementations: Mapping[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """A function for kernels, of which only the implementation for its first argument's class is compiled.
+
+    A class that has no entry takes its nearest base's.
+    """
+
+    def chosen(*arguments: Any) -> Any:
+        raise TypeError("only kernels can call this")
+
+    @overload(chosen, jit_options=INLINE_OPTIONS, strict=False)
+    def choose(*arguments: Any) -> Any:
+        return next(implementations[kind] for kind in arguments[0].instance_class.mro() if kind in implementations)
+
+    return chosen

@@ -47,6 +47,15 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
     """The strongest solvers for the problem's shape first. From the 32nd rank on, every 32nd runs a paper's."""
     if isinstance(problem, Shop):
         return _general_members(problem)
+    if problem.features and not refusal(solver_class("beam"), problem):
+        import os
+
+        b, w = float(os.environ.get("BS", 0.3)), float(os.environ.get("WS", 0.2))
+        return [
+            Member("beam", {"jitter": 1.0}, b, memory=4),
+            Member("window-beam", share=w),
+            Member("ig", share=1 - b - w, memory=0),
+        ]
     if problem.features:
         return [Member("ig" if refusal(solver_class("eax"), problem) else "eax")]
     papers = [member.solver for member in _papers(problem)]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.beam.classic_guides import ClassicTables
 from coop.kernels.beam.due_model import TOTALS, DueModel, DueTuning
-from coop.kernels.beam.nodes import ROW_LANES, STATUS, WORD, Beam
+from coop.kernels.beam.nodes import ROW_LANES, STATUS, WORD, Beam, BlockingBeam
 from coop.kernels.beam.path_guide import BATCH, LEVEL, PathTables
 from coop.kernels.beam.path_model import MOST_POSITIONS, PathModel, PathTuning
 from coop.kernels.beam.trail import trail_capacity
@@ -28,13 +28,13 @@ def bytes_per_width(times: NDArray[Any], rows: int) -> int:
     return 2 * node + 2 * 16 + 12 * trail_capacity(1, 0)
 
 
-def new_beam(times: NDArray[Any], terms: NDArray[np.int64], machines: int, rows: int, width: int) -> Beam:
+def new_beam(times: NDArray[Any], terms: NDArray[np.int64], machines: int, rows: int, width: int, blocks: bool) -> Beam:
     jobs, words = len(times), _words(times)
     steps, children = trail_capacity(width, jobs), 2 * width + words * WORD
     nodes = 2 * width  # of two levels
     status = np.zeros(1, STATUS)
     status["machines"] = machines
-    return Beam(
+    return (BlockingBeam if blocks else Beam)(
         status=status,
         times=times,
         loads=times.sum(axis=0, dtype=times.dtype),
@@ -54,12 +54,16 @@ def new_beam(times: NDArray[Any], terms: NDArray[np.int64], machines: int, rows:
     )
 
 
+def new_tuning(names: tuple[str, ...]) -> NDArray[np.void]:
+    return np.zeros(1, [(name, np.float64) for name in (*names, "mean_time")])
+
+
 def new_path_model(times: NDArray[Any], machines: int) -> PathModel:
     jobs, padded = times.shape
     tails = aligned((2, padded), np.float32)
     tails[:, machines:] = -np.inf
     return PathModel(
-        tuning=np.zeros(1, [(name, np.float64) for name in (*PathTuning._fields, "mean_time")]),
+        tuning=new_tuning(PathTuning._fields),
         bias=np.zeros(jobs, np.float32),
         tails=tails,
         prices=aligned(_words(times) * WORD, np.float32),
@@ -100,7 +104,7 @@ def new_classic_tables(times: NDArray[Any], machines: int) -> ClassicTables:
 def new_due_model(times: NDArray[Any], machines: int) -> DueModel:
     columns = _words(times) * WORD
     return DueModel(
-        tuning=np.zeros(1, [(name, np.float64) for name in (*DueTuning._fields, "mean_time")]),
+        tuning=new_tuning(DueTuning._fields),
         totals=np.zeros(1, TOTALS),
         times=aligned((columns // ROW_LANES, machines, ROW_LANES), np.float32),
         lengths=aligned(columns, np.float32),

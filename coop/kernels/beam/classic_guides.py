@@ -60,18 +60,24 @@ def advance(beam: Beam, tables: ClassicTables, by_gap: bool, work: int) -> None:
     status = beam.status[0]
     until = status.work + work
     while ready_to_expand(beam, until):
-        if tables.words[0] != status.words:
-            tables.words[0] = status.words
-            for column in range(status.words * WORD):
-                for machine in range(status.machines):
-                    time = peek(beam.times, (beam.columns[column], machine))
-                    poke(tables.times, (column // ROW_LANES, machine, column % ROW_LANES), time)
+        line_up_times(beam, tables)
         node = status.first + status.cursor
         _add_children(beam, tables, node, _tighter_side(beam, tables, node), by_gap)
         if status.found >= 2 * status.width:
             narrow(beam, status.width)
         status.cursor += 1
         status.work += 80 + status.machines * (2 + 10 * status.words)
+
+
+@inline
+def line_up_times(beam: Beam, tables: ClassicTables) -> None:
+    status = beam.status[0]
+    if tables.words[0] != status.words:
+        tables.words[0] = status.words
+        for column in range(status.words * WORD):
+            for machine in range(status.machines):
+                time = peek(beam.times, (beam.columns[column], machine))
+                poke(tables.times, (column // ROW_LANES, machine, column % ROW_LANES), time)
 
 
 @inline

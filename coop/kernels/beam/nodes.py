@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline
+from coop.kernels.jit import by_class, inline
 from coop.kernels.lanes import Vector, greatest, load_like, maximum, peek, poke, splat, store
 from coop.kernels.permutation.shops import DUE, WEIGHT
 
@@ -69,6 +69,12 @@ class Beam(NamedTuple):
     pause: NDArray[np.int64]  # one number: the pass goes no further while its nodes have so few open jobs
 
 
+class BlockingBeam(Beam):
+    """For a shop in which a job holds its machine until the next is free."""
+
+    __slots__ = ()
+
+
 @inline
 def sums_costs(beam: Beam) -> bool:
     return beam.rows.shape[1] == 1
@@ -114,8 +120,7 @@ def copy_node(beam: Beam, target: int, source: int) -> None:
     poke(beam.costs, target, peek(beam.costs, source))
 
 
-@inline
-def place(beam: Beam, node: int, job: int, side: int) -> None:
+def _place_plain(beam: Beam, node: int, job: int, side: int) -> None:
     """Adds a job to one side. The back is the front of the mirrored shop: its machines run from last to first."""
     rows, machines = beam.rows, beam.status[0].machines
     end = 0
@@ -138,6 +143,21 @@ def place(beam: Beam, node: int, job: int, side: int) -> None:
         poke(rows, (node, BOUND, machine), peek(rows, (node, BOUND, machine)) + start - free)
         if tracks_idle:
             poke(rows, (node, FRONT_IDLE, machine), peek(rows, (node, FRONT_IDLE, machine)) + start - free)
+
+
+def _place_blocking(beam: Beam, node: int, job: int, side: int) -> None:
+    rows, machines = beam.rows, beam.status[0].machines
+    first, step = (0, 1) if side == FRONT else (machines - 1, -1)
+    left = peek(rows, (node, side, first))  # when the job left the machine before
+    for turn in range(machines):
+        machine = first + step * turn
+        free, time = peek(rows, (node, side, machine)), peek(beam.times, (job, machine))
+        left = max(left + time, peek(rows, (node, side, machine + step)) if turn + 1 < machines else 0)
+        poke(rows, (node, side, machine), left)
+        poke(rows, (node, BOUND, machine), peek(rows, (node, BOUND, machine)) + left - free - time)
+
+
+place = by_class({BlockingBeam: _place_blocking, Beam: _place_plain})
 
 
 @inline

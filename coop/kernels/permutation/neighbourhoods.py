@@ -7,7 +7,7 @@ sequence changes or `best_insertion` or `set_base` is called; `evaluate` leaves 
 a solver sets it again in each `advance`. Both may report a value above `cutoff` as any other number above `cutoff`.
 """
 
-from coop.kernels.jit import kernel
+from coop.kernels.jit import by_class, kernel
 from coop.kernels.lanes import peek
 from coop.kernels.permutation.batches import evaluate_plan
 from coop.kernels.permutation.orders import INSERT, SWAP, apply_move, copy, put, take
@@ -22,7 +22,6 @@ from coop.kernels.permutation.shops import (
     Order,
     Shop,
     VariantShop,
-    by_shop,
 )
 from coop.kernels.variants.schedules import best_place
 from coop.kernels.variants.shops import FactoryMakespan, SegmentShop
@@ -91,8 +90,8 @@ def _heads(shop: Shop, order: Order, length: int) -> int:
     return fill_heads(shop, order, 0, length)
 
 
-_set_heads = by_shop({FlowCost: _heads, VariantShop: _heads, Shop: lambda shop, order, length: 0})
-_set_base = by_shop(
+_set_heads = by_class({FlowCost: _heads, VariantShop: _heads, Shop: lambda shop, order, length: 0})
+_set_base = by_class(
     {FlowMakespan: _heads_and_tails, FlowCost: _heads, Shop: lambda shop, order, length: evaluate(shop, order, length)}
 )
 
@@ -133,7 +132,7 @@ def _variant_insertion(shop: Shop, order: Order, length: int, job: int) -> tuple
     return best_place(shop, order, length, job)
 
 
-_best_insertion = by_shop(
+_best_insertion = by_class(
     {
         FlowMakespan: _taillard_insertion,
         SegmentShop: _variant_insertion,

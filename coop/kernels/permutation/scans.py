@@ -7,7 +7,7 @@ A spot is a position and the first stage of a level. The helpers that schedule o
 """
 
 from coop.kernels import lanes
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import by_class, inline, kernel
 from coop.kernels.lanes import Vector, load, maximum, peek, poke, spread, store, where
 from coop.kernels.permutation.fronts import (
     Three,
@@ -20,7 +20,7 @@ from coop.kernels.permutation.fronts import (
     value_after,
 )
 from coop.kernels.permutation.orders import SWAP
-from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, VariantShop, by_shop, is_flow, sums_costs
+from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, VariantShop, is_flow, sums_costs
 from coop.kernels.variants import scans as variants
 
 Two = tuple[int, int]
@@ -85,7 +85,7 @@ def _plain_scan(shop: Shop, order: Order, length: int, move: Three, count: int, 
             shop.values[lane] = value_after(shop, order, length, (kind, source, first + lane))
 
 
-_scan = by_shop({VariantShop: variants.scan, Shop: _plain_scan})
+_scan = by_class({VariantShop: variants.scan, Shop: _plain_scan})
 
 
 @inline

@@ -1,8 +1,8 @@
 """One order at a time, in 64 bits: its value, heads and tails."""
 
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import by_class, inline, kernel
 from coop.kernels.lanes import peek, poke
-from coop.kernels.permutation.shops import Integers, Order, Shop, VariantShop, by_shop, job_cost, sums_costs
+from coop.kernels.permutation.shops import Integers, Order, Shop, VariantShop, job_cost, sums_costs
 from coop.kernels.variants import schedules as variants
 
 
@@ -78,6 +78,6 @@ def _extend(shop: Shop, table: Integers, order: Order, row: int, count: int, ste
     shop.work[0] += 20 + count * machines * 2 // 3
 
 
-_evaluate = by_shop({VariantShop: variants.evaluate, Shop: _plain_value})
-_fill_heads = by_shop({VariantShop: variants.fill_heads, Shop: _plain_heads})
-_fill_tails = by_shop({VariantShop: variants.fill_tails, Shop: _plain_tails})
+_evaluate = by_class({VariantShop: variants.evaluate, Shop: _plain_value})
+_fill_heads = by_class({VariantShop: variants.fill_heads, Shop: _plain_heads})
+_fill_tails = by_class({VariantShop: variants.fill_tails, Shop: _plain_tails})

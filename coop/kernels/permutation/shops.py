@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import overload
 from numpy.typing import NDArray
 
-from coop.kernels.jit import INLINE_OPTIONS, inline
+from coop.kernels.jit import by_class, inline
 from coop.kernels.lanes import peek
 
 Order = NDArray[np.int32]
@@ -73,24 +72,8 @@ class VariantCost(VariantShop):
     __slots__ = ()
 
 
-def by_shop(implementations: dict[type[Shop], Callable[..., Any]]) -> Callable[..., Any]:
-    """A function for kernels, of which only the implementation for its first argument's class is compiled.
-
-    A class that has no entry takes its nearest base's.
-    """
-
-    def chosen(*arguments: Any) -> Any:
-        raise TypeError("only kernels can call this")
-
-    @overload(chosen, jit_options=INLINE_OPTIONS, strict=False)
-    def choose(*arguments: Any) -> Any:
-        return next(implementations[kind] for kind in arguments[0].instance_class.mro() if kind in implementations)
-
-    return chosen
-
-
 def _is_one_of(*kinds: type[Shop]) -> Callable[..., Any]:
-    return by_shop({**dict.fromkeys(kinds, lambda shop: True), Shop: lambda shop: False})
+    return by_class({**dict.fromkeys(kinds, lambda shop: True), Shop: lambda shop: False})
 
 
 sums_costs = _is_one_of(FlowCost, ReentrantCost, VariantCost)

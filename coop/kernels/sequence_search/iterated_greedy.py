@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import by_class, inline, kernel
 from coop.kernels.permutation.neighbourhoods import copy, evaluate
-from coop.kernels.permutation.shops import DUE, WEIGHT, FlowMakespan, Order, Shop, by_shop, sums_costs
+from coop.kernels.permutation.shops import DUE, WEIGHT, FlowMakespan, Order, Shop, sums_costs
 from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, uniform
 from coop.kernels.sequence_search.greedy_moves import move_jobs, reinsert_jobs, tolerance
@@ -42,7 +42,7 @@ class GreedyState(NamedTuple):
     stream: Stream
 
 
-_local_search = by_shop(
+_local_search = by_class(
     {
         FlowMakespan: lambda shop, search, rules, work: reinsert_jobs(shop, search, work),
         SegmentShop: lambda shop, search, rules, work: move_segments(shop, search, rules.longest_segment, work),

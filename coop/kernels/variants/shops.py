@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline
+from coop.kernels.jit import by_class, inline
 from coop.kernels.lanes import peek
-from coop.kernels.permutation.shops import Integers, Order, Shop, VariantCost, VariantShop, by_shop
+from coop.kernels.permutation.shops import Integers, Order, Shop, VariantCost, VariantShop
 
 
 class Variant(NamedTuple):
@@ -57,7 +57,7 @@ class FactoryMakespan(VariantShop):
 
 def _feature(owner: type[Shop], at_run_time: Any) -> Any:
     mixed = dict.fromkeys((MixedMakespan, MixedCost), at_run_time)
-    return by_shop({**mixed, owner: lambda shop: True, Shop: lambda shop: False})
+    return by_class({**mixed, owner: lambda shop: True, Shop: lambda shop: False})
 
 
 has_setups = _feature(SetupMakespan, lambda shop: shop.variant.has_setups)

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from coop.kernels.beam.due_model import DueTuning
+from coop.kernels.beam.idle_guide import IdleTuning
 from coop.kernels.portable_math import exponentiate
 from coop.problems import FlowShop, Problem, Solution
 from coop.solvers.beam.beam_pass import Guide
@@ -22,13 +23,20 @@ _PRICE_NOISE = 0.02  # in mean times, at a jitter of 1
 class BeamSolver(Solver):
     """An iteration is a pass. Subclasses keep their scalars in `status` and their solutions in `solutions`."""
 
+    features = ("blocking",)
     problem: FlowShop
     solution_names: ClassVar[tuple[str, ...]]  # the keys of `solutions`
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self.search = SharedPass(self.problem, memory)
-        self.tuning = DueTuning() if "due" in self.guides() else tuning_for(self.problem)
+        self.tuning = (
+            DueTuning()
+            if "due" in self.guides()
+            else IdleTuning()
+            if "idle" in self.guides()
+            else tuning_for(self.problem)
+        )
         self.status = new_status(bound=0, work=0, **self.initial_status())[0]
         # The due guide is only as good as the order that it starts from.
         first = problem.solution(neh_priority(self.problem) if "due" in self.guides() else range(problem.size))
@@ -36,7 +44,7 @@ class BeamSolver(Solver):
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, FlowShop)
+        return isinstance(problem, FlowShop) and (problem.objective == "makespan" or not problem.features)
 
     @abstractmethod
     def initial_status(self) -> dict[str, int | float]: ...
@@ -73,9 +81,11 @@ class BeamSolver(Solver):
     def perturb_guide(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
         if isinstance(self.tuning, DueTuning):
             self.search.tune_due(jittered(self.tuning._replace(**changes), generator, jitter))
-            return
-        noise = jitter * _PRICE_NOISE * generator.standard_normal(self.problem.jobs)
-        self.search.tune(jittered(self.tuning._replace(**changes), generator, jitter), noise)
+        elif isinstance(self.tuning, IdleTuning):
+            self.search.tune_idle(jittered(self.tuning, generator, jitter))
+        else:
+            noise = jitter * _PRICE_NOISE * generator.standard_normal(self.problem.jobs)
+            self.search.tune(jittered(self.tuning._replace(**changes), generator, jitter), noise)
 
     @property
     def best(self) -> Solution:

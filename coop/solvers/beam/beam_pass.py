@@ -5,8 +5,9 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.beam import allocation, classic_guides, due_guide, path_guide
+from coop.kernels.beam import allocation, classic_guides, due_guide, idle_guide, path_guide
 from coop.kernels.beam.due_model import DueTuning, fit_due_model
+from coop.kernels.beam.idle_guide import IdleTuning
 from coop.kernels.beam.levels import open_window
 from coop.kernels.beam.nodes import BOUND, DONE, FRONT, FRONT_IDLE, GROWING
 from coop.kernels.beam.path_model import PathTuning
@@ -15,7 +16,7 @@ from coop.kernels.structs import Status
 from coop.problems import FlowShop, Order, Solution
 from coop.solvers.solver import State
 
-Guide = Literal["path", "walpha", "gap", "due"]
+Guide = Literal["path", "walpha", "gap", "due", "idle"]
 GUIDES: tuple[Guide, ...] = get_args(Guide)
 
 _NODE_ARRAYS = ("masks", "costs", "tips")
@@ -33,6 +34,7 @@ class BeamPass:
         self._path_tables = allocation.new_path_tables(self._times, problem.machines, self._mean_time)
         self._classic_tables = allocation.new_classic_tables(self._times, problem.machines)
         self._due_model = allocation.new_due_model(self._times, problem.machines)
+        self._idle_tuning = allocation.new_tuning(IdleTuning._fields)
         tardy = problem.objective.endswith("tardiness")
         self._terms = np.array(problem.cost_terms if tardy else ((), ()), np.int64)
         # Cutoffs are compared with makespans in the rows' own type.
@@ -57,17 +59,19 @@ class BeamPass:
         return int(work / node_work / jobs)
 
     def compile(self, guides: tuple[Guide, ...]) -> None:
-        idle = self._new_beam(1)
-        open_window(idle, 0, 1, 1, 0)
-        sweep(idle.trail[:0], idle.tips[:0], idle.scratch)
+        unused = self._new_beam(1)
+        open_window(unused, 0, 1, 1, 0)
+        sweep(unused.trail[:0], unused.tips[:0], unused.scratch)
         if "path" in guides:
-            path_guide.advance(idle, self._path_model, self._path_tables, 0)
+            path_guide.advance(unused, self._path_model, self._path_tables, 0)
         if "due" in guides:
             spare = allocation.new_due_model(self._times, self._problem.machines)  # a restored pass may be using ours
-            fit_due_model(idle, spare)
-            due_guide.advance(idle, spare, 0)
+            fit_due_model(unused, spare)
+            due_guide.advance(unused, spare, 0)
+        if "idle" in guides:
+            idle_guide.advance(unused, self._classic_tables, self._idle_tuning, 0)
         if set(guides) & {"walpha", "gap"}:
-            classic_guides.advance(idle, self._classic_tables, False, 0)
+            classic_guides.advance(unused, self._classic_tables, False, 0)
 
     def start(self, order: Order, window: range, width: int, cutoff: int, guide: Guide = "path") -> None:
         """Begins to look for an order of the window's jobs, other than the present one, with a value below cutoff."""
@@ -89,6 +93,9 @@ class BeamPass:
         """Sets up the due guide for the next pass."""
         self._due_model.tuning[0] = (*tuning, self._mean_time)
 
+    def tune_idle(self, tuning: IdleTuning) -> None:
+        self._idle_tuning[0] = (*tuning, self._mean_time)
+
     def tighten(self, cutoff: int) -> None:
         self._status["cutoff"] = min(self._status["cutoff"], cutoff)
 
@@ -102,6 +109,8 @@ class BeamPass:
             path_guide.advance(self._beam, self._path_model, self._path_tables, work)
         elif self._guide == "due":
             due_guide.advance(self._beam, self._due_model, work)
+        elif self._guide == "idle":
+            idle_guide.advance(self._beam, self._classic_tables, self._idle_tuning, work)
         else:
             classic_guides.advance(self._beam, self._classic_tables, self._guide == "gap", work)
         return self.work - before
@@ -181,8 +190,8 @@ class BeamPass:
         if self._guide == "path":
             parts |= {name: getattr(self._path_tables, name) for name in ("level", "times", "rebates")}
             parts |= {name: getattr(self._path_model, name) for name in ("tuning", "bias", "tails", "prices")}
-        if self._guide == "due":
-            parts["tuning"] = self._due_model.tuning
+        if self._guide in ("due", "idle"):
+            parts["tuning"] = self._due_model.tuning if self._guide == "due" else self._idle_tuning
         return parts
 
     @property
@@ -190,7 +199,9 @@ class BeamPass:
         return self._beam.status[0]
 
     def _rows(self, guide: Guide) -> int:
-        return 1 + (FRONT if self._problem.objective != "makespan" else BOUND if guide == "path" else FRONT_IDLE)
+        return 1 + (
+            FRONT if self._problem.objective != "makespan" else BOUND if guide in ("path", "idle") else FRONT_IDLE
+        )
 
     def _use(self, guide: Guide, width: int) -> None:
         self._guide = guide
@@ -199,4 +210,5 @@ class BeamPass:
             self._beam = self._new_beam(width)
 
     def _new_beam(self, width: int) -> allocation.Beam:
-        return allocation.new_beam(self._times, self._terms, self._problem.machines, self._rows(self._guide), width)
+        machines, blocks = self._problem.machines, self._problem.variant.blocking
+        return allocation.new_beam(self._times, self._terms, machines, self._rows(self._guide), width, blocks)

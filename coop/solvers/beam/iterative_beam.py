@@ -59,6 +59,8 @@ class IterativeBeam(BeamSolver, TeamSolver):
     def guides(self) -> tuple[Guide, ...]:
         if self.problem.objective != "makespan":
             return ("path",)
+        if self.problem.variant.blocking:
+            return ("idle",)
         return ("path", "gap") if self.parameters.guide == "auto" else (self.parameters.guide,)
 
     def advance(self, work: int, until_iteration: int) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.beam.due_model import DueTuning
+from coop.kernels.beam.idle_guide import IdleTuning
 from coop.kernels.beam.path_model import PathTuning
 from coop.kernels.portable_math import exp, exponentiate, log
 from coop.problems import FlowShop
@@ -20,6 +21,11 @@ FITS_FILE = Path(__file__).with_suffix(".csv")
 
 # The spread of a constant's logarithm at a jitter of 1. The others stay as they are.
 _JITTER = {
+    "filling": 0.4,
+    "tilt": 0.2,
+    "tilt_jobs": 0.3,
+    "back_jobs": 0.4,
+    "imbalance": 0.5,
     "temperature": 0.25,
     "softness": 0.3,
     "descent": 0.06,
@@ -56,7 +62,7 @@ _POSITIVE = {
 }
 # fmt: on
 
-AnyTuning = TypeVar("AnyTuning", PathTuning, DueTuning)
+AnyTuning = TypeVar("AnyTuning", PathTuning, DueTuning, IdleTuning)
 
 
 def tuning_for(problem: FlowShop) -> PathTuning:

@@ -56,6 +56,8 @@ class WindowBeam(BeamSolver):
         }
 
     def guides(self) -> tuple[Guide, ...]:
+        if self.problem.variant.blocking:
+            return ("idle",)
         return ("due",) if self.problem.objective.endswith("tardiness") else ("path",)
 
     def start_pass(self) -> None:

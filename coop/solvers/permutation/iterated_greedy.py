@@ -19,6 +19,7 @@ from coop.kernels.sequence_search.iterated_greedy import (
     run_search,
 )
 from coop.kernels.sequence_search.steps import NO_VALUE
+from coop.kernels.variants.shops import SegmentShop
 from coop.problems import Order, PermutationShop, Solution
 from coop.problems.flow_variants import FEATURES
 from coop.solvers import solver
@@ -76,7 +77,7 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
 
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:
         chosen, jobs = self.parameters, problem.jobs
-        anneals = not isinstance(self.shop, FlowMakespan)
+        anneals = not isinstance(self.shop, FlowMakespan | SegmentShop)
         E = lambda k, d: type(d)(os.environ.get(k, d))
         anneals = bool(E("ANN", int(anneals)))
         removed, temperature = (6, 0.04) if anneals else (2, 0.07)
