@@ -1,7 +1,10 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
+
+from coop.islands.runtime.signals import SIGNALS
 
 # The slow files start first, so that no worker is left with one at the end. Those that share kernels with the first
 # come later, when they can load them rather than wait for them.
@@ -20,6 +23,15 @@ SLOW_FILES = [
 def pytest_collection_modifyitems(items):
     places = {Path(__file__).parent / name: place for place, name in enumerate(SLOW_FILES)}
     items.sort(key=lambda item: places.get(item.path, len(places)))
+
+
+@pytest.fixture(autouse=True)
+def own_signal_handlers():
+    """A command keeps its handler for good, which would let one test's signal stop every later test's search."""
+    handlers = {number: signal.getsignal(number) for number in SIGNALS}
+    yield
+    for number, handler in handlers.items():
+        signal.signal(number, handler)
 
 
 @pytest.fixture(scope="session")
