@@ -20,7 +20,7 @@ def variant_shop(seed, jobs, machines, features, objective="makespan", longest=9
     setups = generator.integers(0, longest + 1, (machines, jobs, jobs)) * ~np.eye(jobs, dtype=bool)
     times, dates = (
         generator.integers(0, longest + 1, (jobs, machines)),
-        generator.integers(1, longest * jobs, (2, jobs)),
+        generator.integers(1, longest * jobs + 1, (2, jobs)),
     )
     return FlowShop(
         times,

@@ -24,6 +24,7 @@ def command(names: tuple[str, ...]) -> None:
     flow_shops = [FlowShop([[1]]), FlowShop([[1]], objective="flowtime")]
     flow_shops += [FlowShop([[1]], due_dates=[1]), FlowShop([[1]], due_dates=[1], weights=[1])]
     shops = [*flow_shops, ReentrantShop([[[1], [1]]]), JobShop([[(0, 1)]]), *map(as_shop, flow_shops)]
+    shops.append(FlowShop([[1]], no_wait=True))
     for name in NAMES:
         solver = solver_class(name)
         taken = [shop for shop in shops if not refusal(solver, shop)]

@@ -12,7 +12,7 @@ import pytest
 from coop.problems import FlowShop, JobShop, PermutationShop, Shop
 from coop.problems.general.from_plain import as_shop
 from coop.solvers.registry import NAMES, refusal, solver_class
-from tests import general_shops
+from tests import flow_variants, general_shops
 from tests.driving import FOR_EVER, new_solver, run_to
 from tests.plain import brute_force, plain_value, random_job_shop, random_shop
 
@@ -37,6 +37,13 @@ KINDS = {
     "flexible": partial(general, features=("alternatives", "releases", "changeovers"), objective="makespan"),
     "tardy-job": partial(general, features=("releases", "setups", "transport"), objective="weighted-tardiness"),
     "hybrid": general_shops.hybrid,
+    "setups": partial(flow_variants.variant_shop, features=("releases", "changeovers")),
+    "blocking": partial(flow_variants.variant_shop, features=("blocking",)),
+    "no-wait": partial(flow_variants.variant_shop, features=("no-wait",)),
+    "factories": partial(flow_variants.variant_shop, features=("factories",)),
+    "mixed": partial(
+        flow_variants.variant_shop, features=("changeovers", "blocking", "factories"), objective="tardiness"
+    ),
 }
 ONLY_FOR = {
     "reentrant": {"hts", "ts", "ig"},
@@ -77,7 +84,9 @@ def medium(kind):
 @cache
 def tiny(kind, seed):
     problem = KINDS[kind](seed, 3, 2)
-    problem = KINDS[kind](seed, 6, 3) if isinstance(problem, PermutationShop) else problem
+    if isinstance(problem, PermutationShop):
+        problem = KINDS[kind](seed, 7 - problem.factories, 3)
+        return problem, (flow_variants.optimum if problem.features else brute_force)(problem)
     return problem, brute_force(problem)
 
 
@@ -85,7 +94,8 @@ def checked_value(solver):
     problem, best = solver.problem, solver.best
     assert best.order.dtype == np.int32
     assert best.value == problem.solution(best.order).value
-    assert not isinstance(problem, PermutationShop) or best.value == plain_value(problem, best.order)
+    if isinstance(problem, PermutationShop):
+        assert best.value == (flow_variants.slow_value if problem.features else plain_value)(problem, best.order)
     assert solver.lower_bound <= best.value
     return best.value
 
@@ -173,7 +183,7 @@ def random_order(problem, generator):
         return general_shops.random_order(problem, random.Random(generator.random()))
     if isinstance(problem, JobShop):
         return np.argsort(np.argsort(generator.permutation(problem.operations.job), kind="stable"))
-    return generator.permutation(problem.jobs)
+    return generator.permutation(problem.size)
 
 
 @every_pair

@@ -18,6 +18,7 @@ _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
 )
 _TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
 _GENERAL_SEARCHES = ("ts-pr", "flexible-ts-pr", "swap-ts-pr", "sa-pr")
+_LEAST_BLOCKING_BEAM_JOBS = 40
 _MOST_PROOF_JOBS = 1000  # with more, a single dive down the tree takes longer than a slice
 _MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, windows do not reliably repay their time
 
@@ -47,22 +48,13 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
     """The strongest solvers for the problem's shape first. From the 32nd rank on, every 32nd runs a paper's."""
     if isinstance(problem, Shop):
         return _general_members(problem)
-    if problem.features and not refusal(solver_class("beam"), problem):
-        import os
-
-        b, w = float(os.environ.get("BS", 0.3)), float(os.environ.get("WS", 0.2))
-        return [
-            Member("beam", {"jitter": 1.0}, b, memory=4),
-            Member("window-beam", share=w),
-            Member("ig", share=1 - b - w, memory=0),
-        ]
     if problem.features:
-        return [Member("ig" if refusal(solver_class("eax"), problem) else "eax")]
+        return _variant_members(problem)
     papers = [member.solver for member in _papers(problem)]
     if rank in range(31, 32 * len(papers), 32):
         return [Member(papers[rank // 32])]
     if isinstance(problem, JobShop):
-        return [Member("ts-pr")]
+        return _job_shop_members(problem)
     if isinstance(problem, FlowShop) and solver_class("beam").supports(problem):
         return _beam_members(problem, rank, ranks)
     if isinstance(problem, FlowShop) and problem.objective == "tardiness" and problem.jobs <= _MOST_TARDY_WINDOW_JOBS:
@@ -71,16 +63,35 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
     return [Member("ig")]
 
 
+def _job_shop_members(problem: Problem) -> list[Member]:
+    return [Member("ts-pr", {"patience": round(np.interp(problem.size, (100, 1000), (400, 4000)))})]
+
+
 def _general_members(problem: Shop) -> list[Member]:
     """The most specialised search on operations that suits the shop. The larger that is, the more jobs must move."""
     search = next(name for name in _GENERAL_SEARCHES if not refusal(solver_class(name), problem))
     if search == "ts-pr":
-        return [Member(search)]
+        return _job_shop_members(problem)
     if not refusal(solver_class("hybrid-ig"), problem):
         greedy = [Member("hybrid-ig", {"backwards": backwards}, share=0.3, memory=0) for backwards in (False, True)]
         return [*greedy, Member("dispatch", share=0.15, memory=0), Member(search, share=0.25)]
     share = float(np.interp(problem.jobs, (30, 50, 200), (0.03, 0.3, 0.6)))
     return [Member("dispatch", share=share, memory=0), Member(search, share=1 - share)]
+
+
+def _variant_members(problem: Problem) -> list[Member]:
+    if not refusal(solver_class("eax"), problem):
+        return [Member("eax")]
+    if refusal(solver_class("beam"), problem) or problem.jobs < _LEAST_BLOCKING_BEAM_JOBS:
+        return [Member("ig")]
+    beam, windows = (
+        float(np.interp(problem.jobs, (50, 100, 300), shares)) for shares in ((0.1, 0.3, 0.6), (0.05, 0.1, 0.25))
+    )
+    return [
+        Member("beam", {"jitter": 1.0}, beam, memory=4),
+        Member("window-beam", share=windows),
+        Member("ig", share=1 - beam - windows, memory=0),
+    ]
 
 
 def _beam_members(problem: FlowShop, rank: int, ranks: int) -> list[Member]:

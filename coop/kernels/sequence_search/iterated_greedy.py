@@ -31,7 +31,6 @@ class GreedyRules(NamedTuple):
     mean_time: float
     iterations_per_round: float
     longest_segment: int
-    penalty: int
 
 
 class GreedyState(NamedTuple):
@@ -46,9 +45,7 @@ _local_search = by_class(
     {
         FlowMakespan: lambda shop, search, rules, work: reinsert_jobs(shop, search, work),
         SegmentShop: lambda shop, search, rules, work: move_segments(shop, search, rules.longest_segment, work),
-        FactoryMakespan: lambda shop, search, rules, work: move_among_factories(
-            shop, search, rules.penalty, rules.insert_share, work
-        ),
+        FactoryMakespan: lambda shop, search, rules, work: move_among_factories(shop, search, rules.insert_share, work),
         Shop: lambda shop, search, rules, work: move_jobs(shop, search, rules.insert_share, work),
     }
 )

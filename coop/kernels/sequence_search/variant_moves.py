@@ -1,4 +1,4 @@
-"""The local searches of `ig` for the makespan of flow shop variants. They keep the terms of `greedy_moves.move_jobs`."""
+"""The local searches of `ig` for the makespan of flow shop variants. They stop and return as `move_jobs` does."""
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
@@ -12,6 +12,8 @@ from coop.kernels.sequence_search.steps import SequenceState, keep_if_best
 from coop.kernels.variants.fronts import capped
 from coop.kernels.variants.segments import best_segment_moves, move_segment
 from coop.kernels.variants.transfers import best_transfers, burdens, factory_around
+
+_PENALTY = 2  # for each unit by which a factory would not beat the best makespan
 
 
 @kernel
@@ -45,7 +47,7 @@ def move_segments(shop: Shop, search: SequenceState, longest: int, work: int) ->
 
 
 @kernel
-def move_among_factories(shop: Shop, search: SequenceState, penalty: int, transfer_share: float, work: int) -> bool:
+def move_among_factories(shop: Shop, search: SequenceState, transfer_share: float, work: int) -> bool:
     """Takes turns at moving a job within its factory, and to or in exchange with another."""
     status, order, stream = search.status[0], search.order, search.stream
     length, width = len(order), shop.front.shape[1]
@@ -53,7 +55,7 @@ def move_among_factories(shop: Shop, search: SequenceState, penalty: int, transf
     fill_heads(shop, order, 0, length)
     fill_tails(shop, order, length, length, 0)
     while status.failures < steps:
-        goal = status.best_value - 1, penalty
+        goal = status.best_value - 1, _PENALTY
         low, high = factory_around(shop, order, length, below(stream, length + 1))
         if high - low < 2 or uniform(stream) < transfer_share:
             first, count = _next_run(search, length, width)

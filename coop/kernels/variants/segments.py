@@ -25,7 +25,7 @@ def best_segment_moves(shop: Shop, order: Order, factory: Two, run: Three, late_
     """For run = (first, count, size), each lane moves the `size` jobs from first + lane within order[factory].
 
     Sets shop.places[lane] to the last position that they pass, and shop.values[lane] to the factory's makespan or to
-    `shop.ceiling` if that is less. Needs the heads up to the last segment's start, and the tails down to the first's end.
+    `shop.ceiling` if that is less. Needs heads up to the last segment, and tails down to the first.
     """
     (low, high), (first, count, size), variant = factory, run, shop.variant
     for position in range(first, first + count + size - 1):
@@ -81,7 +81,7 @@ def _pass(
 
 @inline
 def _carry(shop: Shop, jobs: Three, row: int, entering: Vector, forward: bool) -> Vector:
-    """Adds a job to the fronts, after its neighbour. An entering lane starts from a row, after the segment's neighbour."""
+    """Adds a job to the fronts, after its neighbour. An entering lane starts from a row, after the outer job."""
     (job, neighbour, outer), heads = jobs, shop.heads if forward else shop.tails
     end = splat(shop.front, peek(shop.variant.releases, job) if forward else 0)
     for turn in range(shop.machines):

@@ -8,8 +8,10 @@ from coop.kernels.job_shop.graph import Numbers, load, new_graph
 from coop.kernels.job_shop.n7 import new_moves
 from coop.kernels.rng import new_stream
 from coop.problems import JobShop, Problem, Shop
-from coop.solvers.job_shop.elites import new_elite, random_order, relink
+from coop.solvers.job_shop.elites import johnson_turns, new_elite, random_order, relink
 from coop.solvers.relinking import Count, Elite, RelinkingParameters, RelinkingSolver, new_relinking_status
+
+_TURN_NOISE = 0.2
 
 
 class PathRelinking(RelinkingSolver):
@@ -31,6 +33,7 @@ class PathRelinking(RelinkingSolver):
         super().__init__(problem, parameters, generator, memory)
         self._graph = new_graph(*problem.operations)
         self._moves = new_moves(self._graph)
+        self._turns = johnson_turns(problem)
         self._tenure = tabu.Tenure(parameters.min_tenure, parameters.max_tenure)
         self.search = tabu.TabuRun(
             status=new_relinking_status(aspiration=0),
@@ -60,7 +63,10 @@ class PathRelinking(RelinkingSolver):
         return distance(one.places, other.places)
 
     def founder(self, generator: np.random.Generator) -> Numbers:
-        return self.kernel_order(random_order(self.problem, generator, stagger=generator.random()))
+        if self._turns is None:
+            return self.kernel_order(random_order(self.problem, generator, stagger=generator.random()))
+        turns = (1 - _TURN_NOISE) * self._turns + _TURN_NOISE * generator.random(self.problem.jobs)
+        return self.kernel_order(random_order(self.problem, generator, generator.uniform(0.6, 1), turns))
 
     def between(self, origin: Elite, guide: Elite, generator: np.random.Generator) -> Numbers:
         return relink(origin, guide, generator.uniform(0.3, 0.7))

@@ -1,6 +1,5 @@
 """The fast iterated greedy, for every permutation shop and objective."""
 
-import os
 from operator import attrgetter
 from typing import Annotated, NamedTuple
 
@@ -19,7 +18,7 @@ from coop.kernels.sequence_search.iterated_greedy import (
     run_search,
 )
 from coop.kernels.sequence_search.steps import NO_VALUE
-from coop.kernels.variants.shops import SegmentShop
+from coop.kernels.variants.shops import FactoryMakespan, SegmentShop
 from coop.problems import Order, PermutationShop, Solution
 from coop.problems.flow_variants import FEATURES
 from coop.solvers import solver
@@ -28,6 +27,7 @@ from coop.solvers.permutation.sequence_search import Count, SequenceSearch
 from coop.solvers.population import PopulationSolver
 
 _LONGEST_NEH = 2e9  # in work
+_FACTORY_HEAT = 4  # its moves are the best of many, so they need more heat to get anywhere
 _SURVIVING_SHARE = 0.25  # of the replicas, at each turn
 
 Temperature = Annotated[float, Meta(gt=0, le=1e6)]
@@ -36,9 +36,10 @@ Temperature = Annotated[float, Meta(gt=0, le=1e6)]
 class GreedyParameters(solver.Parameters, frozen=True, kw_only=True):
     """Temperatures are multiples of what it would cost to delay the schedule by the mean processing time."""
 
-    removed: Count | None = None  # by default, 2 for a flow shop's makespan and otherwise 6
+    removed: Count | None = None  # by default, 2 for a flow shop's makespan, 3 for a variant's, and otherwise 6
     temperature: Annotated[float, Meta(ge=0, le=1e6)] | None = None  # by default, 0.07 and 0.04 likewise
-    # A flow shop's makespan has no use for the rest.
+    longest_segment: Annotated[int, Meta(ge=1, le=1000)] = 8  # of jobs that move together, for a variant's makespan
+    # The makespan of one factory has no use for the rest.
     insert_share: Annotated[float, Meta(ge=0, le=1)] = 0.4  # of the local search's moves; the rest are swaps
     patience: Count | None = None  # iterations without gain before a fresh start; by default, 30 for each job
     hot: Temperature = 0.16  # an annealing starts between this and a quarter of it
@@ -78,9 +79,8 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:
         chosen, jobs = self.parameters, problem.jobs
         anneals = not isinstance(self.shop, FlowMakespan | SegmentShop)
-        E = lambda k, d: type(d)(os.environ.get(k, d))
-        anneals = bool(E("ANN", int(anneals)))
-        removed, temperature = (6, 0.04) if anneals else (2, 0.07)
+        among_factories = isinstance(self.shop, FactoryMakespan)
+        removed, temperature = (6, 0.04) if anneals else (3 if problem.features else 2, 0.07)
         self._rules = GreedyRules(
             anneals=anneals,
             removed=min(chosen.removed or removed, jobs),
@@ -90,11 +90,10 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
             hot=float(chosen.hot),
             cold=float(chosen.cold),
             growth=float(chosen.growth),
-            mean_time=float(problem.times.mean()),
+            mean_time=float(problem.times.mean()) * (_FACTORY_HEAT if among_factories else 1),
             # Greedy iterations do better on 50 jobs, annealing on 150.
-            iterations_per_round=E("IPR", min(4.0, 60**3 / jobs**3)),
-            longest_segment=E("SEG", 8),
-            penalty=E("PEN", 2),
+            iterations_per_round=0.0 if among_factories else min(4.0, 60**3 / jobs**3),
+            longest_segment=chosen.longest_segment,
         )
         status = new_status(
             best_value=initial.value,
@@ -118,7 +117,7 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
         best, current, order = (initial.order.copy() for _ in range(3))
         self.search = GreedyState(status, best, current, order, new_stream(self.generator))
         self._replicas: dict[int, Replica] = {}  # the peers', since this member's last turn
-        if anneals and jobs**2 * problem.times.size / 200 > _LONGEST_NEH:
+        if anneals and not among_factories and jobs**2 * problem.times.size / 200 > _LONGEST_NEH:
             self.restart(initial)
 
     def _run(self, work: int, until_iteration: int) -> None:
