@@ -35,6 +35,13 @@ def test_a_file_copied_in_mid_run_opens_with_the_best_of_its_slots(released):
         ("v1-mid-run", 11294, 1365, "ig"),
         ("v1-job", 936, 300000, "ts-pr first-last-ts"),
         ("v1-tardiness", 18389, 300, "ig"),
+        ("v2-plant", 1555, 400, "dispatch sa-pr"),
+        ("v2-hybrid", 720, 400, "hybrid-ig flexible-ts-pr"),
+        ("v2-tardy-job", 418, 400, "swap-ts-pr"),
+        ("v2-no-wait", 3195, 100, "eax ig"),
+        ("v2-blocking", 2918, 4, "beam window-beam"),
+        ("v2-factories", 688, 50, "ig"),
+        ("v2-proof", 2297, 50, "branch-and-bound"),
     ],
 )
 def test_every_solver_takes_up_its_stored_state(released, monkeypatch, name, value, iterations, solvers):

@@ -97,8 +97,8 @@ def _form_teams(group: RankGroup, specs: list[SolverSpec], settings: Settings, r
     provers = [rank for rank, (_, proves) in everyone if proves]
     if run_state and run_state.cutoff is not None and run_state.cutoff > run_state.bound and not provers:
         warn(
-            "the cutoff may never be proved: that takes the solver branch-and-bound, which is for a flow shop's "
-            "makespan. The run stops if it finds a value below the cutoff"
+            "the cutoff may never be proved: that takes the solver branch-and-bound, which is for a plain flow "
+            "shop's makespan. The run stops if it finds a value below the cutoff"
         )
     ledger = group.scatter({provers[0]: run_state.proof.ledger} if run_state and provers else {})
     return Teams(group.broadcast(ranks), ledger)

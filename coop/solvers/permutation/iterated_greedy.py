@@ -36,7 +36,7 @@ Temperature = Annotated[float, Meta(gt=0, le=1e6)]
 class GreedyParameters(solver.Parameters, frozen=True, kw_only=True):
     """Temperatures are multiples of what it would cost to delay the schedule by the mean processing time."""
 
-    removed: Count | None = None  # by default, 2 for a flow shop's makespan, 3 for a variant's, and otherwise 6
+    removed: Count | None = None  # by default 6 if it anneals, or else 2, or 3 for a variant
     temperature: Annotated[float, Meta(ge=0, le=1e6)] | None = None  # by default, 0.07 and 0.04 likewise
     longest_segment: Annotated[int, Meta(ge=1, le=1000)] = 8  # of jobs that move together, for a variant's makespan
     # The makespan of one factory has no use for the rest.
@@ -92,7 +92,7 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
             growth=float(chosen.growth),
             mean_time=float(problem.times.mean()) * (_FACTORY_HEAT if among_factories else 1),
             # Greedy iterations do better on 50 jobs, annealing on 150.
-            iterations_per_round=0.0 if among_factories else min(4.0, 60**3 / jobs**3),
+            iterations_per_round=min(4.0, (20 if among_factories else 60) ** 3 / jobs**3),
             longest_segment=chosen.longest_segment,
         )
         status = new_status(
