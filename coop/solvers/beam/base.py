@@ -7,6 +7,7 @@ import numpy as np
 
 from coop.kernels.beam.due_model import DueTuning
 from coop.kernels.beam.idle_guide import IdleTuning
+from coop.kernels.beam.path_model import PathTuning
 from coop.kernels.portable_math import exponentiate
 from coop.problems import FlowShop, Problem, Solution
 from coop.solvers.beam.beam_pass import Guide
@@ -30,13 +31,7 @@ class BeamSolver(Solver):
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self.search = SharedPass(self.problem, memory)
-        self.tuning = (
-            DueTuning()
-            if "due" in self.guides()
-            else IdleTuning()
-            if "idle" in self.guides()
-            else tuning_for(self.problem)
-        )
+        self.tuning = self._first_tuning()
         self.status = new_status(bound=0, work=0, **self.initial_status())[0]
         # The due guide is only as good as the order that it starts from.
         first = problem.solution(neh_priority(self.problem) if "due" in self.guides() else range(problem.size))
@@ -57,6 +52,11 @@ class BeamSolver(Solver):
 
     @abstractmethod
     def guides(self) -> tuple[Guide, ...]: ...
+
+    def _first_tuning(self) -> DueTuning | IdleTuning | PathTuning:
+        if "due" in self.guides():
+            return DueTuning()
+        return IdleTuning() if "idle" in self.guides() else tuning_for(self.problem)
 
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:

@@ -199,9 +199,9 @@ class BeamPass:
         return self._beam.status[0]
 
     def _rows(self, guide: Guide) -> int:
-        return 1 + (
-            FRONT if self._problem.objective != "makespan" else BOUND if guide in ("path", "idle") else FRONT_IDLE
-        )
+        if self._problem.objective != "makespan":
+            return 1 + FRONT
+        return 1 + (BOUND if guide in ("path", "idle") else FRONT_IDLE)
 
     def _use(self, guide: Guide, width: int) -> None:
         self._guide = guide
