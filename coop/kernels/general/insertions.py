@@ -7,10 +7,18 @@ and tails taken as they are.
 A change of machine makes the way back tabu. A move along a block forbids its two operations to pass each other again.
 """
 
-from coop.kernels.casts import uint32
-from coop.kernels.general.graph import Graph, changeover, critical_predecessor, load, move, store
+from coop.kernels.general.graph import Graph, changeover, critical_predecessor, load, store
 from coop.kernels.general.shop import Shop
-from coop.kernels.general.tabu import NEVER, TabuRun, Tactics, consider, forbid_pair, is_tabu_pair, start_choosing
+from coop.kernels.general.tabu import (
+    NEVER,
+    TabuRun,
+    Tactics,
+    consider,
+    forbid_pair,
+    is_tabu_pair,
+    make_move,
+    start_choosing,
+)
 from coop.kernels.jit import inline, kernel
 from coop.kernels.rng import below
 
@@ -37,10 +45,7 @@ def advance(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactics, work: int,
         else:
             tenure = tactics.shortest_mode + below(stream, tactics.longest_mode - tactics.shortest_mode + 1)
             run.tabu_modes[graph.mode[operation]] = status.iterations + tenure
-        makespan = move(shop, graph, uint32(choice.mode), uint32(choice.before))
-        if makespan < status.best_value:
-            status.best_value, status.failures = makespan, 0
-            store(graph, run.best)
+        makespan = make_move(shop, graph, run, choice)
     store(graph, run.current)
     return work
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels import lanes
-from coop.kernels.casts import int64, uint32
-from coop.kernels.general.graph import Graph, critical_predecessor, load, move, store
+from coop.kernels.casts import int64
+from coop.kernels.general.graph import Graph, critical_predecessor, load, store
 from coop.kernels.general.shop import Numbers, Shop, with_links
-from coop.kernels.general.tabu import TabuRun, Tactics, consider, forbid_pair, is_tabu_pair, start_choosing
+from coop.kernels.general.tabu import TabuRun, Tactics, consider, forbid_pair, is_tabu_pair, make_move, start_choosing
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import maximum, minimum, splat, wrapping_add
 
@@ -60,10 +60,7 @@ def advance(
             status.failures = status.patience
             break
         forbid_pair(run, tactics, shop.modes[choice.mode].operation, choice.passed)
-        value = move(shop, graph, uint32(choice.mode), uint32(choice.before))
-        if value < status.best_value:
-            status.best_value, status.failures = value, 0
-            store(graph, run.best)
+        make_move(shop, graph, run, choice)
     store(graph, run.current)
     return work
 

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.casts import int64
-from coop.kernels.general.shop import Numbers, Times
+from coop.kernels.casts import int64, uint32
+from coop.kernels.general.graph import Graph, move, store
+from coop.kernels.general.shop import Numbers, Shop, Times
 from coop.kernels.jit import inline
 from coop.kernels.rng import Stream, below
+from coop.kernels.structs import Status
 
 _PAIR_BITS = 10
 NEVER = 2**63 - 1
@@ -63,6 +65,16 @@ def start_choosing(run: TabuRun) -> None:
     run.status[0].failures += 1
     for choice in run.choices:
         choice.score, choice.ties, choice.listed = NEVER, 0, 0
+
+
+@inline
+def make_move(shop: Shop, graph: Graph, run: TabuRun, choice: Status) -> int:
+    """Keeps the schedule if it is the run's best, and returns its value."""
+    status, value = run.status[0], move(shop, graph, uint32(choice.mode), uint32(choice.before))
+    if value < status.best_value:
+        status.best_value, status.failures = value, 0
+        store(graph, run.best)
+    return value
 
 
 @inline
