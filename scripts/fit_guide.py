@@ -1,8 +1,8 @@
 """Fits the path guide's constants for shops of some sizes, such as 200x40, and writes them to its table.
 
 CMA-ES (`pip install cma`) minimises the value of narrow passes, starting from the present constants. Each generation
-has a new generated shop with times from 1 to 99, so no public instance is seen. A fit is kept only if its wider passes
-beat those of the present constants on further shops. A size takes a few minutes.
+has a new generated shop with times and any setups from 1 to 99, so no public instance is seen. A fit is kept only if
+its wider passes beat those of the present constants on further shops. A size takes a few minutes.
 """
 
 import csv
@@ -26,27 +26,31 @@ CHECKING_SHOPS = 24
 
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.argument("sizes", nargs=-1, required=True)
-@click.option("--objective", type=click.Choice(list(STEPS)), default="makespan")
+@click.option("--kind", type=click.Choice(list(STEPS)), default="makespan")
 @click.option("--generations", default=120)
 @click.option("--work", default=3e7, help="Of a pass, in about nanoseconds.")
 @click.option("--seed", default=1)
-def main(sizes: tuple[str, ...], objective: str, generations: int, work: float, seed: int) -> None:
+def main(sizes: tuple[str, ...], kind: str, generations: int, work: float, seed: int) -> None:
     for size in sizes:
         jobs, machines = map(int, size.split("x"))
-        shops = generated(jobs, machines, objective, seed)
+        shops = generated(jobs, machines, kind, seed)
         present = tuning_for(next(shops))
-        fitted = fit(present, islice(shops, generations), STEPS[objective], work, seed)
+        fitted = fit(present, islice(shops, generations), STEPS[kind], work, seed)
         pairs = [values(shop, [present, fitted], 6 * work) for shop in islice(shops, CHECKING_SHOPS)]
         changes = [100 * (new / old - 1) for old, new in pairs]
         print(f"{size}: {np.mean(changes):+.3f} % +- {np.std(changes) / math.sqrt(len(changes)):.3f}", flush=True)
         if np.mean(changes) < 0:
-            write_fit(objective, jobs, machines, fitted)
+            write_fit(kind, jobs, machines, fitted)
 
 
-def generated(jobs: int, machines: int, objective: str, seed: int) -> Iterator[FlowShop]:
+def generated(jobs: int, machines: int, kind: str, seed: int) -> Iterator[FlowShop]:
     generator = np.random.default_rng([seed, jobs, machines, 1])
     while True:
-        yield FlowShop(generator.integers(1, 100, (jobs, machines)), objective=objective)
+        times = generator.integers(1, 100, (jobs, machines))
+        if kind == "setups":
+            yield FlowShop(times, setups=generator.integers(1, 100, (machines, jobs, jobs)) * ~np.eye(jobs, dtype=bool))
+        else:
+            yield FlowShop(times, objective=kind)
 
 
 def fit(start: PathTuning, shops: Iterator[FlowShop], steps: dict[str, float], work: float, seed: int) -> PathTuning:
@@ -69,9 +73,9 @@ def values(shop: FlowShop, tunings: list[PathTuning], work: float) -> list[int]:
     return found
 
 
-def write_fit(objective: str, jobs: int, machines: int, tuning: PathTuning) -> None:
+def write_fit(kind: str, jobs: int, machines: int, tuning: PathTuning) -> None:
     header, *rows = csv.reader(FITS_FILE.read_text().splitlines())
-    size = [objective, str(jobs), str(machines)]
+    size = [kind, str(jobs), str(machines)]
     rows = [row for row in rows if row[:3] != size] + [size + [f"{value:.3g}" for value in tuning]]
     rows.sort(key=lambda row: (row[0], int(row[2]), int(row[1])))
     FITS_FILE.write_text("".join(",".join(row) + "\n" for row in [header, *rows]))

@@ -41,7 +41,8 @@ def refusal(kind: type[Solver], problem: Problem) -> str | None:
     if unmet := [feature for feature in problem.features if feature not in (kind.features or ())]:
         return f"{kind.name} cannot honour this shop's {', '.join(unmet)}"
     if (isinstance(problem, Shop) and kind.features is None) or not kind.supports(problem):
-        return f"{kind.name} cannot solve a {KINDS[problem.kind]} for {problem.objective}"
+        mix = f" with {' and '.join(problem.features)}" if problem.features else ""
+        return f"{kind.name} cannot solve a {KINDS[problem.kind]}{mix} for {problem.objective}"
     return None
 
 

@@ -37,7 +37,8 @@ KINDS = {
     "flexible": partial(general, features=("alternatives", "releases", "changeovers"), objective="makespan"),
     "tardy-job": partial(general, features=("releases", "setups", "transport"), objective="weighted-tardiness"),
     "hybrid": general_shops.hybrid,
-    "setups": partial(flow_variants.variant_shop, features=("releases", "changeovers")),
+    "setups": partial(flow_variants.variant_shop, features=("changeovers",)),
+    "released-setups": partial(flow_variants.variant_shop, features=("releases", "changeovers")),
     "blocking": partial(flow_variants.variant_shop, features=("blocking",)),
     "no-wait": partial(flow_variants.variant_shop, features=("no-wait",)),
     "factories": partial(flow_variants.variant_shop, features=("factories",)),
@@ -48,6 +49,7 @@ KINDS = {
 ONLY_FOR = {
     "reentrant": {"hts", "ts", "ig"},
     "huge-makespan": {"ig", "beam", "window-beam"},
+    "setups": {"beam", "window-beam"},
     "tardy-job": {"swap-ts-pr"},
     "hybrid": {"hybrid-ig"},
 }

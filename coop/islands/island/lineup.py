@@ -18,7 +18,12 @@ _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
 )
 _TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
 _GENERAL_SEARCHES = ("ts-pr", "flexible-ts-pr", "swap-ts-pr", "sa-pr")
-_LEAST_BLOCKING_BEAM_JOBS = 40
+_LEAST_VARIANT_BEAM_JOBS = 40
+# Some numbers of jobs, the shares of `beam` and of `window-beam` at each, and the beam's jitter.
+_VARIANT_BEAMS = {
+    "blocking": ((50, 100, 300), (0.1, 0.3, 0.6), (0.05, 0.1, 0.25), 1.0),
+    "changeovers": ((50, 100, 200), (0.3, 0.5, 0.65), (0.2, 0.3, 0.3), 0.5),
+}
 _MOST_PROOF_JOBS = 1000  # with more, a single dive down the tree takes longer than a slice
 _MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, windows do not reliably repay their time
 
@@ -82,13 +87,12 @@ def _general_members(problem: Shop) -> list[Member]:
 def _variant_members(problem: Problem) -> list[Member]:
     if not refusal(solver_class("eax"), problem):
         return [Member("eax")]
-    if refusal(solver_class("beam"), problem) or problem.jobs < _LEAST_BLOCKING_BEAM_JOBS:
+    if refusal(solver_class("beam"), problem) or problem.jobs < _LEAST_VARIANT_BEAM_JOBS:
         return [Member("ig")]
-    beam, windows = (
-        float(np.interp(problem.jobs, (50, 100, 300), shares)) for shares in ((0.1, 0.3, 0.6), (0.05, 0.1, 0.25))
-    )
+    jobs, *shares, jitter = _VARIANT_BEAMS[problem.features[0]]
+    beam, windows = (float(np.interp(problem.jobs, jobs, share)) for share in shares)
     return [
-        Member("beam", {"jitter": 1.0}, beam, memory=4),
+        Member("beam", {"jitter": jitter}, beam, memory=4),
         Member("window-beam", share=windows),
         Member("ig", share=1 - beam - windows, memory=0),
     ]

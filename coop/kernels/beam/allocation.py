@@ -8,18 +8,27 @@ from numpy.typing import NDArray
 
 from coop.kernels.beam.classic_guides import ClassicTables
 from coop.kernels.beam.due_model import TOTALS, DueModel, DueTuning
-from coop.kernels.beam.nodes import ROW_LANES, STATUS, WORD, Beam, BlockingBeam
+from coop.kernels.beam.nodes import ROW_LANES, STATUS, WORD, Beam, BlockingBeam, SetupBeam
 from coop.kernels.beam.path_guide import BATCH, LEVEL, PathTables
 from coop.kernels.beam.path_model import MOST_POSITIONS, PathModel, PathTuning
 from coop.kernels.beam.trail import trail_capacity
 from coop.kernels.lanes import aligned
 
 
-def row_times(times: NDArray[np.int64]) -> NDArray[Any]:
+def row_times(times: NDArray[np.int64], horizon: int) -> NDArray[Any]:
     """The times, padded to whole vectors, in the narrowest type that holds a few times any makespan."""
     jobs, machines = times.shape
-    padded = aligned((jobs, -(-machines // ROW_LANES) * ROW_LANES), np.int32 if times.sum() < 2**29 else np.int64)
+    padded = aligned((jobs, -(-machines // ROW_LANES) * ROW_LANES), np.int32 if horizon < 2**29 else np.int64)
     padded[:, :machines] = times
+    return padded
+
+
+def row_setups(setups: NDArray[np.int64] | None, times: NDArray[Any]) -> NDArray[Any]:
+    """From [machine, job before, job after] to the layout of `Beam.setups`."""
+    if setups is None:
+        return np.zeros((0, 0, 0), times.dtype)
+    padded = np.zeros((len(times) + 1, len(times) + 1, len(setups)), times.dtype)
+    padded[:-1, :-1] = setups.transpose(1, 2, 0)
     return padded
 
 
@@ -28,17 +37,26 @@ def bytes_per_width(times: NDArray[Any], rows: int) -> int:
     return 2 * node + 2 * 16 + 12 * trail_capacity(1, 0)
 
 
-def new_beam(times: NDArray[Any], terms: NDArray[np.int64], machines: int, rows: int, width: int, blocks: bool) -> Beam:
+def new_beam(
+    times: NDArray[Any],
+    terms: NDArray[np.int64],
+    setups: NDArray[Any],
+    machines: int,
+    rows: int,
+    width: int,
+    blocks: bool,
+) -> Beam:
     jobs, words = len(times), _words(times)
     steps, children = trail_capacity(width, jobs), 2 * width + words * WORD
     nodes = 2 * width  # of two levels
     status = np.zeros(1, STATUS)
     status["machines"] = machines
-    return (BlockingBeam if blocks else Beam)(
+    return (BlockingBeam if blocks else SetupBeam if setups.size else Beam)(
         status=status,
         times=times,
         loads=times.sum(axis=0, dtype=times.dtype),
         terms=terms,
+        setups=setups,
         order=np.zeros(jobs, np.int32),
         result=np.zeros(jobs, np.int32),
         columns=np.zeros(words * WORD, np.int32),
@@ -75,7 +93,7 @@ def new_path_model(times: NDArray[Any], machines: int) -> PathModel:
     )
 
 
-def new_path_tables(times: NDArray[Any], machines: int, mean_time: float) -> PathTables:
+def new_path_tables(times: NDArray[Any], machines: int, mean_time: float, neighbours: int) -> PathTables:
     # The mean time becomes 1024 to 2047: fine enough to rank by, with room for gaps of over 30 such times.
     shift = min(11 - math.frexp(mean_time)[1], 14)
     level = np.zeros(1, LEVEL)
@@ -83,6 +101,8 @@ def new_path_tables(times: NDArray[Any], machines: int, mean_time: float) -> Pat
     return PathTables(
         level=level,
         times=aligned((_words(times), machines, WORD), np.uint16),
+        setups=aligned((2, neighbours, _words(times), machines, WORD), np.uint16),
+        setup_words=np.zeros((2, neighbours), np.int32),
         rebates=aligned(_words(times) * WORD, np.uint16),
         slopes=aligned((BATCH, 3, times.shape[1]), np.uint32),
         keys=np.zeros((BATCH, 2), np.float32),

@@ -8,9 +8,9 @@ from coop.kernels.beam.nodes import (
     GROWING,
     WORD,
     Beam,
+    complete_makespan,
     copy_node,
     has_due_dates,
-    makespan_bound,
     place,
     place_fixed_jobs,
     sums_costs,
@@ -135,7 +135,7 @@ def _finish(beam: Beam) -> None:
     status.phase, status.value = DONE, status.cutoff
     if not sums_costs(beam):
         for node in range(status.first, status.first + status.alive):
-            costs[node] = makespan_bound(beam, node)
+            costs[node] = complete_makespan(beam, node)
     while status.alive:
         best = 0
         for index in range(status.alive):

@@ -18,6 +18,7 @@ FRONT = 0  # when the machine finishes the jobs placed in front
 BACK = 1  # how long it is from the machine's first job placed at the back to the end
 BOUND = 2  # front + open work + back: no completion of the node is shorter
 FRONT_IDLE = 3  # idle time in front; only the classic guides have this row
+ENDS = 3  # in its place with setups: the job placed last on each side
 
 ROW_LANES = 16  # rows are padded to a multiple of this
 WORD = 32  # columns in a word of a mask
@@ -55,6 +56,7 @@ class Beam(NamedTuple):
     times: NDArray[Any]  # [job, machine], in the rows' type
     loads: NDArray[Any]  # [machine]: its total time
     terms: NDArray[np.int64]  # [DUE | WEIGHT, job]; empty but for tardiness
+    setups: NDArray[Any]  # [job before, job after, machine], with a last job that stands for none; or empty
     order: NDArray[np.int32]  # the sequence that the window is cut from
     result: NDArray[np.int32]
     columns: NDArray[np.int32]  # the job in each column
@@ -73,6 +75,15 @@ class BlockingBeam(Beam):
     """For a shop in which a job holds its machine until the next is free."""
 
     __slots__ = ()
+
+
+class SetupBeam(Beam):
+    """For the makespan with setups. A node's bound counts only those between the jobs placed on one side."""
+
+    __slots__ = ()
+
+
+has_setups = by_class({SetupBeam: lambda beam: True, Beam: lambda beam: False})
 
 
 @inline
@@ -109,6 +120,23 @@ def makespan_bound(beam: Beam, node: int) -> int:
     for machine in range(ROW_LANES, beam.rows.shape[2], ROW_LANES):
         largest = maximum(largest, row_part(beam, node, BOUND, machine))
     return greatest(largest)
+
+
+@inline
+def complete_makespan(beam: Beam, node: int) -> int:
+    """Of a node with no open jobs."""
+    if not has_setups(beam):
+        return makespan_bound(beam, node)
+    front, back, makespan = peek(beam.rows, (node, ENDS, FRONT)), peek(beam.rows, (node, ENDS, BACK)), 0
+    for machine in range(beam.status[0].machines):
+        makespan = max(makespan, peek(beam.rows, (node, BOUND, machine)) + peek(beam.setups, (front, back, machine)))
+    return makespan
+
+
+@inline
+def setup(beam: Beam, side: int, neighbour: int, job: int, machine: int) -> int:
+    """Between a job and the one placed before it on the same side."""
+    return peek(beam.setups, (neighbour, job, machine) if side == FRONT else (job, neighbour, machine))
 
 
 @inline
@@ -157,7 +185,20 @@ def _place_blocking(beam: Beam, node: int, job: int, side: int) -> None:
         poke(rows, (node, BOUND, machine), peek(rows, (node, BOUND, machine)) + left - free - time)
 
 
-place = by_class({BlockingBeam: _place_blocking, Beam: _place_plain})
+def _place_with_setups(beam: Beam, node: int, job: int, side: int) -> None:
+    rows, machines = beam.rows, beam.status[0].machines
+    neighbour, end = peek(rows, (node, ENDS, side)), 0
+    for step in range(machines):
+        machine = step if side == FRONT else machines - 1 - step
+        free = peek(rows, (node, side, machine))
+        start = max(end, free + setup(beam, side, neighbour, job, machine))
+        end = start + peek(beam.times, (job, machine))
+        poke(rows, (node, side, machine), end)
+        poke(rows, (node, BOUND, machine), peek(rows, (node, BOUND, machine)) + start - free)
+    poke(rows, (node, ENDS, side), job)
+
+
+place = by_class({BlockingBeam: _place_blocking, SetupBeam: _place_with_setups, Beam: _place_plain})
 
 
 @inline
@@ -168,6 +209,8 @@ def place_fixed_jobs(beam: Beam, node: int) -> None:
     for row in range(rows.shape[1]):
         for machine in range(status.machines):
             rows[node, row, machine] = 0
+    if has_setups(beam):
+        rows[node, ENDS, FRONT] = rows[node, ENDS, BACK] = len(order)
     for position in range(status.low):
         place(beam, node, order[position], FRONT)
     if not sums_costs(beam):

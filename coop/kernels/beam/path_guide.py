@@ -15,18 +15,22 @@ from numpy.typing import NDArray
 from coop.kernels.beam.levels import ready_to_expand
 from coop.kernels.beam.nodes import (
     BOUND,
+    ENDS,
     FRONT,
     ROW_LANES,
     WORD,
     Beam,
     floats,
+    has_setups,
     makespan_bound,
     open_lanes,
     row_part,
+    setup,
     sums_costs,
 )
 from coop.kernels.beam.path_model import PathModel, fit_path_model, grown, jobs_to_come
 from coop.kernels.beam.selection import add_child, narrow
+from coop.kernels.casts import int64
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import (
     Vector,
@@ -69,6 +73,8 @@ class PathTables(NamedTuple):
 
     level: NDArray[np.void]
     times: NDArray[np.uint16]  # [word, machine, lane]
+    setups: NDArray[np.uint16]  # [side, the job placed last there, word, machine, lane]; or empty
+    setup_words: NDArray[np.int32]  # [side, job]: of the masks when those setups were filled in, or 0
     rebates: NDArray[np.uint16]  # [column]: how far its price is below the top one
     slopes: NDArray[np.uint32]  # [parent in batch, GAP | WEIGHT | SLACK, machine], spreadable
     keys: NDArray[np.float32]  # [parent in batch, 2]: its key but for the logarithm of the second number
@@ -105,8 +111,10 @@ def _set_up_level(beam: Beam, model: PathModel, tables: PathTables) -> None:
     if level.words != status.words:
         for column in range(columns):
             for machine in range(status.machines):
-                time = min(np.int64(peek(beam.times, (beam.columns[column], machine))) >> level.down, FULL)
-                poke(tables.times, (column // WORD, machine, column % WORD), min(time << level.up, FULL))
+                time = _rounded_down(level, peek(beam.times, (beam.columns[column], machine)))
+                poke(tables.times, (column // WORD, machine, column % WORD), time)
+        if has_setups(beam):
+            tables.setup_words[:] = 0
     elif not _model_is_stale(status, level):
         return
     fit_path_model(beam, model)
@@ -123,6 +131,23 @@ def _set_up_level(beam: Beam, model: PathModel, tables: PathTables) -> None:
     level.top_price = min(highest, mean + _WIDEST_REBATE * tuning.mean_time)
     for column in range(columns):
         tables.rebates[column] = min(max(level.top_price - model.prices[column], 0) * level.scale, FULL)
+
+
+@inline
+def _line_up_setups(beam: Beam, tables: PathTables, side: int, neighbour: int) -> None:
+    """Only when first needed, since a small window or a narrow pass meets few of the jobs."""
+    status = beam.status[0]
+    if tables.setup_words[side, neighbour] != status.words:
+        tables.setup_words[side, neighbour] = status.words
+        for column in range(status.words * WORD):
+            for machine in range(status.machines):
+                time = _rounded_down(tables.level[0], setup(beam, side, neighbour, beam.columns[column], machine))
+                poke(tables.setups, (side, neighbour, column // WORD, machine, column % WORD), time)
+
+
+@inline
+def _rounded_down(level: Status, time: int) -> int:
+    return min(min(int64(time) >> level.down, FULL) << level.up, FULL)
 
 
 @inline
@@ -246,7 +271,9 @@ def _rank_children(beam: Beam, tables: PathTables, node: int, slot: int, side: i
     )
     gap_weight = splat(zero, min(level.gap_weight * unit * (FULL + 1) * (FULL + 1) / 8, FULL))
     start, step = (0, 1) if side == FRONT else (status.machines - 1, -1)
-    found = status.found
+    found, neighbour = status.found, peek(beam.rows, (node, ENDS, side)) if has_setups(beam) else 0
+    if has_setups(beam):
+        _line_up_setups(beam, tables, side, neighbour)
     for word in range(status.words):
         is_open = peek(beam.masks, (node, word))
         # `lag` is how far the job's end on a machine is beyond the machine's front. Differences stop at 0.
@@ -255,6 +282,9 @@ def _rank_children(beam: Beam, tables: PathTables, node: int, slot: int, side: i
         for _ in range(status.machines):
             gap, time = spread(zero, slopes, (slot, GAP, machine)), load(tables.times, (word, machine))
             idle, shortfall = lag - gap, wide_gap - time - (gap - lag)
+            if has_setups(beam):
+                change = load(tables.setups, (side, neighbour, word, machine))
+                idle, shortfall = maximum(idle, change), wide_gap - time - (gap + change - lag)
             lag = idle + time
             score += high_product(lag, spread(zero, slopes, (slot, WEIGHT, machine)))
             rise = maximum(rise, idle - spread(zero, slopes, (slot, SLACK, machine)))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.beam.levels import start_level
-from coop.kernels.beam.nodes import FRONT, WORD, Beam, makespan_bound, place, place_fixed_jobs, sums_costs
+from coop.kernels.beam.nodes import FRONT, WORD, Beam, complete_makespan, place, place_fixed_jobs, sums_costs
 from coop.kernels.beam.trail import ROOT
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import load, lowest_bit, peek, poke, store
@@ -116,7 +116,7 @@ def complete_best(beam: Beam, paths: Paths) -> None:
             word += 1
         job = paths[index, jobs - 1] = beam.columns[word * WORD + lowest_bit(beam.masks[node, word])]
         place(beam, node, job, side_at(beam, jobs - 1))
-        value = beam.costs[node] if sums_costs(beam) else makespan_bound(beam, node)
+        value = beam.costs[node] if sums_costs(beam) else complete_makespan(beam, node)
         if value < status.value:
             status.value = value
             for depth in range(jobs):

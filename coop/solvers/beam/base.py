@@ -24,7 +24,7 @@ _PRICE_NOISE = 0.02  # in mean times, at a jitter of 1
 class BeamSolver(Solver):
     """An iteration is a pass. Subclasses keep their scalars in `status` and their solutions in `solutions`."""
 
-    features = ("blocking",)
+    features = ("changeovers", "blocking")
     problem: FlowShop
     solution_names: ClassVar[tuple[str, ...]]  # the keys of `solutions`
 
@@ -39,7 +39,7 @@ class BeamSolver(Solver):
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, FlowShop) and (problem.objective == "makespan" or not problem.features)
+        return isinstance(problem, FlowShop) and len(problem.features) <= (1 if problem.objective == "makespan" else 0)
 
     @abstractmethod
     def initial_status(self) -> dict[str, int | float]: ...

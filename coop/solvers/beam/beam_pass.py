@@ -28,17 +28,21 @@ class BeamPass:
     def __init__(self, problem: FlowShop, memory: int) -> None:
         self._problem = problem
         self._memory = memory
-        self._times = allocation.row_times(problem.times)
+        horizon = int(problem.times.sum()) + int(problem.variant.longest_wait)
+        self._times = allocation.row_times(problem.times, horizon)
+        self._setups = allocation.row_setups(problem.variant.setups, self._times)
         self._mean_time = float(problem.times.mean()) or 1.0
         self._path_model = allocation.new_path_model(self._times, problem.machines)
-        self._path_tables = allocation.new_path_tables(self._times, problem.machines, self._mean_time)
+        self._path_tables = allocation.new_path_tables(
+            self._times, problem.machines, self._mean_time, len(self._setups)
+        )
         self._classic_tables = allocation.new_classic_tables(self._times, problem.machines)
         self._due_model = allocation.new_due_model(self._times, problem.machines)
         self._idle_tuning = allocation.new_tuning(IdleTuning._fields)
         tardy = problem.objective.endswith("tardiness")
         self._terms = np.array(problem.cost_terms if tardy else ((), ()), np.int64)
         # Cutoffs are compared with makespans in the rows' own type.
-        self._highest_cutoff = int(problem.times.sum()) + 1 if problem.objective == "makespan" else 2**62
+        self._highest_cutoff = horizon + 1 if problem.objective == "makespan" else 2**62
         self._guide: Guide = "path"
         self._beam = self._new_beam(1)
         self._beam.status["phase"] = DONE
@@ -171,7 +175,7 @@ class BeamPass:
         replay(beam, len(state["trail"]))
         for name in _NODE_ARRAYS:
             getattr(beam, name)[nodes] = state[name]
-        self._classic_tables.words[0] = 0
+        self._classic_tables.words[0] = self._path_tables.setup_words[:] = 0
         if self._guide == "due":
             fit_due_model(beam, self._due_model)
 
@@ -201,7 +205,7 @@ class BeamPass:
     def _rows(self, guide: Guide) -> int:
         if self._problem.objective != "makespan":
             return 1 + FRONT
-        return 1 + (BOUND if guide in ("path", "idle") else FRONT_IDLE)
+        return 1 + (BOUND if not self._setups.size and guide in ("path", "idle") else FRONT_IDLE)
 
     def _use(self, guide: Guide, width: int) -> None:
         self._guide = guide
@@ -211,4 +215,6 @@ class BeamPass:
 
     def _new_beam(self, width: int) -> allocation.Beam:
         machines, blocks = self._problem.machines, self._problem.variant.blocking
-        return allocation.new_beam(self._times, self._terms, machines, self._rows(self._guide), width, blocks)
+        return allocation.new_beam(
+            self._times, self._terms, self._setups, machines, self._rows(self._guide), width, blocks
+        )

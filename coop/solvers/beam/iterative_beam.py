@@ -24,7 +24,7 @@ _PROVABLE_JOBS = 30  # the gap guide branches where the tree is thinnest, so it 
 
 
 class BeamParameters(solver.Parameters, frozen=True, kw_only=True):
-    guide: Literal["auto", "path", "walpha", "gap"] = "auto"  # flowtime always takes the path guide
+    guide: Literal["auto", "path", "walpha", "gap"] = "auto"  # for the makespan of a plain shop
     first_width: Annotated[int, Meta(ge=1)] = 4
     growth: Annotated[float, Meta(gt=1, le=1000)] = 2.0
     jitter: Annotated[float, Meta(ge=0, le=3)] = 0.2
@@ -57,7 +57,7 @@ class IterativeBeam(BeamSolver, TeamSolver):
         return {"width": float(min(self.parameters.first_width, _WIDEST)), "turn": 0, "has_lead": 0}
 
     def guides(self) -> tuple[Guide, ...]:
-        if self.problem.objective != "makespan":
+        if self.problem.objective != "makespan" or self.problem.variant.setups is not None:
             return ("path",)
         if self.problem.variant.blocking:
             return ("idle",)

@@ -1,9 +1,10 @@
 """The guides' constants for a shop.
 
-`tuning.csv` holds the path guide's for a grid of sizes. `scripts/fit_guide.py` fits a row, or adds one.
+`tuning.csv` holds the path guide's, by kind of shop and size. `scripts/fit_guide.py` fits a row, or adds one.
 """
 
 import csv
+import math
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -18,6 +19,7 @@ from coop.kernels.portable_math import exp, exponentiate, log
 from coop.problems import FlowShop
 
 FITS_FILE = Path(__file__).with_suffix(".csv")
+_SAMPLED_JOBS = 200
 
 # The spread of a constant's logarithm at a jitter of 1. The others stay as they are.
 _JITTER = {
@@ -50,8 +52,10 @@ _COMMON_STEPS = {
     "descent_growth": 0.04, "load": 0.15, "gap": 0.15, "gap_weight": 0.3, "gap_growth": 0.2, "price": 0.04,
     "length_bias": 0.06, "spread_bias": 0.1,
 }
+_MAKESPAN_STEPS = _COMMON_STEPS | {"focus": 0.15, "bound_weight": 0.4, "bound_growth": 0.25}
 STEPS = {
-    "makespan": _COMMON_STEPS | {"focus": 0.15, "bound_weight": 0.4, "bound_growth": 0.25},
+    "makespan": _MAKESPAN_STEPS,
+    "setups": _MAKESPAN_STEPS,
     "flowtime": _COMMON_STEPS | {
         "horizon": 0.25, "last_weight": 0.3, "discount": 0.1, "discount_from": 0.25, "discount_blur": 0.3,
     },
@@ -66,8 +70,18 @@ AnyTuning = TypeVar("AnyTuning", PathTuning, DueTuning, IdleTuning)
 
 
 def tuning_for(problem: FlowShop) -> PathTuning:
+    """The fits for setups are for those that vary as much as the times. Less varied ones get a blend."""
+    plain, setups = _for_size(problem.objective, problem), problem.variant.setups
+    if setups is None:
+        return plain
+    share = min(1.0, math.sqrt(setups[:, :_SAMPLED_JOBS, :_SAMPLED_JOBS].std() / (problem.times.std() or 1)))
+    pairs = zip(plain, _for_size("setups", problem), strict=True)
+    return PathTuning(*(without + share * (with_setups - without) for without, with_setups in pairs))
+
+
+def _for_size(kind: str, problem: FlowShop) -> PathTuning:
     """Interpolates between the fits, first at equal jobs per machine, which decide how much the bound tells."""
-    fits, ratio = _fits()[problem.objective], problem.jobs / problem.machines
+    fits, ratio = _fits()[kind], problem.jobs / problem.machines
     by_machines = {machines: _interpolated(by_jobs, ratio * machines) for machines, by_jobs in fits.items()}
     return _interpolated(by_machines, problem.machines)
 
@@ -94,10 +108,10 @@ def _spreads(names: tuple[str, ...]) -> NDArray[np.float64]:
 
 @cache
 def _fits() -> dict[str, dict[int, dict[int, PathTuning]]]:
-    """By objective, machines and jobs."""
+    """By kind, machines and jobs."""
     fits: dict[str, dict[int, dict[int, PathTuning]]] = {}
     for row in csv.DictReader(FITS_FILE.read_text().splitlines()):
-        by_jobs = fits.setdefault(row["objective"], {}).setdefault(int(row["machines"]), {})
+        by_jobs = fits.setdefault(row["kind"], {}).setdefault(int(row["machines"]), {})
         by_jobs[int(row["jobs"])] = PathTuning(*(float(row[name]) for name in PathTuning._fields))
     return fits
 

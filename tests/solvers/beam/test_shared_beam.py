@@ -13,7 +13,8 @@ from coop.solvers.beam.shuffle import Shuffle, Stop
 from coop.solvers.solver import NO_VALUE
 from coop.solvers.team import Membership
 from tests.driving import FOR_EVER, new_solver
-from tests.plain import brute_force, plain_value
+from tests.flow_variants import optimum, slow_value, variant_shop
+from tests.plain import brute_force
 
 
 @pytest.fixture(autouse=True)
@@ -52,7 +53,7 @@ class Team:
         for _ in range(20_000):
             if all(solver.iterations >= passes for solver in working):
                 for solver in working:
-                    assert solver.best.value == plain_value(solver.problem, solver.best.order)
+                    assert solver.best.value == slow_value(solver.problem, solver.best.order)
                     assert sorted(solver.best.order) == list(range(solver.problem.jobs))
                 return min(solver.best.value for solver in working)
             self.step(passes, paused)
@@ -71,6 +72,14 @@ def test_a_beam_that_holds_every_node_finds_the_optimum_but_claims_no_proof(obje
         team = Team(shop, members, 1000)
         assert team.run(1) == brute_force(shop)
         assert not any(solver.lower_bound for solver in team.solvers)
+
+
+def test_setups_are_counted_across_trades():
+    for seed in range(3):
+        shop = variant_shop(seed, 6, 4, ("changeovers",))
+        assert Team(shop, 3, 1000).run(1) == optimum(shop)
+    shop = variant_shop(1, 70, 5, ("changeovers",))
+    assert Team(shop, 4, 12).run(1) < 0.9 * shop.evaluate(shop.first_order())
 
 
 @pytest.mark.parametrize(("objective", "jobs"), [("makespan", 70), ("flowtime", 40)])

@@ -50,9 +50,10 @@ def test_the_bound_of_eax_is_that_of_the_assignment():
         assert solver.best.value == slow_value(shop, solver.best.order)
 
 
-def test_the_beam_proves_the_optimum_of_a_small_blocking_shop():
+@pytest.mark.parametrize("feature", ["blocking", "changeovers"])
+def test_the_beam_proves_the_optimum_of_a_small_shop(feature):
     for seed in range(6):
-        shop = variant_shop(seed, 6, 1 + seed, ("blocking",))
+        shop = variant_shop(seed, 6, 1 + seed, (feature,))
         solver = run_to(new_solver("beam", shop), 30)
         assert solver.finished
         assert solver.best.value == optimum(shop)
@@ -61,3 +62,5 @@ def test_the_beam_proves_the_optimum_of_a_small_blocking_shop():
 def test_a_solver_that_would_ignore_a_variant_is_refused_by_name():
     with pytest.raises(coop.InputError, match="branch-and-bound cannot honour this shop's blocking"):
         coop.solve(variant_shop(1, 5, 3, ("blocking",)), solvers="branch-and-bound", iterations=1)
+    with pytest.raises(coop.InputError, match="beam cannot solve a flow shop with changeovers and blocking for"):
+        coop.solve(variant_shop(1, 5, 3, ("changeovers", "blocking")), solvers="beam", iterations=1)
