@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.casts import int64, uint32
+from coop.kernels.casts import uint32
 from coop.kernels.general.graph import Graph, move, store
 from coop.kernels.general.shop import Numbers, Shop, Times
 from coop.kernels.jit import inline
 from coop.kernels.rng import Stream, below
 from coop.kernels.structs import Status
+from coop.kernels.tabu_pairs import TabuPairs, forbid, is_forbidden
 
-_PAIR_BITS = 10
 NEVER = 2**63 - 1
 
 CHOICE = np.dtype([(name, np.int64) for name in ("score", "ties", "mode", "before", "passed", "listed")])
@@ -32,12 +32,8 @@ class TabuRun(NamedTuple):
     current: Numbers  # a list of modes
     best: Numbers
     tabu_modes: Times  # the last iteration in which each is tabu
-    tabu_pairs: Times  # a hash table whose rows are a pair, and the same for it
+    tabu_pairs: TabuPairs
     choices: NDArray[np.void]  # the best admissible move so far, and a random tabu one to fall back on
-
-
-def new_tabu_pairs() -> Times:
-    return np.zeros((2**_PAIR_BITS, 2), np.int64)
 
 
 @inline
@@ -79,19 +75,11 @@ def make_move(shop: Shop, graph: Graph, run: TabuRun, choice: Status) -> int:
 
 @inline
 def forbid_pair(run: TabuRun, tactics: Tactics, one: int, other: int) -> None:
-    pair, row = _pair(one, other)
+    now = run.status[0].iterations
     tenure = tactics.shortest + below(run.stream, tactics.longest - tactics.shortest + 1)
-    run.tabu_pairs[row, 0], run.tabu_pairs[row, 1] = pair, run.status[0].iterations + tenure
+    forbid(run.tabu_pairs, one, other, now, now + tenure)
 
 
 @inline
 def is_tabu_pair(run: TabuRun, one: int, other: int) -> bool:
-    pair, row = _pair(one, other)
-    return (run.tabu_pairs[row, 0] == pair) & (run.tabu_pairs[row, 1] >= run.status[0].iterations)
-
-
-@inline
-def _pair(one: int, other: int) -> tuple[int, np.uint64]:
-    """Its key, and its row in the hash table."""
-    pair = int64(min(one, other)) << 32 | int64(max(one, other))
-    return pair, np.uint64(pair) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - _PAIR_BITS)
+    return is_forbidden(run.tabu_pairs, one, other, run.status[0].iterations)

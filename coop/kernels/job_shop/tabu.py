@@ -14,10 +14,7 @@ from coop.kernels.jit import inline, kernel
 from coop.kernels.job_shop.graph import Graph, Numbers, Times, copy_order, load, move, move_work
 from coop.kernels.job_shop.n7 import Moves, list_moves
 from coop.kernels.rng import Stream, below
-
-_TABLE_BITS = 9  # few pairs are tabu at once, so one seldom pushes out another
-
-TabuTable = NDArray[np.int64]  # a hash table whose rows are a pair, and the last iteration in which it is tabu
+from coop.kernels.tabu_pairs import TabuPairs, forbid, is_forbidden
 
 
 class Tenure(NamedTuple):
@@ -30,11 +27,7 @@ class TabuRun(NamedTuple):
     stream: Stream
     current: Numbers  # the graph's order
     best: Numbers
-    tabu: TabuTable
-
-
-def new_table() -> TabuTable:
-    return np.zeros((2**_TABLE_BITS, 2), np.int64)
+    tabu: TabuPairs
 
 
 @kernel
@@ -52,9 +45,8 @@ def advance(graph: Graph, run: TabuRun, tenure: Tenure, moves: Moves, work: int,
             continue
         chosen = _choose(graph, run, moves, count)
         operation, target = moves.operation[chosen], moves.target[chosen]
-        pair, row = _pair(operation, target)
-        run.tabu[row, 0] = pair
-        run.tabu[row, 1] = status.iterations + tenure.shortest + below(run.stream, tenure.longest - tenure.shortest + 1)
+        duration = tenure.shortest + below(run.stream, tenure.longest - tenure.shortest + 1)
+        forbid(run.tabu, operation, target, status.iterations, status.iterations + duration)
         makespan = move(graph, operation, target)
         if makespan < status.best_value:
             status.best_value, status.aspiration, status.failures = makespan, makespan, 0
@@ -97,19 +89,11 @@ def _random_least(values: Times, count: int, stream: Stream) -> np.uint64:
 
 
 @inline
-def _is_tabu(graph: Graph, tabu: TabuTable, operation: int, target: int, now: int) -> bool:
+def _is_tabu(graph: Graph, tabu: TabuPairs, operation: int, target: int, now: int) -> bool:
     ahead = graph.tails.machine if graph.place[operation] < graph.place[target] else graph.heads.machine
     passed = operation
     while passed != target:
         passed = ahead[passed]
-        pair, row = _pair(operation, passed)
-        if (tabu[row, 0] == pair) & (tabu[row, 1] >= now):
+        if is_forbidden(tabu, operation, passed, now):
             return True
     return False
-
-
-@inline
-def _pair(one: int, other: int) -> tuple[int, np.uint64]:
-    """A number for two operations in either order, and its row in the table."""
-    pair = int(np.int64(min(one, other))) << 32 | max(one, other)
-    return pair, np.uint64(pair) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - _TABLE_BITS)

@@ -8,6 +8,7 @@ from msgspec import Meta
 from coop.kernels.general import insertions, swaps, tabu
 from coop.kernels.general.graph import load, new_graph
 from coop.kernels.rng import new_stream
+from coop.kernels.tabu_pairs import new_tabu_pairs
 from coop.problems import Problem
 from coop.problems.general.arrays import FEATURES
 from coop.solvers.general.relinking import GeneralRelinking
@@ -24,7 +25,7 @@ class _GraphTabu(GeneralRelinking):
             current=np.zeros(self.work.size, np.uint32),
             best=np.zeros(self.work.size, np.uint32),
             tabu_modes=np.zeros(len(self.work.shop.modes), np.int64),
-            tabu_pairs=tabu.new_tabu_pairs(),
+            tabu_pairs=new_tabu_pairs(bits=10),
             choices=np.zeros(2, tabu.CHOICE),
         )
         self.restart(problem.solution(problem.first_order()))

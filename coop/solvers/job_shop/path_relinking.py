@@ -7,11 +7,11 @@ from coop.kernels.job_shop.distance import distance
 from coop.kernels.job_shop.graph import Numbers, load, new_graph
 from coop.kernels.job_shop.n7 import new_moves
 from coop.kernels.rng import new_stream
+from coop.kernels.tabu_pairs import new_tabu_pairs
 from coop.problems import JobShop, Problem, Shop
-from coop.solvers.job_shop.elites import johnson_turns, new_elite, random_order, relink
+from coop.solvers.job_shop.elites import new_elite, random_order, relink, shares_by_job
+from coop.solvers.job_shop.two_stages import annealed_start, johnson_order, new_routes
 from coop.solvers.relinking import Count, Elite, RelinkingParameters, RelinkingSolver, new_relinking_status
-
-_TURN_NOISE = 0.2
 
 
 class PathRelinking(RelinkingSolver):
@@ -21,8 +21,8 @@ class PathRelinking(RelinkingSolver):
     features = frozenset()
 
     class Parameters(RelinkingParameters, frozen=True):
-        min_tenure: Count = 4
-        max_tenure: Count = 8
+        min_tenure: Count = 6
+        max_tenure: Count = 12
 
         def __post_init__(self) -> None:
             if self.min_tenure > self.max_tenure:
@@ -33,20 +33,25 @@ class PathRelinking(RelinkingSolver):
         super().__init__(problem, parameters, generator, memory)
         self._graph = new_graph(*problem.operations)
         self._moves = new_moves(self._graph)
-        self._turns = johnson_turns(problem)
+        self._johnson_order = johnson_order(problem)
         self._tenure = tabu.Tenure(parameters.min_tenure, parameters.max_tenure)
         self.search = tabu.TabuRun(
             status=new_relinking_status(aspiration=0),
             stream=new_stream(generator),
             current=self._graph.order,
             best=np.zeros(problem.size, np.uint32),
-            tabu=tabu.new_table(),
+            tabu=new_tabu_pairs(bits=9),
         )
         self.restart(problem.solution(random_order(problem, generator, stagger=0)))
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
         return isinstance(problem, JobShop | Shop) and problem.objective == "makespan"
+
+    def advance(self, work: int, until_iteration: int) -> None:
+        if work == 0:
+            self.founder(np.random.default_rng(0))  # compiles it
+        super().advance(work, until_iteration)
 
     def set_up_run(self, value: int | None) -> int:
         self.search.tabu[:] = 0
@@ -63,10 +68,11 @@ class PathRelinking(RelinkingSolver):
         return distance(one.places, other.places)
 
     def founder(self, generator: np.random.Generator) -> Numbers:
-        if self._turns is None:
+        if self._johnson_order is None:
             return self.kernel_order(random_order(self.problem, generator, stagger=generator.random()))
-        turns = (1 - _TURN_NOISE) * self._turns + _TURN_NOISE * generator.random(self.problem.jobs)
-        return self.kernel_order(random_order(self.problem, generator, generator.uniform(0.6, 1), turns))
+        return self.kernel_order(annealed_start(new_routes(self.problem), self._johnson_order, generator))
 
     def between(self, origin: Elite, guide: Elite, generator: np.random.Generator) -> Numbers:
-        return relink(origin, guide, generator.uniform(0.3, 0.7))
+        if self._johnson_order is None:
+            return relink(origin, guide, generator.uniform(0.3, 0.7))
+        return relink(origin, guide, shares_by_job(self.problem, generator))

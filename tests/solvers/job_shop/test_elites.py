@@ -5,7 +5,7 @@ import pytest
 
 from coop.kernels.job_shop.distance import distance
 from coop.kernels.job_shop.graph import new_graph
-from coop.solvers.job_shop.elites import new_elite, random_order, relink
+from coop.solvers.job_shop.elites import new_elite, random_order, relink, shares_by_job
 from tests.plain import random_job_shop
 
 
@@ -39,3 +39,11 @@ def test_a_path_is_feasible_and_never_turns_back(longest):
             differing = [arcs(step) != arcs(guide.order) for step in path]
             assert all((later <= earlier).all() for earlier, later in pairwise(differing))
             assert differing[-1].sum() <= differing[0].sum() / 4
+
+
+@pytest.mark.parametrize("longest", [0, 1, 99, 10**16])
+def test_a_share_for_each_job_keeps_the_routes(longest):
+    for seed in range(40):
+        shop, origin, guide = two_elites(seed, longest)
+        place = np.argsort(relink(origin, guide, shares_by_job(shop, np.random.default_rng(seed))))
+        assert (np.diff(place)[np.diff(shop.operations.job) == 0] > 0).all()

@@ -4,7 +4,6 @@ import pytest
 
 from coop.formats import read
 from coop.problems import JobShop
-from coop.solvers.job_shop.elites import johnson_turns
 from coop.solvers.job_shop.path_relinking import PathRelinking
 from tests.plain import brute_force, random_job_shop, square_job_shop
 
@@ -99,9 +98,3 @@ def test_the_ten_by_ten_of_fisher_and_thompson_is_solved(data):
 def test_senseless_parameters_are_refused(settings):
     with pytest.raises(msgspec.ValidationError, match=next(iter(settings))):
         msgspec.convert(settings, PathRelinking.Parameters)
-
-
-def test_jobs_take_turns_by_johnsons_rule_only_in_a_shop_of_two_stages():
-    routes = [[(0, 5), (1, 2)], [(0, 1), (1, 6)], [(0, 9), (1, 7)], [(0, 3), (1, 8)]]
-    assert np.argsort(johnson_turns(JobShop(routes))).tolist() == [1, 3, 2, 0]
-    assert johnson_turns(JobShop(routes[:2] + [route[::-1] for route in routes[2:]])) is None
