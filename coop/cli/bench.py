@@ -31,7 +31,7 @@ def _share(text: str) -> tuple[int, int]:
 @click.argument("sources", metavar="INSTANCE...", nargs=-1, required=True)
 @reading_options
 @click.option("--time", type=DURATION, help="Search time for each run.")
-@click.option("--time-factor", type=click.FloatRange(0), metavar="T", help="Or jobs x machines x T milliseconds.")
+@click.option("--time-factor", type=click.FloatRange(0), metavar="T", help="Or T milliseconds for each operation.")
 @click.option("--iterations", type=COUNT, metavar="N", help="Stop a run when every island has done so many.")
 @click.option("--seeds", type=_seeds, default="1", metavar="LIST", help="Such as 1-5 or 1,4,9. Default: 1.")
 @solver_options

@@ -22,7 +22,8 @@ def reading_options(command: Command) -> Command:
         click.option(
             "--objective",
             type=click.Choice(OBJECTIVES),
-            help="Default: makespan, or tardiness (weighted, given weights) if there are due dates.",
+            help="Default: makespan, or tardiness (weighted, given weights) if there are due dates. "
+            "A job shop from a simple file stays at makespan, with a note.",
         ),
         click.option("--problem", type=click.Choice(PROBLEMS), help="Default: the narrowest kind that fits."),
     ):
