@@ -1,4 +1,4 @@
-"""Runs the examples in the manual.
+"""Runs the examples in the manual, and follows its links.
 
 A block with a title is saved under it. In a console block, each line after a command is part of what it prints, and
 the command must succeed unless that is an error.
@@ -20,6 +20,8 @@ PAGES = [
     "formats.md",
     "flow-variants.md",
     "results.md",
+    "experiments.md",
+    "lower-bounds.md",
     "replanning.md",
     "command-line.md",
     "python.md",
@@ -48,3 +50,23 @@ def test_the_examples_do_what_the_page_says(page, tmp_path):
             assert (outcome.returncode != 0) == any(line.startswith("Error") for line in expected), outcome.stdout
             for line in expected:
                 assert " ".join(line.split()) in " ".join(outcome.stdout.split())
+
+
+def prose(page):
+    return re.sub(r"(?ms)^```.*?^```", "", page.read_text())
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("instances/*.md")]:
+        for link in re.findall(r"\]\((?!https?:)(.*?)\)", prose(page)):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {link}")
+    assert broken == []
