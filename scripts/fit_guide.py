@@ -66,7 +66,7 @@ def fit(start: PathTuning, shops: Iterator[FlowShop], steps: dict[str, float], w
 def values(shop: FlowShop, tunings: list[PathTuning], work: float) -> list[int]:
     search, found = BeamPass(shop, 2**30), []
     for tuning in tunings:
-        search.tune(tuning, np.zeros(shop.jobs))
+        search.path_guide.tune(tuning)
         search.start(np.arange(shop.jobs), range(shop.jobs), max(24, search.width_for(work, shop.jobs)), NO_VALUE)
         search.advance(2**60)
         found.append(search.found.value)

@@ -5,20 +5,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from coop.kernels.beam.due_model import DueTuning
-from coop.kernels.beam.idle_guide import IdleTuning
-from coop.kernels.beam.path_model import PathTuning
 from coop.kernels.portable_math import exponentiate
 from coop.problems import FlowShop, Problem, Solution
-from coop.solvers.beam.beam_pass import Guide
+from coop.solvers.beam.guides import GuideName
 from coop.solvers.beam.shared_pass import SharedPass
-from coop.solvers.beam.tuning import jittered, tuning_for
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import neh_priority
 from coop.solvers.solver import Parameters, Solver, State
 
 _PASS_OVERHEAD = 150_000  # the work of starting a pass from Python
-_PRICE_NOISE = 0.02  # in mean times, at a jitter of 1
 
 
 class BeamSolver(Solver):
@@ -31,7 +26,6 @@ class BeamSolver(Solver):
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self.search = SharedPass(self.problem, memory)
-        self.tuning = self._first_tuning()
         self.status = new_status(bound=0, work=0, **self.initial_status())[0]
         # The due guide is only as good as the order that it starts from.
         first = problem.solution(neh_priority(self.problem) if "due" in self.guides() else range(problem.size))
@@ -51,12 +45,7 @@ class BeamSolver(Solver):
     def end_pass(self, found: Solution | None) -> None: ...
 
     @abstractmethod
-    def guides(self) -> tuple[Guide, ...]: ...
-
-    def _first_tuning(self) -> DueTuning | IdleTuning | PathTuning:
-        if "due" in self.guides():
-            return DueTuning()
-        return IdleTuning() if "idle" in self.guides() else tuning_for(self.problem)
+    def guides(self) -> tuple[GuideName, ...]: ...
 
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:
@@ -79,13 +68,7 @@ class BeamSolver(Solver):
                 self.end_pass(found)
 
     def perturb_guide(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
-        if isinstance(self.tuning, DueTuning):
-            self.search.tune_due(jittered(self.tuning._replace(**changes), generator, jitter))
-        elif isinstance(self.tuning, IdleTuning):
-            self.search.tune_idle(jittered(self.tuning, generator, jitter))
-        else:
-            noise = jitter * _PRICE_NOISE * generator.standard_normal(self.problem.jobs)
-            self.search.tune(jittered(self.tuning._replace(**changes), generator, jitter), noise)
+        self.search.guide(self.guides()[0]).perturb(generator, jitter, **changes)
 
     @property
     def best(self) -> Solution:
@@ -94,6 +77,10 @@ class BeamSolver(Solver):
     @property
     def iterations(self) -> int:
         return int(self.status["iterations"])
+
+    @property
+    def work(self) -> int:
+        return int(self.status["work"])
 
     @property
     def lower_bound(self) -> int:

@@ -9,8 +9,8 @@ from msgspec import Meta
 from coop.problems import Problem, Solution
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
-from coop.solvers.beam.beam_pass import Guide
 from coop.solvers.beam.guide_fit import GuideFit, needs_fit
+from coop.solvers.beam.guides import GuideName
 from coop.solvers.beam.shuffle import Parcel, Shuffle, Stop
 from coop.solvers.beam.tuning import tuning_for
 from coop.solvers.solver import NO_VALUE, State
@@ -56,7 +56,7 @@ class IterativeBeam(BeamSolver, TeamSolver):
     def initial_status(self) -> dict[str, int | float]:
         return {"width": float(min(self.parameters.first_width, _WIDEST)), "turn": 0, "has_lead": 0}
 
-    def guides(self) -> tuple[Guide, ...]:
+    def guides(self) -> tuple[GuideName, ...]:
         if self.problem.objective != "makespan" or self.problem.variant.setups is not None:
             return ("path",)
         if self.problem.variant.blocking:
@@ -82,14 +82,14 @@ class IterativeBeam(BeamSolver, TeamSolver):
         width = self._set_up_pass(self.generator, self.search.widest(guide), **changes)
         self._start_alone(width, self._cutoff(), guide)
 
-    def _start_alone(self, width: int, cutoff: int, guide: Guide) -> None:
+    def _start_alone(self, width: int, cutoff: int, guide: GuideName) -> None:
         # Not the best order, which would break ties: so migrants prune a pass but do not send it another way.
         as_listed = np.arange(self.problem.jobs, dtype=np.int32)
         self.search.start(as_listed, range(self.problem.jobs), width, cutoff, guide)
 
     def _start_trial(self, fit: GuideFit) -> None:
         """It has no cutoff, since the fit needs its value however poor that is."""
-        self.search.tune(fit.begin_trial(self.generator), np.zeros(self.problem.jobs))
+        self.search.path_guide.tune(fit.begin_trial(self.generator))
         width = self.search.width_for(_TRIAL_WORK * self.status["work"], self.problem.jobs)
         self._start_alone(min(max(width, _LEAST_TRIAL_WIDTH), self.search.widest("path")), NO_VALUE, "path")
 
@@ -107,7 +107,7 @@ class IterativeBeam(BeamSolver, TeamSolver):
         if width > widest:  # as wide as memory allows: from here on, passes differ by chance alone
             width, jitter = int(widest * generator.uniform(0.7, 1)) or 1, max(jitter, 0.7)
         if self._fit:
-            self.tuning = self._fit.tuning
+            self.search.path_guide.tuning = self._fit.tuning
         self.perturb_guide(generator, jitter, **changes)
         return width
 
@@ -186,7 +186,7 @@ class IterativeBeam(BeamSolver, TeamSolver):
         seeks_proof = len(self._guides_per_width()) > 1
         return self.best.value + (0 if seeks_proof else int(self.best.value * self.parameters.slack))
 
-    def _guides_per_width(self) -> list[tuple[Guide, dict[str, float]]]:
+    def _guides_per_width(self) -> list[tuple[GuideName, dict[str, float]]]:
         """The guides that each have a pass at every width, with their changes to the tuning."""
         guides = self.guides()
         if len(guides) == 1:

@@ -167,7 +167,7 @@ class SharedPass(BeamPass):
         if alive:
             newcomers = np.union1d(places, self._newcomers[self._newcomers < alive])
             sharing.resume_level(beam, self._paths, newcomers, self._columns_of)
-            self._path_tables.level["words"] = 0
+            self._guide.open(beam)
         else:
             status["phase"] = DONE
         status["work"] += _STOP_WORK + 30 * alive + beam.rows[0].nbytes * len(places)

@@ -9,7 +9,7 @@ from coop.kernels.portable_math import power
 from coop.problems import Solution
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
-from coop.solvers.beam.beam_pass import Guide
+from coop.solvers.beam.guides import GuideName
 from coop.solvers.beam.segments import join_segments
 from coop.solvers.solver import NO_VALUE
 
@@ -55,7 +55,7 @@ class WindowBeam(BeamSolver):
             "visit": _NO_VISIT,
         }
 
-    def guides(self) -> tuple[Guide, ...]:
+    def guides(self) -> tuple[GuideName, ...]:
         if self.problem.variant.blocking:
             return ("idle",)
         return ("due",) if self.problem.objective.endswith("tardiness") else ("path",)

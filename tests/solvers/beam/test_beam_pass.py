@@ -3,11 +3,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from coop.kernels.beam.due_model import DueTuning
-from coop.kernels.beam.idle_guide import IdleTuning
 from coop.problems import OBJECTIVES, FlowShop
 from coop.solvers.beam.beam_pass import BeamPass
-from coop.solvers.beam.tuning import tuning_for
 from tests.flow_variants import slow_value, variant_shop
 from tests.plain import random_shop
 
@@ -33,11 +30,9 @@ def new_shop(seed, jobs, machines, kind, longest=99):
 def new_pass(shop, memory):
     beam = BeamPass(shop, memory)
     if shop.objective.endswith("tardiness"):
-        beam.tune_due(DueTuning(blur=2))
-    elif shop.variant.blocking:
-        beam.tune_idle(IdleTuning())
+        beam.guide("due").perturb(np.random.default_rng(0), jitter=0, blur=2)
     else:
-        beam.tune(tuning_for(shop), np.zeros(shop.jobs))
+        beam.guide("idle" if shop.variant.blocking else "path").perturb(np.random.default_rng(0), jitter=0)
     return beam
 
 

@@ -1,0 +1,130 @@
+"""The guides that rank a beam's nodes, each with its arrays, its constants and its kernel."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coop.kernels.beam import allocation, classic_guides, due_guide, idle_guide, path_guide
+from coop.kernels.beam.due_model import DueTuning, fit_due_model
+from coop.kernels.beam.idle_guide import IdleTuning
+from coop.kernels.beam.nodes import Beam
+from coop.kernels.beam.path_model import PathTuning
+from coop.problems import FlowShop
+from coop.solvers.beam.tuning import jittered, tuning_for
+from coop.solvers.solver import State
+
+GuideName = Literal["path", "walpha", "gap", "due", "idle"]
+
+_PRICE_NOISE = 0.02  # in mean times, at a jitter of 1
+
+
+class Guide(ABC):
+    def __init__(self, problem: FlowShop, row_times: NDArray[Any]) -> None:
+        self._mean_time = float(problem.times.mean()) or 1.0
+
+    def perturb(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:  # noqa: B027
+        """Draws the constants for the next pass, around its own with those changes."""
+
+    @abstractmethod
+    def open(self, beam: Beam) -> None:
+        """Gets ready for a level whose nodes it has not grown itself."""
+
+    @abstractmethod
+    def advance(self, beam: Beam, work: int) -> None: ...
+
+    def parts(self) -> State:
+        """Views of the arrays that the rest of a pass depends on."""
+        return {}
+
+    def resume(self, beam: Beam) -> None:
+        """Works out the other arrays, once its parts and the beam are restored."""
+        self.open(beam)
+
+
+class PathGuide(Guide):
+    def __init__(self, problem: FlowShop, row_times: NDArray[Any]) -> None:
+        super().__init__(problem, row_times)
+        self.tuning = tuning_for(problem)
+        neighbours = 0 if problem.variant.setups is None else problem.jobs + 1
+        self._model = allocation.new_path_model(row_times, problem.machines)
+        self._tables = allocation.new_path_tables(row_times, problem.machines, self._mean_time, neighbours)
+        spread = problem.times - self._mean_time
+        self._lengths, self._spreads = spread.mean(axis=1), np.sqrt((spread**2).mean(axis=1))
+
+    def perturb(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
+        noise = jitter * _PRICE_NOISE * generator.standard_normal(len(self._lengths))
+        self.tune(jittered(self.tuning._replace(**changes), generator, jitter))
+        self._model.bias[:] += noise * self._mean_time
+
+    def tune(self, tuning: PathTuning) -> None:
+        """Sets the constants for the next pass."""
+        self._model.tuning[0] = (*tuning, self._mean_time)
+        # No matrix product: BLAS rounds differently on each CPU.
+        self._model.bias[:] = tuning.length_bias * self._lengths + tuning.spread_bias * self._spreads
+
+    def open(self, beam: Beam) -> None:
+        self._tables.level["words"] = 0
+
+    def advance(self, beam: Beam, work: int) -> None:
+        path_guide.advance(beam, self._model, self._tables, work)
+
+    def parts(self) -> State:
+        tables = {name: getattr(self._tables, name) for name in ("level", "times", "rebates")}
+        return tables | {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
+
+    def resume(self, beam: Beam) -> None:
+        self._tables.setup_words[:] = 0
+
+
+class ClassicGuide(Guide):
+    def __init__(self, problem: FlowShop, row_times: NDArray[Any], by_gap: bool = False) -> None:
+        super().__init__(problem, row_times)
+        self._tables = allocation.new_classic_tables(row_times, problem.machines)
+        self._by_gap = by_gap
+
+    def open(self, beam: Beam) -> None:
+        self._tables.words[0] = 0
+
+    def advance(self, beam: Beam, work: int) -> None:
+        classic_guides.advance(beam, self._tables, self._by_gap, work)
+
+
+class IdleGuide(ClassicGuide):
+    def __init__(self, problem: FlowShop, row_times: NDArray[Any]) -> None:
+        super().__init__(problem, row_times)
+        self._tuning = allocation.new_tuning(IdleTuning._fields)
+
+    def perturb(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
+        self._tuning[0] = (*jittered(IdleTuning(**changes), generator, jitter), self._mean_time)
+
+    def advance(self, beam: Beam, work: int) -> None:
+        idle_guide.advance(beam, self._tables, self._tuning, work)
+
+    def parts(self) -> State:
+        return {"tuning": self._tuning}
+
+
+class DueGuide(Guide):
+    def __init__(self, problem: FlowShop, row_times: NDArray[Any]) -> None:
+        super().__init__(problem, row_times)
+        self._model = allocation.new_due_model(row_times, problem.machines)
+
+    def perturb(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
+        self._model.tuning[0] = (*jittered(DueTuning(**changes), generator, jitter), self._mean_time)
+
+    def open(self, beam: Beam) -> None:
+        fit_due_model(beam, self._model)
+
+    def advance(self, beam: Beam, work: int) -> None:
+        due_guide.advance(beam, self._model, work)
+
+    def parts(self) -> State:
+        return {"tuning": self._model.tuning}
+
+
+def new_guide(name: GuideName, problem: FlowShop, row_times: NDArray[Any]) -> Guide:
+    if name in ("walpha", "gap"):
+        return ClassicGuide(problem, row_times, by_gap=name == "gap")
+    return {"path": PathGuide, "due": DueGuide, "idle": IdleGuide}[name](problem, row_times)
