@@ -24,7 +24,7 @@ def command(names: tuple[str, ...]) -> None:
     flow_shops = [FlowShop([[1]]), FlowShop([[1]], objective="flowtime")]
     flow_shops += [FlowShop([[1]], due_dates=[1]), FlowShop([[1]], due_dates=[1], weights=[1])]
     shops = [*flow_shops, ReentrantShop([[[1], [1]]]), JobShop([[(0, 1)]]), *map(as_shop, flow_shops)]
-    shops.append(FlowShop([[1]], no_wait=True))
+    shops += [FlowShop([[1]], no_wait=True), FlowShop([[1], [1]], factories=2)]
     for name in NAMES:
         solver = solver_class(name)
         taken = [shop for shop in shops if not refusal(solver, shop)]
@@ -33,3 +33,4 @@ def command(names: tuple[str, ...]) -> None:
         features = f" Features: {', '.join(solver.features)}." if solver.features else ""
         summary = " ".join((inspect.getdoc(solver) or "").partition("\n\n")[0].split())
         click.echo(f"{name:16} {summary}\n{'':16} Problems: {', '.join(kinds)}; {aims}.{features}")
+    click.echo("\nA solver may refuse a mix of its features, or a feature with some objectives. A run then says so.")

@@ -52,7 +52,8 @@ def read(
         more: Further files of the same shop, in any order. `source` may also be a list of them all.
         problem: "flow", "reentrant", "job" or "general". By default it is the narrowest that holds the whole shop.
         objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime". The default is makespan; tardiness
-            if there are due dates; and weighted tardiness if there are weights too. A plain job shop stays at makespan.
+            if there are due dates; and weighted tardiness if there are weights too. A job shop from a simple file stays
+            at makespan, with a note.
         format: The layout, such as "job-rows" or "wide". It is needed only for a file that fits several, and the
             error then names them.
         blocking, no_wait, factories: A flow shop's variant, as `FlowShop` takes them. By default they are as the file

@@ -10,6 +10,7 @@ _HOMES = {
     "ig": "permutation.iterated_greedy.IteratedGreedy",
     "beam": "beam.iterative_beam.IterativeBeam",
     "window-beam": "beam.window_beam.WindowBeam",
+    "factory-beam": "beam.factory_beam.FactoryBeam",
     "branch-and-bound": "exact.branch_and_bound.BranchAndBound",
     "eax": "permutation.edge_assembly.EdgeAssembly",
     "pararach1": "permutation.pararach.Pararach1",

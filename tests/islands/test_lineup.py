@@ -57,6 +57,13 @@ def test_the_greedy_search_gets_more_time_where_jobs_differ_widely_in_length():
     assert min(uneven.values()) > 0
 
 
+def test_factories_get_beams_only_if_they_are_large_and_the_beam_can_search_them():
+    times = random_shop(1, 200, 10).times
+    assert names(FlowShop(times, factories=2), ["auto"], 1) == [["ig", "factory-beam"]]
+    for options in {"factories": 8}, {"factories": 2, "objective": "flowtime"}, {"factories": 2, "no_wait": True}:
+        assert names(FlowShop(times, **options), ["auto"], 1) == [["ig"]]
+
+
 def test_solvers_are_dealt_round_the_ranks_and_none_is_dropped():
     dealt = ["pararach1", "pararach2", "hts", "ig-rls", "aco", "pararach1", "pararach2"]
     assert names(PROBLEMS[0], ["papers"], 7) == [[name] for name in dealt]

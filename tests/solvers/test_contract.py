@@ -42,6 +42,8 @@ KINDS = {
     "blocking": partial(flow_variants.variant_shop, features=("blocking",)),
     "no-wait": partial(flow_variants.variant_shop, features=("no-wait",)),
     "factories": partial(flow_variants.variant_shop, features=("factories",)),
+    "setups-factories": partial(flow_variants.variant_shop, features=("changeovers", "factories")),
+    "blocking-factories": partial(flow_variants.variant_shop, features=("blocking", "factories")),
     "mixed": partial(
         flow_variants.variant_shop, features=("changeovers", "blocking", "factories"), objective="tardiness"
     ),
@@ -50,6 +52,8 @@ ONLY_FOR = {
     "reentrant": {"hts", "ts", "ig"},
     "huge-makespan": {"ig", "beam", "window-beam"},
     "setups": {"beam", "window-beam"},
+    "setups-factories": {"factory-beam"},
+    "blocking-factories": {"factory-beam"},
     "tardy-job": {"swap-ts-pr"},
     "hybrid": {"hybrid-ig"},
 }

@@ -24,6 +24,8 @@ _VARIANT_BEAMS = {
     "blocking": ((50, 100, 300), (0.1, 0.3, 0.6), (0.05, 0.1, 0.25), 1.0),
     "changeovers": ((50, 100, 200), (0.3, 0.5, 0.65), (0.2, 0.3, 0.3), 0.5),
 }
+# The jobs and the operations in each factory. In a smaller one, `ig` alone does as well as with `factory-beam`.
+_LEAST_FACTORY_SIZES = {"factories": (25, 600), "changeovers": (25, 0), "blocking": (80, 0)}
 _MOST_PROOF_JOBS = 1000  # with more, a single dive down the tree takes longer than a slice
 _MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, windows do not reliably repay their time
 
@@ -87,6 +89,10 @@ def _general_members(problem: Shop) -> list[Member]:
 def _variant_members(problem: Problem) -> list[Member]:
     if not refusal(solver_class("eax"), problem):
         return [Member("eax")]
+    if not refusal(solver_class("factory-beam"), problem):
+        least_jobs, least_operations = _LEAST_FACTORY_SIZES[problem.features[0]]
+        if problem.jobs / problem.factories >= max(least_jobs, least_operations / problem.machines):
+            return [Member("ig", share=0.5, memory=0), Member("factory-beam", share=0.5)]
     if refusal(solver_class("beam"), problem) or problem.jobs < _LEAST_VARIANT_BEAM_JOBS:
         return [Member("ig")]
     jobs, *shares, jitter = _VARIANT_BEAMS[problem.features[0]]

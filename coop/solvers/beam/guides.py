@@ -127,4 +127,5 @@ class DueGuide(Guide):
 def new_guide(name: GuideName, problem: FlowShop, row_times: NDArray[Any]) -> Guide:
     if name in ("walpha", "gap"):
         return ClassicGuide(problem, row_times, by_gap=name == "gap")
-    return {"path": PathGuide, "due": DueGuide, "idle": IdleGuide}[name](problem, row_times)
+    kind = PathGuide if name == "path" else DueGuide if name == "due" else IdleGuide
+    return kind(problem, row_times)

@@ -113,6 +113,11 @@ class WindowBeam(BeamSolver):
         self.solutions["elite"], self.status["has_elite"] = start, 1
         self._jump(start)
 
+    def take_over(self, start: Solution, work: int) -> None:
+        """Goes on from another search's result and work, and begins with a new descent."""
+        self.restart(start)
+        self.status["work"], self.status["record"], self.status["polish_left"] = work, NO_VALUE, 0
+
     def _jump(self, best: Solution) -> None:
         self.search.abandon()
         self.solutions["best"], self.status["record"] = best, NO_VALUE
