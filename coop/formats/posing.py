@@ -47,6 +47,8 @@ def pose(
     problem: Problem
     if (kind or natural) in ("flow", "reentrant"):
         problem = _permutation_shop(plain, kind or natural, objective, _variant_arguments(plain, built, variant))
+        if kind is None and shop.job_noun == "order" and shop.machines > 1 and not variant.features:
+            notes.append("the orders share one route, so none will overtake another; --problem general allows that")
     elif kind != "general" and not needs and (by_default or objective == "makespan"):
         problem = _job_shop(plain)
         notes += _unused_by_job_shop(shop)

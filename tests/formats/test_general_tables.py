@@ -249,6 +249,13 @@ def test_a_plain_shop_stays_plain_and_what_is_left_out_is_named(file, content, e
     assert note in reading.describe()
 
 
+def test_a_planner_is_told_when_orders_may_not_overtake(file):
+    path = file("order,Cut,Bend\nA,3,2\nB,4,1")
+    assert "none will overtake" in read_instance(path).describe()
+    for problem in "flow", "general":
+        assert "overtake" not in read_instance(path, problem=problem).describe()
+
+
 def test_due_dates_decide_the_objective_of_all_but_a_plain_job_shop(file):
     def posed(content, **options):
         problem = read(file(content), **options)
