@@ -25,6 +25,11 @@ def lane_count(dtype: DTypeLike) -> int:
     return VECTOR_BYTES // np.dtype(dtype).itemsize
 
 
+def narrowest_type(highest: int) -> type[np.integer]:
+    """That of the most lanes that hold every value from 0 to `highest`."""
+    return np.uint16 if highest < 2**16 else np.int32 if highest < 2**31 else np.int64
+
+
 def aligned(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     """Zeros that start on a cache line, with a spare vector on either side for loads that overhang."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize

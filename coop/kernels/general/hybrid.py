@@ -35,7 +35,7 @@ class GreedyRun(NamedTuple):
 
 
 def new_line(times: NDArray[np.int64], counts: NDArray[np.int64], horizon: int) -> Line:
-    dtype = np.uint16 if horizon < 2**16 else np.int32 if horizon < 2**31 else np.int64
+    dtype = lanes.narrowest_type(horizon)
     prefix, free = (lanes.vectors((int(counts.sum()),), dtype) for _ in range(2))
     first_machine = np.append(0, np.cumsum(counts)).astype(np.uint32)
     scores = np.zeros(lanes.lane_count(dtype), np.int64)

@@ -31,7 +31,7 @@ class Swaps(NamedTuple):
 
 
 def new_swaps(graph: Graph, horizon: int) -> Swaps:
-    dtype = np.uint16 if horizon < 2**16 else np.int32 if horizon < 2**31 else np.int64
+    dtype = lanes.narrowest_type(horizon)
     ends, floors, ceilings = (lanes.vectors(graph.time.shape, dtype) for _ in range(3))
     ends[:], ceilings[:] = graph.heads.length[:, None], np.iinfo(dtype).max
     seconds, seen = np.zeros(len(ends), np.uint32), np.zeros(len(ends), np.uint8)
