@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coop.kernels.jit import inline
-from coop.kernels.job_shop.graph import Graph, Numbers, Side, Times, can_pass, critical_blocks
+from coop.kernels.job_shop.graph import Graph, Numbers, Side, Times, critical_blocks
 from coop.kernels.lanes import aligned
 from coop.kernels.rng import Stream
 
@@ -39,7 +39,10 @@ def new_moves(graph: Graph) -> Moves:
 
 @inline
 def list_moves(graph: Graph, makespan: int, stream: Stream, moves: Moves) -> int:
-    """Lists the moves on one critical path that surely make no cycle, and returns their count."""
+    """Lists the moves on one critical path, and returns their count.
+
+    Some would make a cycle. Testing only the move that is chosen is much faster than leaving those out here.
+    """
     blocks, count = moves.blocks, 0
     block_count = critical_blocks(graph, makespan, stream, blocks)
     for block in range(block_count):
@@ -77,12 +80,12 @@ def _list_at_edge(time: Times, outer: Side, inner: Side, edge: int, farthest: in
         end = max(end, ready) + time[other]
         longest = max(longest, end + tail)
         _write(moves, count, edge, other, max(longest, max(end, edge_ready) + time[edge] + max(edge_tail, rest)))
-        count += can_pass(time, inner, edge, other)
+        count += 1
 
         other_end = max(machine_free, ready) + time[other]
         through_edge = max(other_end, edge_ready) + max(longest_from_edge, span + rest)
         _write(moves, count, other, edge, max(other_end + tail, through_edge))
-        count += can_pass(time, outer, other, edge) & (passed > 0)  # for neighbours the two moves are one
+        count += passed > 0  # for neighbours the two moves are one
 
         if other == farthest:
             break

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
-from coop.kernels.job_shop.graph import Graph, Numbers, Times, copy_order, load, move, move_work
+from coop.kernels.job_shop.graph import Graph, Numbers, Times, can_pass, copy_order, load, move, move_work
 from coop.kernels.job_shop.n7 import Moves, list_moves
 from coop.kernels.rng import Stream, below
 from coop.kernels.tabu_pairs import TabuPairs, forbid, is_forbidden
@@ -37,13 +37,13 @@ def advance(graph: Graph, run: TabuRun, tenure: Tenure, moves: Moves, work: int,
     makespan = load(graph)
     while work > 0 and status.iterations < until_iteration and status.failures < status.patience:
         count = list_moves(graph, makespan, run.stream, moves)
-        work -= move_work(graph) + 10 * count
+        work -= move_work(graph) + 5 * count
         status.iterations += 1
         status.failures += 1
-        if count == 0:
+        chosen = _choose(graph, run, moves, count)
+        if chosen == count:
             status.failures = status.patience
             continue
-        chosen = _choose(graph, run, moves, count)
         operation, target = moves.operation[chosen], moves.target[chosen]
         duration = tenure.shortest + below(run.stream, tenure.longest - tenure.shortest + 1)
         forbid(run.tabu, operation, target, status.iterations, status.iterations + duration)
@@ -55,25 +55,32 @@ def advance(graph: Graph, run: TabuRun, tenure: Tenure, moves: Moves, work: int,
 
 
 @inline
-def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> np.uint64:
-    """The admissible move with the lowest estimate, or a random one if all are tabu."""
+def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> int:
+    """The admissible move with the lowest estimate, a random feasible one if all are tabu, or else `count`."""
     status, estimates = run.status[0], moves.estimate
     never = np.iinfo(estimates.dtype).max
     lanes.store(estimates, count, lanes.splat(estimates, never))
+    fallback, tabu_count = count, 0
     for _ in range(count):
         chosen = _random_least(estimates, count, run.stream)
-        if not _is_tabu(graph, run.tabu, moves.operation[chosen], moves.target[chosen], status.iterations):
-            return chosen
-        if estimates[chosen] < status.aspiration:
-            # An estimate can promise a new best and not deliver. Believing it twice would be a cycle.
-            status.aspiration = estimates[chosen]
-            return chosen
+        operation, target, estimate = moves.operation[chosen], moves.target[chosen], estimates[chosen]
         estimates[chosen] = never
-    return np.uint64(below(run.stream, count))
+        ahead = graph.tails if graph.place[operation] < graph.place[target] else graph.heads
+        if not can_pass(graph.time, ahead, operation, target):
+            continue
+        if not _is_tabu(ahead.machine, run.tabu, operation, target, status.iterations):
+            return chosen
+        if estimate < status.aspiration:
+            # An estimate can promise a new best and not deliver. Believing it twice would be a cycle.
+            status.aspiration = estimate
+            return chosen
+        tabu_count += 1
+        fallback = fallback if below(run.stream, tabu_count) else chosen
+    return fallback
 
 
 @inline
-def _random_least(values: Times, count: int, stream: Stream) -> np.uint64:
+def _random_least(values: Times, count: int, stream: Stream) -> int:
     width = lanes.VECTOR_BYTES // values.itemsize
     lowest = lanes.load(values, 0)
     for start in range(width, count, width):
@@ -85,12 +92,11 @@ def _random_least(values: Times, count: int, stream: Stream) -> np.uint64:
             seen += 1
             chosen = chosen if below(stream, seen) else start + lanes.lowest_bit(ties)
             ties &= ties - 1
-    return np.uint64(chosen)
+    return chosen
 
 
 @inline
-def _is_tabu(graph: Graph, tabu: TabuPairs, operation: int, target: int, now: int) -> bool:
-    ahead = graph.tails.machine if graph.place[operation] < graph.place[target] else graph.heads.machine
+def _is_tabu(ahead: Numbers, tabu: TabuPairs, operation: int, target: int, now: int) -> bool:
     passed = operation
     while passed != target:
         passed = ahead[passed]

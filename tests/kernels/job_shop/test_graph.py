@@ -114,7 +114,7 @@ def plain_estimate(shop, queues, operation, target):
 
 
 @pytest.mark.parametrize("longest", [1, 3, 99])
-def test_n7_lists_distinct_feasible_critical_moves_with_their_estimates(longest):
+def test_n7_lists_distinct_critical_moves_with_their_estimates(longest):
     seen = 0
     for seed in range(60):
         shop = random_job_shop(seed, 2 + seed % 7, 1 + seed % 6, longest)
@@ -129,10 +129,9 @@ def test_n7_lists_distinct_feasible_critical_moves_with_their_estimates(longest)
                 neighbours.append(moved(queues, operation, target))
                 assert slack[operation] == slack[target] == 0
                 assert neighbours[-1] not in [queues, *neighbours[:-1]]
-                assert plain_lengths(shop, neighbours[-1]) is not None
                 assert moves.estimate[index] == plain_estimate(shop, queues, int(operation), int(target))
-            if count:
-                index = generator.integers(count)
+            if feasible := [index for index in range(count) if plain_lengths(shop, neighbours[index])]:
+                index = generator.choice(feasible)
                 makespan, seen = move(graph, moves.operation[index], moves.target[index]), seen + count
                 assert_graph_is(shop, graph, makespan, neighbours[index])
     assert seen > 500
