@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
-from coop.kernels.job_shop.graph import Graph, Numbers, Times, can_pass, copy_order, load, move, move_work
+from coop.kernels.job_shop.graph import Graph, Numbers, Side, Times, can_pass, copy_order, load, move, move_work
 from coop.kernels.job_shop.n7 import Moves, list_moves
 from coop.kernels.rng import Stream, below
 from coop.kernels.tabu_pairs import TabuPairs, forbid, is_forbidden
+
+_MANY_CYCLES = 4  # among the best moves, as where routes repeat machines. Then one test of all moves is cheaper
 
 
 class Tenure(NamedTuple):
@@ -60,13 +62,18 @@ def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> int:
     status, estimates = run.status[0], moves.estimate
     never = np.iinfo(estimates.dtype).max
     lanes.store(estimates, count, lanes.splat(estimates, never))
-    fallback, tabu_count = count, 0
+    fallback, tabu_count, cycles = count, 0, 0
     for _ in range(count):
         chosen = _random_least(estimates, count, run.stream)
         operation, target, estimate = moves.operation[chosen], moves.target[chosen], estimates[chosen]
+        if estimate == never:
+            break
         estimates[chosen] = never
-        ahead = graph.tails if graph.place[operation] < graph.place[target] else graph.heads
+        ahead = _ahead(graph, operation, target)
         if not can_pass(graph.time, ahead, operation, target):
+            cycles += 1
+            if cycles == _MANY_CYCLES:
+                _strike_cycles(graph, moves, count, never)
             continue
         if not _is_tabu(ahead.machine, run.tabu, operation, target, status.iterations):
             return chosen
@@ -77,6 +84,19 @@ def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> int:
         tabu_count += 1
         fallback = fallback if below(run.stream, tabu_count) else chosen
     return fallback
+
+
+@inline
+def _ahead(graph: Graph, operation: int, target: int) -> Side:
+    return graph.tails if graph.place[operation] < graph.place[target] else graph.heads
+
+
+@inline
+def _strike_cycles(graph: Graph, moves: Moves, count: int, never: int) -> None:
+    for index in range(count):
+        operation, target = moves.operation[index], moves.target[index]
+        if not can_pass(graph.time, _ahead(graph, operation, target), operation, target):
+            moves.estimate[index] = never
 
 
 @inline
