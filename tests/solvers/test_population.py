@@ -77,7 +77,8 @@ def test_a_member_that_never_searches_holds_the_population_and_the_epoch_of_its_
 
 def test_a_population_resumes_on_fewer_ranks():
     member = team_of(8, "ts-pr", JOB_SHOP, **QUICK | {"generations": 1000})[0]
-    member.advance(FOR_EVER, 2000)
+    while len(member.state()["elites"]) <= 4 and member.iterations < 2000:  # newcomers can shrink it again
+        member.advance(FOR_EVER, member.iterations + 10)
     alone = new_solver("ts-pr", JOB_SHOP, **QUICK | {"generations": 1000})
     alone.restore(member.state())
     assert len(alone.state()["elites"]) == len(member.state()["elites"]) > 3
