@@ -1,5 +1,6 @@
 """Flow shops with setups, releases, no buffers, no waiting or several factories: their schedules and lower bounds."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,11 @@ def check_variant(variant: Variant, jobs: int) -> None:
 def factory_sequences(order: Order, jobs: int) -> list[Order]:
     """In an order, the numbers from `jobs` up part one factory's jobs from the next one's."""
     return [part[part < jobs] for part in np.split(order, np.flatnonzero(order >= jobs))]
+
+
+def factory_order(sequences: Iterable[Iterable[int]], jobs: int) -> list[int]:
+    """The inverse of `factory_sequences`."""
+    return [item for factory, sequence in enumerate(sequences) for item in (*sequence, jobs + factory)][:-1]
 
 
 def timetable(times: Integers, variant: Variant, order: Order) -> Timetable:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from coop.formats.solutions.plan import ScheduledOperation
 from coop.formats.solutions.rules import Rules
 from coop.problems import PermutationShop, Problem, Shop, Solution
+from coop.problems.flow_variants import factory_order
 from coop.problems.general.arrays import NO_DUE_DATE
 from coop.timetable import labels
 
@@ -74,7 +75,7 @@ def _in_factories(problem: Problem, sequence: Sequence[int], kept: Sequence[Sche
             factory[job] = loads.argmin()
             loads[factory[job]] += work[job]
     sequences = ([job for job in sequence if factory[job] == each] for each in range(problem.factories))
-    return [item for each, own in enumerate(sequences) for item in (*own, problem.jobs + each)][:-1]
+    return factory_order(sequences, problem.jobs)
 
 
 def _order(shop: Shop, spans: Times, modes: Sequence[int]) -> list[int]:

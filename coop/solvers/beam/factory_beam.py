@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Meta
 
 from coop.problems import FlowShop, Order, Problem, Solution
-from coop.problems.flow_variants import factory_sequences
+from coop.problems.flow_variants import factory_order, factory_sequences
 from coop.problems.ticks import Ticks
 from coop.solvers.beam.window_beam import WindowBeam, WindowParameters
 from coop.solvers.permutation.sequence_search import neh_priority
@@ -108,8 +108,7 @@ class FactoryBeam(Solver):
 
     @property
     def _order(self) -> Order:
-        ends = np.cumsum([len(sequence) for sequence in self._sequences[:-1]])
-        return np.insert(np.concatenate(self._sequences), ends, range(self.problem.jobs, self.problem.size))
+        return np.array(factory_order((own.tolist() for own in self._sequences), self.problem.jobs), np.int32)
 
     def _new_search(self, sequence: Order) -> WindowBeam:
         """It numbers the factory's jobs afresh, in the order of their numbers in the whole shop."""
