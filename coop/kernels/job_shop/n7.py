@@ -41,7 +41,7 @@ def new_moves(graph: Graph) -> Moves:
 def list_moves(graph: Graph, makespan: int, stream: Stream, moves: Moves) -> int:
     """Lists the moves on one critical path, and returns their count.
 
-    Some would make a cycle. Testing only the move that is chosen is much faster than leaving those out here.
+    Some would make a cycle. Testing only the move that is chosen is faster than leaving those out here.
     """
     blocks, count = moves.blocks, 0
     block_count = critical_blocks(graph, makespan, stream, blocks)

@@ -38,6 +38,18 @@ def test_awkward_shops_give_feasible_orders_and_true_values(longest):
             shop.solution(order)
 
 
+@pytest.mark.parametrize("repeats", [1, 8])
+def test_every_tabu_move_keeps_the_schedule_feasible(repeats):
+    """Where routes repeat a machine, most of the moves with the best estimates would make a cycle."""
+    for seed in range(10):
+        steps = np.random.default_rng(seed).integers((0, 1), (3, 9), (6, 4, 2)).repeat(repeats, axis=1)
+        shop = JobShop([list(map(tuple, route)) for route in steps.tolist()])
+        solver = new_solver(shop, seed)
+        for iterations in range(1, 40):
+            solver.advance(FOREVER, iterations)
+            assert shop.solution(solver.search.current).value >= solver.best.value
+
+
 def test_blocks_longer_than_a_move_can_reach_are_searched():
     times = np.random.default_rng(0).integers(1, 100, (600, 2)).tolist()
     shop = JobShop([[(0, first), (1, second)] for first, second in times])
