@@ -1,11 +1,10 @@
 """Compiled kernels on disk.
 
 numba's own cache keeps stale code when a callee in another file changes, raises where nothing is writable, and is
-broken for good by a truncated index. This one has no index: a file per function, argument types and CPU, in a folder
-named for the hash of all sources in `coop.kernels`.
+broken for good by a truncated index. This one has no index: a file per function, argument types, CPU and setting of
+bounds checks, in a folder named for the hash of all sources in `coop.kernels`.
 """
 
-import fcntl
 import hashlib
 import os
 import pickle
@@ -25,6 +24,7 @@ from numba.core.base import BaseContext
 from numba.core.runtime import rtsys
 
 from coop.kernels.pipeline import Callee
+from coop.system import is_own, try_lock, user_id
 
 Signature = tuple[numba.types.Type, ...]
 
@@ -51,7 +51,7 @@ def cache_folder() -> Path | None:
         with suppress(OSError):
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # Entries are machine code: load none that another user could have put there.
-            if root.stat().st_uid == os.getuid():
+            if is_own(root):
                 folder = root / version.hexdigest()[:16]
                 folder.mkdir(exist_ok=True)
                 if os.access(folder, os.W_OK):
@@ -79,16 +79,13 @@ def _roots() -> Iterator[Path]:
     with suppress(RuntimeError):  # no home folder
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "coop"
     with suppress(OSError):  # no temporary folder
-        yield Path(tempfile.gettempdir()) / f"coop-{os.getuid()}"
+        yield Path(tempfile.gettempdir()) / f"coop-{user_id() or 0}"
 
 
-def _lock(file: IO[str]) -> None:
+def _lock(file: IO[bytes]) -> None:
     """Polls, because Python resumes a blocking call after a signal. Goes on without the lock after a long wait."""
     give_up = time.monotonic() + _LONGEST_WAIT_SECONDS
-    while time.monotonic() < give_up:
-        with suppress(BlockingIOError):
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return
+    while not try_lock(file.fileno()) and time.monotonic() < give_up:
         with event.trigger_event(WAITING):
             time.sleep(_POLL_SECONDS)
 
@@ -117,7 +114,7 @@ class KernelCache:
             if entry and not entry.exists():
                 stack.enter_context(event.trigger_event(MISSING))
                 with suppress(OSError):  # without locks, each process compiles its own
-                    _lock(stack.enter_context(entry.with_suffix(".lock").open("w")))
+                    _lock(stack.enter_context(entry.with_suffix(".lock").open("ab")))
             yield
 
     def load_overload(self, signature: Signature, target_context: BaseContext) -> compiler.CompileResult | None:
@@ -146,5 +143,6 @@ class KernelCache:
     def _entry(self, signature: Signature) -> Path | None:
         folder = cache_folder()
         arguments, _ = sigutils.normalize_signature(signature)
-        key = f"{[str(argument) for argument in arguments]} {self._target_context.codegen().magic_tuple()}"
+        cpu = self._target_context.codegen().magic_tuple()
+        key = f"{[str(argument) for argument in arguments]} {cpu} {bool(numba.config.BOUNDSCHECK)}"
         return folder and folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.kernel"

@@ -7,6 +7,7 @@ import signal
 import time
 from contextlib import ExitStack
 
+import numba
 import numpy as np
 import pytest
 
@@ -32,6 +33,7 @@ def package(tmp_path):
     kernels.mkdir(parents=True)
     for name in "cache.py", "jit.py", "pipeline.py", "structs.py":
         shutil.copy(ROOT / "coop" / "kernels" / name, kernels)
+    shutil.copy(ROOT / "coop" / "system.py", kernels.parent)
     (tmp_path / "coop" / "__init__.py").touch()
     imports = "from coop.kernels.callee import callee"
     (kernels / "caller.py").write_text(KERNEL.format(imports=imports, name="caller", body="callee(x)"))
@@ -86,6 +88,14 @@ def test_a_stop_signal_ends_the_wait_for_another_process_s_compilation(locked_ke
 def test_a_lock_that_is_never_released_is_passed_over(locked_kernel, monkeypatch):
     monkeypatch.setattr(cache, "_LONGEST_WAIT_SECONDS", 0.1)
     assert locked_kernel() == 3
+
+
+def test_code_with_and_without_bounds_checks_is_kept_apart(monkeypatch):
+    entries = set()
+    for setting in None, 0, 1:
+        monkeypatch.setattr(numba.config, "BOUNDSCHECK", setting)
+        entries.add(distance._cache._entry((numba.int32[::1],) * 2))
+    assert len(entries) == 2
 
 
 def test_places_that_cannot_be_written_are_passed_over(tmp_path, monkeypatch):
