@@ -24,6 +24,9 @@ class Built(NamedTuple):
     decimals: int
     due_dates: Integers | None
     weights: Ticks | None
+    # These two are only shown. Checkpoints of earlier versions lack them.
+    entered_due_dates: Sequence[date | None] | None = None  # by job. Working time cannot tell Friday night from Sunday
+    started_setups: Integers | None = None  # a row of (start, length) for each of `arrays.started`
 
 
 def listed_machines(jobs: Sequence[Job], machines: Sequence[Machine | str] | None) -> list[Machine]:
@@ -86,7 +89,8 @@ def build(
     due_dates[dated] = due
     weighted = any(job.weight is not None for job in jobs)
     weights = _ticks([1 if job.weight is None else job.weight for job in jobs], "weights") if weighted else None
-    return Built(arrays, decimals, due_dates if dated else None, weights)
+    entered = [job.due if isinstance(job.due, date) else None for job in jobs]
+    return Built(arrays, decimals, due_dates if dated else None, weights, entered if any(entered) else None)
 
 
 def _places(machines: Sequence[Machine]) -> dict[str, list[int]]:

@@ -13,8 +13,8 @@ from coop.problems.ticks import Integers
 class Evaluator:
     """Keeps the shop as lists, which Python reads far faster than arrays."""
 
-    def __init__(self, arrays: ShopArrays) -> None:
-        self._arrays = arrays
+    def __init__(self, arrays: ShopArrays, started_setups: Integers | None = None) -> None:
+        self._arrays, self._started_setups = arrays, started_setups
         self._predecessors = arrays.predecessors()
         self._transport = arrays.transport.tolist()
         self._downtime: dict[int, list[tuple[int, int]]] = {}
@@ -28,12 +28,16 @@ class Evaluator:
         machine_free = [int(arrays.now[0])] * len(arrays.changeover_table)
         rows: list[tuple[int, int, int] | None] = [None] * len(order)  # (setup start, start, end) by operation
 
-        for (mode, start, end), setup in zip(arrays.started.tolist(), setups.tolist(), strict=False):
-            rows[arrays.operation[mode]] = start - setup, start, end
+        kept = len(arrays.started)
+        setup_starts = arrays.started[:, 1] - setups[:kept]
+        if self._started_setups is not None:
+            setup_starts, setups[:kept] = self._started_setups.T
+        for (mode, start, end), setup_start in zip(arrays.started.tolist(), setup_starts.tolist(), strict=True):
+            rows[arrays.operation[mode]] = setup_start, start, end
             machine_free[arrays.machine[mode]] = max(machine_free[arrays.machine[mode]], end)
 
         columns = operations, machines, arrays.time[order], setups, arrays.release[arrays.job[operations]]
-        entries = zip(*(column[len(arrays.started) :].tolist() for column in columns), strict=True)
+        entries = zip(*(column[kept:].tolist() for column in columns), strict=True)
         for operation, machine, time, setup, ready in entries:
             for before in self._predecessors[operation]:
                 if (row := rows[before]) is None:
@@ -51,8 +55,8 @@ class Evaluator:
             machine_free[machine] = start + time
 
         places = np.argsort(operations)
-        setup_start, starts, ends = np.array(rows, np.int64).T
-        return Timetable(arrays.job, machines[places], starts, ends, setup_start, setups[places])
+        setup_starts, starts, ends = np.array(rows, np.int64).T
+        return Timetable(arrays.job, machines[places], starts, ends, setup_starts, setups[places])
 
     def _setups(self, order: Order) -> Integers:
         """For each entry of the order, its own setup and the changeover from the job before it on its machine."""

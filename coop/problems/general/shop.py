@@ -89,7 +89,7 @@ class Shop(Problem):
         centres: Sequence[str | None],
         calendar: Calendar | None,
     ) -> None:
-        self.arrays, self.decimals, self.due_dates, weights = built
+        self.arrays, self.decimals, self.due_dates, weights, self._entered_due_dates, self._started_setups = built
         super().__init__(len(self.arrays.release), len(centres), name, job_names, machine_names)
         if weights:
             self.weights, self.weight_decimals = weights
@@ -103,16 +103,18 @@ class Shop(Problem):
         for note in unused_data(self):
             warn(note)
 
-    def _replanned(self, now: Ticks, started: Integers) -> "Shop":
+    def _replanned(self, now: Ticks, started: Integers, setups: Integers | None = None) -> "Shop":
         """The same shop, in which nothing starts before `now` but the `started` rows of (mode, start, end).
 
         Those are in the ticks of `now`, which may be finer than the shop's. They are facts, so are checked against
-        no rule, but they must be the first steps of their jobs.
+        no rule, but they must be the first steps of their jobs. Rows with the same times run in the order given.
+        `setups` has a row of (start, length) for each.
         """
         factor = 10 ** (now.decimals - self.decimals)
         if max(self.arrays.horizon, 0 if self.due_dates is None else self._latest_due_date) * factor > MAX_TICKS:
             raise InputError(f"the numbers are too large to hold exactly with {now.decimals} decimals")
-        started = started[np.lexsort((started[:, 0], started[:, 2], started[:, 1]))]
+        by_time = np.lexsort((started[:, 2], started[:, 1]))
+        started, setups = started[by_time], None if setups is None else setups[by_time]
         arrays = self.arrays.finer(factor)._replace(started=started, now=now.counts.reshape(1))
         has_started = np.isin(np.arange(self.size), arrays.operation[started[:, 0]])
         if (skips := has_started[1:] & ~has_started[:-1] & (np.diff(arrays.job) == 0)).any():
@@ -123,7 +125,8 @@ class Shop(Problem):
         due = due if due is None else due * np.where(due == NO_DUE_DATE, 1, factor)
         weights = None if self.weights is None else Ticks(self.weights, self.weight_decimals)
         labels = ("objective", "name", "job_names", "machine_names", "centres", "calendar")
-        return self._of(Built(arrays, now.decimals, due, weights), **{key: getattr(self, key) for key in labels})
+        built = Built(arrays, now.decimals, due, weights, self._entered_due_dates, setups)
+        return self._of(built, **{key: getattr(self, key) for key in labels})
 
     @property
     def _latest_due_date(self) -> int:
@@ -183,4 +186,4 @@ class Shop(Problem):
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        return Evaluator(self.arrays)
+        return Evaluator(self.arrays, self._started_setups)
