@@ -1,62 +1,17 @@
-"""What `Solver` promises, checked for every solver in the registry on the kinds of problem that it supports.
+"""What `Solver` promises, checked for every solver in the registry on the kinds of problem that it supports."""
 
-Each pair of a solver and a kind of shop is compiled, so the rarer kinds go only to the solvers that they tell about.
-"""
-
-import random
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import pytest
 
-from coop.problems import FlowShop, JobShop, PermutationShop, Shop
+from coop.problems import FlowShop, JobShop, PermutationShop
 from coop.problems.general.from_plain import as_shop
-from coop.solvers.registry import NAMES, refusal, solver_class
-from tests import flow_variants, general_shops
+from tests import flow_variants
 from tests.driving import FOR_EVER, new_solver, run_to
-from tests.plain import brute_force, plain_value, random_job_shop, random_shop
+from tests.mixes import KINDS, PAIRS, checked_value, pairs, random_order
+from tests.plain import brute_force
 
-HUGE = 10**13
-
-
-def general(seed, jobs, machines, **options):
-    return general_shops.shop(seed, jobs=jobs, steps=machines, machines=machines, **options)
-
-
-KINDS = {
-    "makespan": random_shop,
-    "flowtime": partial(random_shop, objective="flowtime"),
-    "tardiness": partial(random_shop, objective="tardiness"),
-    "weighted": partial(random_shop, objective="weighted-tardiness"),
-    "reentrant": partial(random_shop, levels=2),
-    "huge-makespan": partial(random_shop, longest=HUGE),
-    "huge-reentrant-weighted": partial(random_shop, objective="weighted-tardiness", levels=2, longest=HUGE),
-    "job": random_job_shop,
-    "huge-job": partial(random_job_shop, longest=HUGE),
-    "plant": partial(general, features=general_shops.MIXABLE, objective="weighted-tardiness"),
-    "flexible": partial(general, features=("alternatives", "releases", "changeovers"), objective="makespan"),
-    "tardy-job": partial(general, features=("releases", "setups", "transport"), objective="weighted-tardiness"),
-    "hybrid": general_shops.hybrid,
-    "setups": partial(flow_variants.variant_shop, features=("changeovers",)),
-    "released-setups": partial(flow_variants.variant_shop, features=("releases", "changeovers")),
-    "blocking": partial(flow_variants.variant_shop, features=("blocking",)),
-    "no-wait": partial(flow_variants.variant_shop, features=("no-wait",)),
-    "factories": partial(flow_variants.variant_shop, features=("factories",)),
-    "setups-factories": partial(flow_variants.variant_shop, features=("changeovers", "factories")),
-    "blocking-factories": partial(flow_variants.variant_shop, features=("blocking", "factories")),
-    "mixed": partial(
-        flow_variants.variant_shop, features=("changeovers", "blocking", "factories"), objective="tardiness"
-    ),
-}
-ONLY_FOR = {
-    "reentrant": {"hts", "ts", "ig"},
-    "huge-makespan": {"ig", "beam", "window-beam"},
-    "setups": {"beam", "window-beam"},
-    "setups-factories": {"factory-beam"},
-    "blocking-factories": {"factory-beam"},
-    "tardy-job": {"swap-ts-pr"},
-    "hybrid": {"hybrid-ig"},
-}
 DEGENERATE = {
     "one-job": FlowShop([[3, 1, 4]]),
     "two-jobs": FlowShop([[3, 1], [1, 5]]),
@@ -71,16 +26,7 @@ DEGENERATE = {
 DEGENERATE |= {f"general-{label}": as_shop(problem) for label, problem in DEGENERATE.items()}
 
 
-def pairs(problems):
-    return [
-        (name, label)
-        for name in NAMES
-        for label, problem in problems.items()
-        if name in ONLY_FOR.get(label, NAMES) and not refusal(solver_class(name), problem)
-    ]
-
-
-every_pair = pytest.mark.parametrize(("name", "kind"), pairs({kind: make(0, 3, 2) for kind, make in KINDS.items()}))
+every_pair = pytest.mark.parametrize(("name", "kind"), PAIRS)
 
 
 def medium(kind):
@@ -94,16 +40,6 @@ def tiny(kind, seed):
         problem = KINDS[kind](seed, 7 - problem.factories, 3)
         return problem, (flow_variants.optimum if problem.features else brute_force)(problem)
     return problem, brute_force(problem)
-
-
-def checked_value(solver):
-    problem, best = solver.problem, solver.best
-    assert best.order.dtype == np.int32
-    assert best.value == problem.solution(best.order).value
-    if isinstance(problem, PermutationShop):
-        assert best.value == (flow_variants.slow_value if problem.features else plain_value)(problem, best.order)
-    assert solver.lower_bound <= best.value
-    return best.value
 
 
 def snapshot(solver):
@@ -182,14 +118,6 @@ def test_reaches_the_optimum_of_tiny_shops(name, kind):
             if solver.finished:
                 solver.restart(problem.solution(random_order(problem, shuffling)))
         assert checked_value(solver) == optimum
-
-
-def random_order(problem, generator):
-    if isinstance(problem, Shop):
-        return general_shops.random_order(problem, random.Random(generator.random()))
-    if isinstance(problem, JobShop):
-        return np.argsort(np.argsort(generator.permutation(problem.operations.job), kind="stable"))
-    return generator.permutation(problem.size)
 
 
 @every_pair

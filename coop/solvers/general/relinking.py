@@ -1,6 +1,7 @@
 """Path relinking for general shops: where runs begin, and how far apart schedules are."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coop.kernels.general.schedule import load, new_schedule
 from coop.kernels.general.shop import Numbers
@@ -83,8 +84,18 @@ class GeneralRelinking(RelinkingSolver):
             follows = way = (generator.random(len(shop.due)) < share)[shop.job]
         moments = (1 - way) * origin.moments + way * guide.moments
         operations, guide_modes = shop.modes["operation"][origin.order], np.sort(guide.order)
+        if shop.has_links:
+            self._delay_waiting_jobs(moments, operations)
         modes = np.where(follows[operations], guide_modes[operations], origin.order)
         return modes[np.argsort(moments[operations], kind="stable")]
+
+    def _delay_waiting_jobs(self, moments: NDArray[np.float64], operations: Numbers) -> None:
+        """A job may have taken the guide's moments while one that it waits for kept the origin's, or the reverse."""
+        shop, back = self.work.shop, self.work.shop.back
+        for first in operations[back.first_link[operations] < back.first_link[operations + 1]]:
+            awaited = back.linked[back.first_link[first] : back.first_link[first + 1]]
+            route = moments[first : shop.last_operation[shop.job[first]] + 1]
+            np.maximum(route, moments[awaited].max(), out=route)
 
     def _dispatched(self, generator: np.random.Generator) -> Numbers:
         dispatcher = self._dispatcher

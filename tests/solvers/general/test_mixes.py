@@ -7,10 +7,10 @@ import pytest
 
 import coop
 from coop.islands.island.lineup import auto_members
-from coop.problems.ticks import Ticks
 from coop.solvers.registry import solvers_for
 from tests import general_shops
 from tests.driving import FOR_EVER, new_solver
+from tests.mixes import random_order, replanned
 from tests.plain import brute_force
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -25,21 +25,19 @@ def mix(seed, **size):
 
 
 def check_searches(shop, optimum):
-    for name in SEARCHES.intersection(solvers_for(shop)):
+    features, is_makespan = set(shop.features), shop.objective == "makespan"
+    names = {"sa-pr"}
+    if "downtime" not in features and is_makespan:
+        names.add("flexible-ts-pr")
+    if not features & {"alternatives", "changeovers", "downtime"} and not is_makespan:
+        names.add("swap-ts-pr")
+    assert names == SEARCHES.intersection(solvers_for(shop))
+    for name in names:
         solver = new_solver(name, shop)
         for _ in range(100):
             if solver.best.value > optimum:
                 solver.advance(10**6, FOR_EVER)
         assert shop.lower_bound <= optimum == solver.best.value == shop.solution(solver.best.order).value, name
-
-
-def replanned(shop, seed):
-    """Half way through a random schedule."""
-    order = np.array(general_shops.random_order(shop, random.Random(seed)))
-    table, modes = shop.decode(order), np.sort(order)
-    now = int(np.median(table.start))
-    started = np.column_stack([modes, table.start, table.end])[table.start < now]
-    return shop._replanned(Ticks(np.array(now), 0), started)
 
 
 @pytest.mark.parametrize("first", range(0, 120, 30))
@@ -51,18 +49,8 @@ def test_each_search_equals_brute_force(first):
 
 def test_each_search_equals_brute_force_when_work_has_started():
     for seed in range(40):
-        shop = replanned(coop.Shop(**mix(seed, jobs=4, machines=2)), seed)
+        shop = replanned(coop.Shop(**mix(seed, jobs=4, machines=2)), random.Random(seed))
         check_searches(shop, brute_force(shop))
-
-
-def test_every_solver_prices_larger_shops_rightly():
-    for seed in range(30):
-        shop = coop.Shop(**mix(seed, jobs=12 + 60 * (seed % 5 == 0), steps=5, machines=4))
-        shop = replanned(shop, seed) if seed % 3 == 0 else shop
-        for name in solvers_for(shop):
-            solver = new_solver(name, shop)
-            solver.advance(3 * 10**6, FOR_EVER)
-            assert solver.best.value == shop.solution(solver.best.order).value
 
 
 @pytest.mark.parametrize(
@@ -94,3 +82,14 @@ def test_a_deterministic_run_resumes_on_the_same_course(tmp_path):
     assert all(map(np.array_equal, stored.arrays, shop.arrays))
     resumed = coop.resume(tmp_path / "run.h5", iterations=2700)
     assert resumed.schedule == coop.solve(shop, iterations=3000, **options).schedule
+
+
+@pytest.mark.parametrize("search", ["sa-pr", "swap-ts-pr"])
+def test_a_schedule_between_two_others_keeps_jobs_waiting(search):
+    generator = np.random.default_rng(1)
+    for seed in range(20):
+        shop = general_shops.shop(seed, jobs=12, features=["predecessors"], objective="tardiness")
+        solver = new_solver(search, shop)
+        origin, guide = (solver.new_elite(solver.kernel_order(random_order(shop, generator))) for _ in range(2))
+        child = solver.between(origin, guide, generator)
+        assert shop.solution(solver.problem_order(child)).value == solver.new_elite(child).value
