@@ -1,4 +1,7 @@
 import os
+
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before numba is imported. Subprocesses inherit it
+
 import signal
 from pathlib import Path
 

@@ -62,7 +62,8 @@ def load_like(emit: Emitter, like: Typed, array: Typed, index: Typed) -> ir.Valu
 @operation(lambda array, index, vector: types.void)
 def store(emit: Emitter, array: Typed, index: Typed, vector: Typed) -> ir.Value:
     value = emit.vector(vector, Lanes(array[0].dtype, vector[0].count))
-    emit.builder.store(value, emit.builder.bitcast(emit.address(array, index), value.type.as_pointer()), align=1)
+    address = emit.address(array, index, vector[0].count)
+    emit.builder.store(value, emit.builder.bitcast(address, value.type.as_pointer()), align=1)
     return emit.context.get_dummy_value()
 
 
@@ -192,7 +193,7 @@ def high_product(emit: Emitter, left: Typed, right: Typed) -> ir.Value:
 @operation(lambda array, index, picks: picks)
 def load_permuted(emit: Emitter, array: Typed, index: Typed, picks: Typed) -> Any:
     """Lane i of the result is lane `picks[i]`, modulo the number of lanes, of the vector at that index."""
-    return lanes_permute.load_permuted(emit, emit.address(array, index), picks[1])
+    return lanes_permute.load_permuted(emit, emit.address(array, index, picks[0].count), picks[1])
 
 
 @operation(lambda left, right: left)

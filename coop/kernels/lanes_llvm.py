@@ -91,19 +91,32 @@ class Emitter:
     def shuffle(self, first: ir.Value, second: ir.Value, picks: list[int]) -> ir.Value:
         return self.builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_I32, len(picks)), picks))
 
-    def address(self, array: Typed, index: Typed) -> ir.Value:
-        """Of an element, with no check and no wrap-around. Indices left off the end are 0."""
+    def address(self, array: Typed, index: Typed, count: int = 1) -> ir.Value:
+        """Of the first of `count` elements, with no wrap-around. Indices left off the end are 0."""
         parts = [index]
         if isinstance(index[0], types.BaseTuple):
             parts = list(zip(index[0], cgutils.unpack_tuple(self.builder, index[1]), strict=True))
         indices = [self.scalar(part, types.intp) for part in parts]
         indices += [self.context.get_constant(types.intp, 0)] * (array[0].ndim - len(indices))
         view = self.context.make_array(array[0])(self.context, self.builder, array[1])
+        if self.context.enable_boundscheck:
+            self._check_bounds(indices, cgutils.unpack_tuple(self.builder, view.shape), count)
         return cgutils.get_item_pointer(self.context, self.builder, array[0], view, indices)
+
+    def _check_bounds(self, indices: list[ir.Value], lengths: list[ir.Value], count: int) -> None:
+        """Every element must lie within the array's last axis. As unsigned, a negative index is too large."""
+        builder, is_outside = self.builder, cgutils.false_bit
+        last = builder.add(indices[-1], indices[-1].type(count - 1))
+        for index, length in zip([*indices, last], [*lengths, lengths[-1]], strict=True):
+            is_outside = builder.or_(is_outside, builder.icmp_unsigned(">=", index, length))
+        with cgutils.if_unlikely(builder, is_outside):
+            message = f"index is out of bounds in {self.context.fndesc.qualname}"
+            self.context.call_conv.return_user_exc(builder, IndexError, (message,))
 
     def load(self, array: Typed, index: Typed) -> ir.Value:
         pointer_type = self.context.get_value_type(self.result).as_pointer()
-        return self.builder.load(self.builder.bitcast(self.address(array, index), pointer_type), align=1)
+        address = self.address(array, index, self.result.count)
+        return self.builder.load(self.builder.bitcast(address, pointer_type), align=1)
 
     def call(self, name: str, lanes: Lanes, returns: ir.Type, *values: ir.Value) -> ir.Value:
         """Calls the LLVM intrinsic of that name for that vector type."""

@@ -89,3 +89,24 @@ def test_permuted_loads_and_checks_against_limits(dtype):
         within = np.maximum(rows[0], rows[3]) <= rows[2]
         assert apply(rows) == sum(1 << int(lane) for lane in np.flatnonzero(within))
         assert rows[4].tolist() == rows[0, rows[1] % rows.shape[1]].tolist()
+
+
+@kernel
+def reach(rows, how, row, column):
+    if how == 0:
+        lanes.peek(rows, (row, column))
+    elif how == 1:
+        lanes.poke(rows, (row, column), 1)
+    elif how == 2:
+        lanes.load(rows, (row, column))
+    else:
+        lanes.store(rows, (row, column), lanes.load(rows, 0))
+
+
+@pytest.mark.parametrize(("how", "last"), [(0, 19), (1, 19), (2, 4), (3, 4)], ids=["peek", "poke", "load", "store"])
+def test_bounds_checks_cover_the_unchecked_accesses(how, last):
+    rows = np.zeros((2, 20), np.int32)
+    reach(rows, how, 1, last)
+    for index in ((1, last + 1), (2, 0), (0, -1), (-1, 0)):
+        with pytest.raises(IndexError, match="out of bounds"):
+            reach(rows, how, *index)
