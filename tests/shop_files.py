@@ -55,10 +55,10 @@ def facts(problem):
         found["down"] = {(machines[on], time(start), time(end)) for on, start, end in arrays.downtime}
         found["changeovers"] = {
             (machine, before, after): time(length)
-            for machine, table in zip(machines, arrays.changeover_table, strict=True)
+            for on, machine in enumerate(machines)
             for before, old in zip(jobs, arrays.family, strict=True)
             for after, new in zip(jobs, arrays.family, strict=True)
-            if before != after and (length := arrays.changeovers[table, old, new])
+            if before != after and (length := arrays.changeover(on, old, new))
         }
     routes = {job: [] for job in jobs}
     for job, modes, after in zip(problem.operations.job, steps, transport, strict=True):

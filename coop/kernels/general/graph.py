@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coop.kernels.casts import int64, uint32
-from coop.kernels.general.shop import Mode, Numbers, Routes, Shop, Times, objective, route_length
+from coop.kernels.general.shop import Mode, Numbers, Routes, Shop, Times, changeover_time, objective, route_length
 from coop.kernels.jit import inline, kernel
 
 _CARRIED = uint32(2**32 - 1)  # the place of an operation that has been lifted out of the order
@@ -77,9 +77,7 @@ def store(graph: Graph, modes: Numbers) -> None:
 
 @inline
 def changeover(shop: Shop, graph: Graph, machine: int, before: int, after: int) -> int:
-    if not shop.has_changeovers:
-        return 0
-    return shop.changeovers[shop.changeover_table[machine], graph.family_before[before], graph.family_after[after]]
+    return changeover_time(shop, machine, graph.family_before[before], graph.family_after[after])
 
 
 @kernel

@@ -56,6 +56,7 @@ class Shop(NamedTuple):
     is_makespan: bool
     has_links: bool
     has_changeovers: bool
+    has_unlisted_families: bool
     has_downtime: bool
 
 
@@ -91,10 +92,20 @@ def with_links(shop: Shop, routes: Routes, lengths: Times, operation: int, lengt
 
 
 @inline
+def changeover_time(shop: Shop, machine: int, before: int, after: int) -> int:
+    """Between two families, as in `ShopArrays.changeover`."""
+    if not shop.has_changeovers:
+        return 0
+    if shop.has_unlisted_families:
+        last = uint32(shop.changeovers.shape[1] - 1)
+        time = shop.changeovers[shop.changeover_table[machine], min(before, last), min(after, last)]
+        return 0 if (before == after) & (after > last) else time
+    return shop.changeovers[shop.changeover_table[machine], before, after]
+
+
+@inline
 def setup_time(shop: Shop, mode: Mode, family_before: int) -> int:
-    if shop.has_changeovers:
-        return mode.setup + shop.changeovers[shop.changeover_table[mode.machine], family_before, mode.family]
-    return mode.setup
+    return mode.setup + changeover_time(shop, mode.machine, family_before, mode.family)
 
 
 @inline

@@ -4,6 +4,7 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coop.problems.ticks import MAX_TICKS, Integers
 
@@ -25,7 +26,7 @@ class ShopArrays(NamedTuple):
     setup: Integers
     release: Integers  # by job
     family: Integers  # by job. Family 0 has no changeovers, and stands for "no job before" too
-    changeovers: Integers  # [table, family before, family after]
+    changeovers: Integers  # [table, family before, family after], but see `changeover`
     changeover_table: Integers  # by machine
     precedences: Integers  # rows of (job, job that waits for it)
     downtime: Integers  # rows of (machine, start, end), in order and apart
@@ -70,6 +71,15 @@ class ShopArrays(NamedTuple):
         work = longest.sum() + self.transport.sum(dtype=float) + float(self.changeovers.max()) * len(self.job)
         dates = self.release, self.downtime[:, 2], self.started[:, 2], self.now
         return work + max(float(column.max(initial=0)) for column in dates)
+
+    def changeover(self, machine: ArrayLike, before: ArrayLike, after: ArrayLike) -> Integers:
+        """From one family to another. Families beyond the tables share their last row and column, and need no
+        changeover between their own jobs.
+        """
+        last = self.changeovers.shape[1] - 1
+        table = np.take(self.changeover_table, np.asarray(machine))
+        times = self.changeovers[table, np.minimum(before, last), np.minimum(after, last)]
+        return times * (np.not_equal(before, after) | np.less_equal(after, last))
 
     def jobs_in_turn(self) -> list[int]:
         """The jobs, each after those that it waits for. Raises graphlib.CycleError if there is no such order."""

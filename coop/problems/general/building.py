@@ -12,11 +12,11 @@ import numpy as np
 from coop.errors import InputError
 from coop.problems.general.arrays import NO_DUE_DATE, ShopArrays
 from coop.problems.general.calendar import Calendar, merged
-from coop.problems.general.parts import EVERY_MACHINE, Changeovers, Job, Machine, Number, Step
+from coop.problems.general.changeovers import MOST_CHANGEOVERS as MOST_CHANGEOVERS
+from coop.problems.general.changeovers import ChangeoverTables, as_rows
+from coop.problems.general.parts import Job, Machine, Number, Step
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks, exact, to_ticks
-
-MOST_CHANGEOVERS = 50_000_000
 
 
 class Built(NamedTuple):
@@ -41,21 +41,22 @@ def listed_machines(jobs: Sequence[Job], machines: Sequence[Machine | str] | Non
     return [machine if isinstance(machine, Machine) else Machine(machine) for machine in machines]
 
 
-def build(
-    jobs: Sequence[Job], machines: Sequence[Machine], changeovers: Changeovers, calendar: Calendar | None
-) -> Built:
+def build(jobs: Sequence[Job], machines: Sequence[Machine], changeovers: Any, calendar: Calendar | None) -> Built:
     check_size(len(jobs), sum(len(job.steps) for job in jobs))
     names = [str(job.name) or str(number) for number, job in enumerate(jobs, 1)]
     places = _places(machines)
     operation, machine, time, setup = zip(*_modes(jobs, names, places), strict=True)
-    family, tables, table_of = _changeover_tables(jobs, names, len(machines), places, changeovers)
+    families = [name if job.family is None else str(job.family) for job, name in zip(jobs, names, strict=True)]
+    if not all(isinstance(rows, list) for rows in changeovers.values()):
+        changeovers = as_rows(changeovers)
+    tables = ChangeoverTables(families, len(machines), places, changeovers)
     spans = [(at, *_span(span, each, calendar)) for at, each in enumerate(machines) for span in each.downtime]
     dated = [at for at, job in enumerate(jobs) if job.due is not None]
     numbers = {
         "processing times": time,
         "setup times": setup,
         "transport times": [step.transport for job in jobs for step in job.steps],
-        "changeover times": [entry[2] for table in tables for entry in table],
+        "changeover times": tables.times,
         "release dates": [max(0, _time(job.release, "release dates", calendar)) for job in jobs],
         "downtimes": [max(0, time) for _, *span in spans for time in span],
         "due dates": [_time(_day_end(jobs[at].due), "due dates", calendar) for at in dated],
@@ -72,9 +73,9 @@ def build(
         time=times,
         setup=setups,
         release=release,
-        family=family,
-        changeovers=_matrices(tables, changeover_times, int(family.max()) + 1),
-        changeover_table=table_of,
+        family=tables.family,
+        changeovers=tables.matrices(changeover_times),
+        changeover_table=tables.table,
         precedences=_precedences(jobs, names),
         downtime=_downtime([span[0] for span in spans], down.reshape(-1, 2)),
         started=np.zeros((0, 3), np.int64),
@@ -130,54 +131,6 @@ def _modes(jobs: Sequence[Job], names: Sequence[str], places: Mapping[str, list[
                 modes |= dict.fromkeys(places[str(place)], (time, setups.get(place, 0)))
             yield from ((operation, machine, *modes[machine]) for machine in sorted(modes))
             operation += 1
-
-
-def _changeover_tables(
-    jobs: Sequence[Job], names: Sequence[str], machines: int, places: Mapping[str, list[int]], changeovers: Changeovers
-) -> tuple[Integers, list[list[tuple[int, int, Any]]], Integers]:
-    """Each job's family; tables of (family before, family after, time); and each machine's table.
-
-    Where entries meet, a machine's own wins over its work centre's, and that over one for every machine.
-    """
-    families = [name if job.family is None else str(job.family) for job, name in zip(jobs, names, strict=True)]
-    places = {**places, EVERY_MACHINE: list(range(machines))}
-    if unknown := [place for place in changeovers if str(place) not in places]:
-        raise InputError(f"the changeovers name {unknown[0]!r}, which is no machine or work centre")
-    try:
-        entries = {
-            str(place): [(str(old), str(new), time) for old, row in table.items() for new, time in row.items()]
-            for place, table in changeovers.items()
-        }
-    except AttributeError:
-        raise InputError("changeovers are given as {machine: {family before: {family after: time}}}") from None
-    named = {family for table in entries.values() for entry in table for family in entry[:2]}
-    numbers = {family: at for at, family in enumerate(dict.fromkeys(filter(named.__contains__, families)), 1)}
-    if named and not numbers:
-        raise InputError(f"the changeovers name no job's family; they have {min(named)!r}, the jobs {families[0]!r}")
-
-    widest_first = sorted(entries, key=lambda place: (place != EVERY_MACHINE, -len(places[place])))
-    sources = [tuple(place for place in widest_first if machine in places[place]) for machine in range(machines)]
-    distinct = {source: at for at, source in enumerate(dict.fromkeys(sources))}
-    if len(distinct) * len(numbers) ** 2 > MOST_CHANGEOVERS:
-        raise InputError(f"changeovers between {len(numbers):,} families are too many; group the jobs into fewer")
-    tables = [
-        [
-            (numbers[old], numbers[new], time)
-            for place in source
-            for old, new, time in entries[place]
-            if old in numbers and new in numbers
-        ]
-        for source in distinct
-    ]
-    return np.array([numbers.get(name, 0) for name in families]), tables, np.array([distinct[each] for each in sources])
-
-
-def _matrices(tables: list[list[tuple[int, int, Any]]], times: Integers, families: int) -> Integers:
-    matrices = np.zeros((len(tables), families, families), np.int64)
-    cells = ((at, old, new) for at, table in enumerate(tables) for old, new, _ in table)
-    for cell, time in zip(cells, times.tolist(), strict=True):
-        matrices[cell] = time
-    return matrices
 
 
 def _precedences(jobs: Sequence[Job], names: Sequence[str]) -> Integers:

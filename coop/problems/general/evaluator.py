@@ -65,7 +65,7 @@ class Evaluator:
         modes = order[queues]
         machine, family = arrays.machine[modes], arrays.family[arrays.job[arrays.operation[modes]]]
         family_before = np.roll(family, 1) * (np.diff(machine, prepend=-1) == 0)
-        setups = arrays.setup[modes] + arrays.changeovers[arrays.changeover_table[machine], family_before, family]
+        setups = arrays.setup[modes] + arrays.changeover(machine, family_before, family)
         return setups[np.argsort(queues)]
 
 

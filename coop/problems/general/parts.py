@@ -10,7 +10,7 @@ Moment = Number | date
 # By machine or work centre, then by the family before, then by the family after.
 Changeovers = Mapping[str, Mapping[str, Mapping[str, Number]]]
 
-EVERY_MACHINE = "*"
+EVERY = "*"  # in changeovers: every machine, or every other family
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from coop.problems import bounds
 from coop.problems.general.arrays import NO_DUE_DATE
 from coop.problems.general.building import Built, build, listed_machines
 from coop.problems.general.calendar import Calendar
+from coop.problems.general.changeovers import as_rows
 from coop.problems.general.evaluator import Evaluator
 from coop.problems.general.parts import Changeovers, Job, Machine
 from coop.problems.objectives import check_objective, default_objective, unused_data, value_of
@@ -30,8 +31,9 @@ class Shop(Problem):
         machines: `Machine` objects or names, in the order that results number them. By default, each name in a step is
             a machine.
         changeovers: Setups that depend on the job before, as `{machine: {family before: {family after: time}}}`. In
-            place of a machine there may be a work centre, or "*" for every machine. They add to the step's own setup.
-            A pair that is not given takes no time, nor does a machine's first job.
+            place of a machine there may be a work centre, or "*" for every machine. In place of a family, "*" stands
+            for every other. They add to the step's own setup. A pair that is not given takes no time, nor does a
+            machine's first job.
         calendar: The working hours. With one, dates may be datetimes, and results give dates too.
         objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime". The default is makespan; tardiness
             if there are due dates; and weighted tardiness if there are weights too.
@@ -61,7 +63,7 @@ class Shop(Problem):
         listed = listed_machines(jobs, machines)
         names = [str(job.name) or str(number) for number, job in enumerate(jobs, 1)]
         self._set_up(
-            build(jobs, listed, changeovers or {}, calendar),
+            build(jobs, listed, as_rows(changeovers or {}), calendar),
             objective=objective,
             name=name,
             job_names=names if any(job.name != "" for job in jobs) else None,

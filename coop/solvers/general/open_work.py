@@ -73,6 +73,7 @@ def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.
         is_makespan=problem.objective == "makespan",
         has_links=bool(len(back.linked)),
         has_changeovers="changeovers" in problem.features,
+        has_unlisted_families=bool(arrays.family.max() >= arrays.changeovers.shape[1]),
         has_downtime="downtime" in problem.features,
     )
 

@@ -14,7 +14,7 @@ from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.text import listed, quoted
-from coop.problems.general.parts import EVERY_MACHINE
+from coop.problems.general import parts
 
 
 def add_changeovers(shop: ShopData, tables: Sequence[Table], sources: Sequence[JobRows], scale: TimeScale) -> None:
@@ -23,26 +23,24 @@ def add_changeovers(shop: ShopData, tables: Sequence[Table], sources: Sequence[J
     }
     families = _families(shop, set(spellings), sources, tables[0])
     known = set(families)
-    changeovers: dict[str, dict[str, dict[str, Decimal]]] = {}
+    changeovers: dict[str, list[tuple[str, str, Decimal]]] = {}
+    times: dict[tuple[str, str, str], Decimal] = {}
+
+    def key(family: str) -> str:
+        return parts.EVERY if family in EVERY and family not in known else family.replace(parts.EVERY, 2 * parts.EVERY)
+
     for table in tables:
-        places, defaults = _places(shop, table), []
+        places = _places(shop, table)
         for row, before, after, time in read_pairs(table, scale):
-            times = changeovers.setdefault(places[row], {})
-            before, after = before.casefold(), after.casefold()
-            if {before, after} & set(EVERY) - known:
-                defaults.append((times, before, after, time))
-            elif times.setdefault(before, {}).setdefault(after, time) != time:
+            pair = key(before.casefold()), key(after.casefold())
+            if times.setdefault((places[row], *pair), time) != time and parts.EVERY not in pair:
                 raise table.error(row, "an earlier row gives this changeover another time")
-        # A row for any family fills what the others leave open, so those with one name come first.
-        for times, before, after, time in sorted(defaults, key=lambda entry: {entry[1], entry[2]} <= set(EVERY)):
-            for old in known if before in EVERY else [before]:
-                for new in (known if after in EVERY else {after}) - {old}:
-                    times.setdefault(old, {}).setdefault(new, time)
-    shop.families, shop.changeovers = families, changeovers
-    if idle := [name for key, name in spellings.items() if key not in known and key not in EVERY]:
+            changeovers.setdefault(places[row], []).append((*pair, time))
+    shop.families, shop.changeovers = list(map(key, families)), changeovers
+    if idle := [name for folded, name in spellings.items() if folded not in known and folded not in EVERY]:
         shop.notes.append(f"changeovers that no job calls for: {listed(idle)}")
     lacking = [name for name, family in zip(shop.job_labels, families, strict=True) if family not in spellings]
-    if lacking and EVERY_MACHINE in changeovers and not spellings.keys() & EVERY:
+    if lacking and parts.EVERY in changeovers and not spellings.keys() & EVERY:
         shop.notes.append(f"jobs that the changeovers do not cover, so that need none: {listed(lacking)}")
 
 
@@ -82,10 +80,10 @@ def _places(shop: ShopData, table: Table) -> list[str]:
         named = [
             name for name in names.values() if f" {' '.join(words(name))} ".casefold() in title and not name.isdecimal()
         ]
-        place = max(named, key=len, default=EVERY_MACHINE)
+        place = max(named, key=len, default=parts.EVERY)
         table.notes += [f"these changeovers are taken for those of {quoted(place)} alone"] if named else []
         return [place] * len(table.lines)
-    names = dict.fromkeys(("", *EVERY), EVERY_MACHINE) | names
+    names = dict.fromkeys(("", *EVERY), parts.EVERY) | names
     cells = [next(filter(None, row), "") for row in zip(*map(table.cells, columns), strict=True)]
     for cell in dict.fromkeys(cells):
         if cell.casefold() not in names:
