@@ -6,8 +6,6 @@ from pathlib import Path
 from coop.errors import InputError
 from coop.formats.text import naming
 
-_MOMENT = "yyyy-mm-dd hh:mm"
-
 # Each heading, with the help that a spreadsheet shows for it.
 SHEETS = {
     "Orders": {
@@ -15,7 +13,7 @@ SHEETS = {
         "Product": "One of the products on the sheet Routings.",
         "Quantity": "The number of pieces.",
         "Release": "Optional: the earliest start, such as 2027-03-01 06:00.",
-        "Due": "Optional: when the order should be done. A date with no time means the end of that day.",
+        "Due": "Optional: when the order should be done. A date alone means the end of that day.",
         "Weight": "Optional: what a minute late costs, against the other orders. The default is 1.",
         "After": "Optional: the orders that must be done first, with commas between them.",
     },
@@ -69,6 +67,7 @@ def _workbook() -> bytes:
     from openpyxl.comments import Comment
     from openpyxl.styles import Font
 
+    # Columns of dates get no format, which would show a time of day in a date that was typed without one.
     book = Workbook()
     book.remove(book.active)
     for title, headings in SHEETS.items():
@@ -78,8 +77,6 @@ def _workbook() -> bytes:
             cell = sheet.cell(1, column, heading)
             cell.font, cell.comment = Font(bold=True), Comment(text, "coop", height=90, width=280)
             sheet.column_dimensions[cell.column_letter].width = 19
-            if heading in ("Release", "Due", "Start", "End"):
-                sheet.column_dimensions[cell.column_letter].number_format = _MOMENT
     for label in _CALENDAR_ROWS:
         book["Calendar"].append([label])
     book.save(content := io.BytesIO())

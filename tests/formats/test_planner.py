@@ -300,7 +300,7 @@ def test_due_dates_that_cannot_be_missed_are_pointed_out(file):
         ("job,machine,time,due\nA,M,1,5\nA,N,1,6\n", "line 3: .*another due date"),
         ('[{"job": 1, "machine": 1, "time": 2}, {"job": 1, "machine": 2}]', "record 2: .*missing"),
         ('[{"job": 1,\n "machine": }]', "line 2: not valid JSON"),
-        (workbook(Plan=[["job", "M"], ["A", 1], ["B", "=1+1"]]), "row 3: .*missing"),
+        (workbook(Plan=[["job", "M"], ["A", 1], ["B", "=1+1"]]), "row 3: .*never calculated"),
         (workbook(Plan=[[], ["job", "M"], ["A", "#N/A"]]), "row 3: .*missing"),
         (workbook(Plan=[*ROWS, {"XFD": 1}, *[[]] * 2000, [1]]), "reaches to XFD2007, beyond the limit"),
         (workbook(Plan=ROWS)[:300], "not a readable .xlsx"),

@@ -306,10 +306,6 @@ def test_a_night_shift_has_its_break_on_the_next_day(file):
     assert "sheet 'Calendar': columns not used: 'Crew'" in reading.notes
 
 
-def test_formulas_without_values_are_pointed_out(file):
-    assert "never calculated" in read_instance(file(plant(Orders=PLANT["Orders"].replace("40", "=5*8")))).describe()
-
-
 def test_a_bare_date_is_a_whole_day(file):
     downtime = [["Machine", "Start", "End"], ["Saw", date(2027, 3, 29), date(2027, 3, 30)]]
     reading = read_instance(file(dated(date(2027, 3, 29), date(2027, 3, 29), Calendar=WEEK, Downtime=downtime)))

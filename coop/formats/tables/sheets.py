@@ -1,16 +1,19 @@
 """The sheets, files or keys that together describe one shop, and the table on each."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from coop.errors import InputError
 from coop.formats.dates import CLOCK, is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.statements import Statement
+from coop.formats.tables.csv_text import csv_rows, separator_of
 from coop.formats.tables.header import TOP, Line, header_index, usual_headings
 from coop.formats.tables.headings import SETUP, TRANSPORT, suggests, words
-from coop.formats.tables.table import Table, csv_rows, from_rows, separator_of
+from coop.formats.tables.rows import Rows, filled_rows, from_rows
+from coop.formats.tables.table import Table
 from coop.formats.tables.tidying import tidied
 from coop.formats.text import tidy
 
@@ -37,7 +40,7 @@ class Sheet(NamedTuple):
     place: str
     layout: str
     unit: str
-    rows: Sequence[Line]
+    rows: Iterable[Line]  # These may be gone through several times.
     point_is_usual: bool = True
 
     def table(self) -> Table:
@@ -63,7 +66,7 @@ def csv_sheet(text: str, name: str, place: str) -> Sheet:
     separator = separator_of(text)
     if separator == " ":  # A calendar may have no header to tell by.
         separator = max(" ;\t|,", key=lambda mark: mark != " " and text.count(mark))
-    rows = [row for row in csv_rows(text, separator, check_quotes=True) if "".join(row[1]).strip()]
+    rows = Rows(lambda: csv_rows(text, separator, check_quotes=True, place=place))
     return Sheet(name, place, place, "line", rows, separator != ";")
 
 
@@ -71,14 +74,14 @@ def contents_of(sheets: Sequence[Sheet]) -> Contents:
     """A sheet that cannot be read is an error if it looks like part of the shop, and else is named in a note."""
     contents, errors = Contents([], [], []), []
     for sheet in sheets:
-        top = [[tidy(cell) for cell in cells] for _, cells in sheet.rows[:TOP]]
+        top = [[tidy(cell) for cell in cells] for _, cells in islice(filled_rows(sheet.rows), TOP)]
         if len(sheets) > 1 and _is_calendar(sheet.name, top):
-            contents.calendars.append(sheet)
+            contents.calendars.append(sheet._replace(rows=list(filled_rows(sheet.rows))))
             continue
         try:
             contents.tables.append(sheet.table())
         except InputError as error:
-            at = header_index(sheet.rows[:TOP])
+            at = header_index(list(enumerate(top)))
             is_blank_form = at == len(top) - 1 and not any(map(is_numeric, top[-1]))
             is_part = at is not None and (subject(sheet.name) or usual_headings(top[at]) > 1)
             # An empty sheet of the template is fine, but without orders the products would be taken for them.

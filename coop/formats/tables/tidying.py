@@ -4,12 +4,21 @@ import re
 
 from coop.formats.dates import CLOCK, is_date
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import unit, words
+from coop.formats.tables.headings import OF_JOBS, TIMED, role, suggests, unit, words
+from coop.formats.tables.keys import _SUMMARY, first_column
 from coop.formats.tables.table import Table
 from coop.formats.text import quoted
 
+# What a workbook's reader puts in place of such a formula.
+UNCALCULATED = "(a formula that was never calculated)"
+RECALCULATE = "a formula was never calculated; open the workbook in a spreadsheet, recalculate it and save it"
+
+_SHOP_DATA = (*OF_JOBS, *TIMED, "job", "order", "product", "machine", "centre", "step", "count", "size")
+_SHOP_DATA += ("from", "to", "start", "end", "date")
+
 
 def tidied(table: Table) -> Table:
+    _blank_uncalculated(table)
     table = _with_units_in_headings(_without_footer(table))
     _join_dates_and_times(table)
     return table
@@ -17,6 +26,24 @@ def tidied(table: Table) -> Table:
 
 def _row(table: Table, row: int) -> list[str]:
     return [cells[row] for cells in table.columns]
+
+
+def _blank_uncalculated(table: Table) -> None:
+    """A total or a remark may lack its value, but the shop's own data may not."""
+    if UNCALCULATED in table.header:
+        raise table.error(None, RECALCULATE)
+    may_be_wide = not any(
+        suggests(heading, what) for heading in table.header for what in ("machine", "centre", "order")
+    )
+    for heading, cells in zip(table.header, table.columns, strict=True):
+        if UNCALCULATED not in cells:
+            continue
+        is_data = any(suggests(heading, meaning) for meaning in _SHOP_DATA) or (may_be_wide and not role(heading))
+        for row, name in enumerate(table.columns[first_column(table)] if is_data else ()):
+            if cells[row] == UNCALCULATED and not _SUMMARY.fullmatch(name):
+                raise table.error(row, f"under {quoted(heading)}, {RECALCULATE}")
+        cells[:] = ["" if cell == UNCALCULATED else cell for cell in cells]
+        table.notes.append(f"under {quoted(heading)}, formulas that were never calculated are read as empty")
 
 
 def _without_footer(table: Table) -> Table:
@@ -35,7 +62,9 @@ def _is_sentence(cell: str) -> bool:
 
 
 def _with_units_in_headings(table: Table) -> Table:
-    units = [cell.strip("()[]") for cell in _row(table, 0)]
+    # A heading with no unit may be merged over both rows.
+    pairs = zip(table.header, _row(table, 0), strict=True)
+    units = ["" if cell == heading else cell.strip("()[]") for heading, cell in pairs]
     under_units = [cells[1:2] for name, cells in zip(units, table.columns, strict=True) if unit(f"({name})")]
     is_units = under_units and all(cells and is_numeric(cells[0]) for cells in under_units)
     if not is_units or (units[0] and not unit(f"({units[0]})")) or re.search(r"\d", "".join(units)):
