@@ -46,6 +46,7 @@ class _Plant(msgspec.Struct):
 
     centres: tuple[str | None, ...]
     calendar: _Calendar | None
+    entered_due_dates: list[str | None] | None = None
 
 
 def write_problem(group: h5py.Group, problem: Problem) -> None:
@@ -53,9 +54,10 @@ def write_problem(group: h5py.Group, problem: Problem) -> None:
     about.name = about.name.encode(errors="replace").decode()  # a file's name need not be valid text
     write_json(group, "about", about)
     if isinstance(problem, Shop):
-        arrays = problem.arrays._asdict()
+        arrays = problem.arrays._asdict() | {"started_setups": problem._started_setups}
         calendar = _Calendar(**problem.calendar.as_dict()) if problem.calendar else None
-        write_json(group, "plant", _Plant(problem.centres, calendar))
+        entered = [due and due.isoformat() for due in problem._entered_due_dates or ()]
+        write_json(group, "plant", _Plant(problem.centres, calendar, entered or None))
     elif isinstance(problem, PermutationShop):
         variant = problem.variant
         arrays = {"times": problem.times, "releases": variant.releases, "setups": variant.setups}
@@ -83,7 +85,9 @@ def read_problem(group: h5py.Group) -> Problem:
         arrays = ShopArrays(*(group[name][()].astype(np.int64) for name in ShopArrays._fields))
         plant = read_json(group, "plant", _Plant)
         calendar = plant.calendar and Calendar(**msgspec.structs.asdict(plant.calendar))
-        built = Built(arrays, about.decimals, due_dates.counts if due_dates else None, weights)
+        entered = plant.entered_due_dates and [_date(text) if text else None for text in plant.entered_due_dates]
+        setups = group["started_setups"][()].astype(np.int64) if "started_setups" in group else None
+        built = Built(arrays, about.decimals, due_dates.counts if due_dates else None, weights, entered, setups)
         return Shop._of(built, objective=about.objective, centres=plant.centres, calendar=calendar, **names)
 
     variant = read_json(group, "variant", _Variant) if "variant" in group else _Variant()
@@ -97,6 +101,10 @@ def read_problem(group: h5py.Group) -> Problem:
         **msgspec.structs.asdict(variant),
         **names,
     )
+
+
+def _date(text: str) -> date:
+    return datetime.fromisoformat(text) if "T" in text else date.fromisoformat(text)
 
 
 def _ticks(group: h5py.Group, name: str, decimals: int) -> Ticks | None:
