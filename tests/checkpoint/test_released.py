@@ -1,5 +1,6 @@
 """Checkpoints as releases wrote them. The files are never written again: a change must open them or migrate them."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 import coop
 from coop.islands.island.portfolio import Portfolio
+from tests.processes import COOP, mpirun, run
 from tests.toy import Idler
 
 
@@ -59,3 +61,15 @@ def test_every_solver_takes_up_its_stored_state(released, monkeypatch, name, val
     assert restored == solvers.split()
     assert resumed.value <= value
     assert resumed.islands[0].iterations == iterations + 20
+
+
+def test_a_beam_goes_on_although_its_share_of_the_memory_has_shrunk(released):
+    """When the file was written, rank 1 had no `beam`, and its `window-beam` had all of the 16M."""
+    done = run(*mpirun(2), *COOP, "resume", released("v1-two-ranks"), "--iterations=3", "--json")
+    assert (done.returncode, "Warning" in done.stderr) == (0, False), done.stderr
+    assert json.loads(done.stdout)["value"] <= 4574
+
+
+def test_a_beam_that_is_too_wide_for_all_of_a_smaller_memory_is_dropped(released, caplog):
+    assert coop.resume(released("v1-two-ranks"), memory="1M", iterations=1).value <= 4574
+    assert "wider than the memory allows" in caplog.text

@@ -74,6 +74,9 @@ def run(
         if not stop.made:
             with compiling_until(stop):
                 island.compile()
+        for solver in island.portfolio.solvers:
+            if hasattr(solver, "island_memory"):
+                solver.island_memory = settings.memory
         complaints = island.begin(snapshot, elites)
         # A deterministic run must find its way back even from the very first checkpoint.
         state = island.state() if checkpoints and settings.deterministic else b""

@@ -9,9 +9,10 @@ from coop.kernels.portable_math import exponentiate
 from coop.problems import FlowShop, Problem, Solution
 from coop.solvers.beam.guides import GuideName
 from coop.solvers.beam.shared_pass import SharedPass
+from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import neh_priority
-from coop.solvers.solver import Parameters, Solver, State
+from coop.solvers.solver import NO_VALUE, Parameters, Solver, State
 
 _PASS_OVERHEAD = 150_000  # the work of starting a pass from Python
 
@@ -22,6 +23,7 @@ class BeamSolver(Solver):
     features = ("changeovers", "blocking")
     problem: FlowShop
     solution_names: ClassVar[tuple[str, ...]]  # the keys of `solutions`
+    island_memory = 0  # which a restored pass may fill, since it may have begun with a greater share of it
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
@@ -99,12 +101,16 @@ class BeamSolver(Solver):
             raise ValueError(f"the stored status of {self.name} does not fit")
         before = self.solutions, self.status
         self.solutions = {name: self.problem.solution(state[name]) for name in self.solutions}
-        self.status = state["notes"].copy()[0]
+        (self.status,) = state["notes"].copy()
         try:
+            require(within(np.array(self.status.tolist()), 0, 1.5 * NO_VALUE), "status")
+            require(self.lower_bound <= self.best.value, "bound")
             self.restore_pass(state)
         except ValueError:
             self.solutions, self.status = before
             raise
 
     def restore_pass(self, state: State) -> None:
-        self.search.restore(state)
+        is_plain = self.problem.objective == "makespan" and not self.problem.features
+        guides: tuple[GuideName, ...] = ("path", "walpha", "gap") if is_plain else self.guides()  # a parameter chose
+        self.search.restore(state, guides, self.island_memory)

@@ -1,5 +1,6 @@
 """One resumable pass of beam search over a window of a sequence."""
 
+from collections.abc import Collection
 from typing import cast, get_args
 
 import numpy as np
@@ -12,6 +13,7 @@ from coop.kernels.beam.trail import replay, sweep
 from coop.kernels.structs import Status
 from coop.problems import FlowShop, Order, Solution
 from coop.solvers.beam.guides import Guide, GuideName, PathGuide, new_guide
+from coop.solvers.beam.stored_pass import check_pass, require
 from coop.solvers.solver import State
 
 _GUIDE_NAMES: tuple[GuideName, ...] = get_args(GuideName)  # a checkpoint stores the place in it
@@ -45,9 +47,10 @@ class BeamPass:
     def path_guide(self) -> PathGuide:
         return cast(PathGuide, self.guide("path"))
 
-    def widest(self, guide: GuideName) -> int:
-        """The greatest width that fits in the memory."""
-        fitting = int(self._memory * _ARRAYS_SHARE) // allocation.bytes_per_width(self._times, self._rows(guide))
+    def widest(self, guide: GuideName, spare_memory: int = 0) -> int:
+        """The greatest width that fits in its own memory, or in the spare memory if that is more."""
+        memory = max(self._memory, spare_memory)
+        fitting = int(memory * _ARRAYS_SHARE) // allocation.bytes_per_width(self._times, self._rows(guide))
         return min(max(1, fitting), _MOST_WIDTH)
 
     def width_for(self, work: float, jobs: int) -> int:
@@ -119,16 +122,21 @@ class BeamPass:
             state["trail"] = trail[: sweep(trail, state["tips"], self._beam.scratch)].copy()
         return state
 
-    def restore(self, state: State) -> None:
+    def restore(self, state: State, guides: Collection[GuideName] = _GUIDE_NAMES, spare_memory: int = 0) -> None:
+        """A pass that began with a greater share of the memory may take the spare memory until it ends."""
         try:
-            status = state["status"].astype(self._beam.status.dtype, casting="no")
-            guide, width = _GUIDE_NAMES[int(state["guide"])], max(1, int(status["width"][0]))
-            if width > self.widest(guide):
+            (status,) = state["status"].astype(self._beam.status.dtype, casting="no")
+            if status["phase"] == DONE:
+                self.abandon()
+                return
+            guide, width = _GUIDE_NAMES[int(state["guide"])], int(status["width"])
+            require(guide in guides and status["cutoff"] <= self._highest_cutoff, "status of the pass")
+            if width > self.widest(guide, spare_memory):
                 raise ValueError("the stored beam is wider than the memory allows")
+            check_pass(self._problem, state)
             self._use(guide, width)
-            self._beam.status[:], self._beam.pause[0] = status, 0
-            if not self.done:
-                self._restore_pass(state)
+            self._beam.status[0], self._beam.pause[0] = status, 0
+            self._restore_pass(state)
         except (KeyError, IndexError, TypeError, ValueError) as error:
             self.abandon()
             raise ValueError(str(error)) from None
@@ -137,11 +145,13 @@ class BeamPass:
         beam, nodes = self._beam, self._nodes()
         for name, part in self._parts().items():
             np.copyto(part, state[name].reshape(part.shape), casting="no")
+        self._guide.check()
         # The trail keeps its old length, with dead steps at the end, so that it is next swept when it would have been.
         beam.trail[: len(state["trail"])] = state["trail"]
         replay(beam, len(state["trail"]))
-        for name in _NODE_ARRAYS:
-            getattr(beam, name)[nodes] = state[name]
+        beam.masks[nodes], beam.tips[nodes] = state["masks"], state["tips"]
+        if self._status["left"] == 1:  # complete nodes' costs include the jobs after the window, which no trail has
+            beam.costs[nodes] = state["costs"]
         self._guide.resume(beam)
 
     def _nodes(self) -> NDArray[np.int64]:
@@ -173,7 +183,8 @@ class BeamPass:
 
     def _use(self, guide: GuideName, width: int) -> None:
         self._guide_name = guide
-        if self._beam.rows.shape[1] != self._rows(guide) or len(self._beam.rows) < 2 * width:
+        fits = width <= len(self._beam.rows) // 2 <= max(width, self.widest(guide))
+        if not fits or self._beam.rows.shape[1] != self._rows(guide):
             del self._beam  # so that the old and the new are never both in memory
             self._beam = self._new_beam(width)
 

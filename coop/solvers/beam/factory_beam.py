@@ -8,9 +8,10 @@ from msgspec import Meta
 from coop.problems import FlowShop, Order, Problem, Solution
 from coop.problems.flow_variants import factory_order, factory_sequences
 from coop.problems.ticks import Ticks
+from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.window_beam import WindowBeam, WindowParameters
 from coop.solvers.permutation.sequence_search import neh_priority
-from coop.solvers.solver import Solver, State
+from coop.solvers.solver import NO_VALUE, Solver, State
 
 _HEAD_START = 0.3  # a new search is as wide as if it had done this share of all the work so far
 
@@ -24,6 +25,7 @@ class FactoryBeam(Solver):
     name = "factory-beam"
     features = ("factories", *WindowBeam.features)
     problem: FlowShop
+    island_memory = 0  # as for a `BeamSolver`
 
     class Parameters(WindowParameters, frozen=True):
         effort: Annotated[float, Meta(gt=0, le=1)] = 0.25
@@ -97,7 +99,9 @@ class FactoryBeam(Solver):
             prefix = f"{factory}."
             if own := {name.removeprefix(prefix): state[name] for name in state if name.startswith(prefix)}:
                 searches[factory] = self._new_search(sequence)
+                searches[factory].island_memory = self.island_memory // self.problem.factories
                 searches[factory].restore(own)
+        require(state["counts"].dtype == np.int64 and within(state["counts"], 0, NO_VALUE), "status")
         self._iterations, self._work = state["counts"].tolist()
         self.restart(best)
         self._searches = searches

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.beam.path_model import PathTuning
 from coop.problems import FlowShop
+from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.tuning import STEPS, moved
 from coop.solvers.solver import NO_VALUE, State
 
@@ -73,6 +74,7 @@ class GuideFit:
         """A state from before the fit existed, or with other constants, leaves it at its start."""
         arrays = self._arrays()
         if all(name in state and state[name].shape == array.shape for name, array in arrays.items()):
+            require([within(np.abs(state[name]), 0, _FARTHEST + 1) for name in ("fit_centres", "fit_points")], "fit")
             for name, array in arrays.items():
                 array[...] = state[name]
 

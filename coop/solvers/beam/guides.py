@@ -12,12 +12,14 @@ from coop.kernels.beam.idle_guide import IdleTuning
 from coop.kernels.beam.nodes import Beam
 from coop.kernels.beam.path_model import PathTuning
 from coop.problems import FlowShop
+from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.tuning import jittered, tuning_for
 from coop.solvers.solver import State
 
 GuideName = Literal["path", "walpha", "gap", "due", "idle"]
 
 _PRICE_NOISE = 0.02  # in mean times, at a jitter of 1
+_LARGEST = 2.0**64
 
 
 class Guide(ABC):
@@ -37,6 +39,12 @@ class Guide(ABC):
     def parts(self) -> State:
         """Views of the arrays that the rest of a pass depends on."""
         return {}
+
+    def check(self) -> None:
+        """Raises ValueError if its restored parts hold numbers that no pass would."""
+        for name, part in self.parts().items():
+            for numbers in map(part.__getitem__, part.dtype.names) if part.dtype.names else [part]:
+                require(within(numbers, -np.inf if name == "tails" else -_LARGEST, _LARGEST), f"guide's {name!r}")
 
     def resume(self, beam: Beam) -> None:
         """Works out the other arrays, once its parts and the beam are restored."""

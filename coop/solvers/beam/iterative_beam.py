@@ -12,6 +12,7 @@ from coop.solvers.beam.base import BeamSolver
 from coop.solvers.beam.guide_fit import GuideFit, needs_fit
 from coop.solvers.beam.guides import GuideName
 from coop.solvers.beam.shuffle import Parcel, Shuffle, Stop
+from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.tuning import tuning_for
 from coop.solvers.solver import NO_VALUE, State
 from coop.solvers.team import Membership, TeamSolver
@@ -164,12 +165,14 @@ class IterativeBeam(BeamSolver, TeamSolver):
 
     def restore_pass(self, state: State) -> None:
         self._repeat = int(state.get("repeat", 0))
+        require(self._repeat >= 0 and 1 <= self.status["width"] <= _WIDEST, "width")
         if self._fit:
             self._fit.restore(state)
         if "stop" not in state:
             super().restore_pass(state)
             return
         width, repeat, number = state["stop"].tolist()
+        require(1 <= width <= _WIDEST and within(np.array([repeat, number]), 0, _WIDEST), "stop")
         try:
             self._start_shared(Stop(width, int(repeat), int(number)))
             self.search.restore_shared(state["paths"])

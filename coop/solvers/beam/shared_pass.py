@@ -8,6 +8,7 @@ from coop.kernels.lanes import aligned
 from coop.problems import FlowShop
 from coop.solvers.beam.beam_pass import BeamPass
 from coop.solvers.beam.shuffle import Nodes, Shuffle, Stop
+from coop.solvers.beam.stored_pass import require
 from coop.solvers.solver import State
 
 MOST_JOBS = 2**16  # paths have 16 bits a job
@@ -101,6 +102,7 @@ class SharedPass(BeamPass):
     def restore_shared(self, paths: np.ndarray) -> None:
         """Puts stored nodes into a pass that has been started at their stop. Raises ValueError if they do not fit."""
         assert self.stop is not None
+        require(paths.ndim == 2 and paths.dtype == np.uint16, "array 'paths'")
         depth, ordered = self._depths[self.stop.number], np.sort(paths, axis=1)
         if paths.size:
             if paths.shape[1] != depth or ordered.max() >= self._problem.jobs or not np.diff(ordered).all():
