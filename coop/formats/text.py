@@ -19,7 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
-_PASTED = re.compile(r"^(```\w*|//.*)$", re.MULTILINE)  # A code fence, or a comment in JSON.
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00\ud800-\udfff]")  # Colour codes, padding and halves of letters.
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -75,10 +75,10 @@ def decode(content: bytes) -> tuple[str, list[str]]:
     if _CONTROL.search(text) or text.count("\0") > len(text) / 20:
         raise InputError("this is a binary file, not text or an .xlsx workbook")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", " ")
-    if "```" in text or "//" in text:
-        text = _PASTED.sub("", text)
     for invisible in "\ufeff\u200b\x1a":
         text = text.replace(invisible, "")
+    if "```" in text or "//" in text:
+        text = _without_comments(_CODE_FENCE.sub("", text))
     if not text.strip():
         raise InputError("the file is empty")
     return text, notes
@@ -111,6 +111,28 @@ def counts_up(texts: Sequence[str], least: int = 3) -> bool:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _without_comments(text: str) -> str:
+    """A line that starts with // is a comment, unless it has the cells of a row in the table that it stands in."""
+    lines, header = text.split("\n"), ""
+    is_json = re.match(r"(\s|//.*\n)*+[\[{]", text)
+    for at, line in enumerate(lines):
+        if not line.startswith("//"):
+            header = line if re.search(r"[^\W\d]", line) and not line.startswith("#") else header
+        elif is_json or not any(_is_row(line, header, separator) for separator in ",;\t| "):
+            lines[at] = ""
+    return "\n".join(lines)
+
+
+def _is_row(line: str, above: str, separator: str) -> bool:
+    cells, others = (
+        re.split(" +" if separator == " " else re.escape(separator), each.strip()) for each in (line, above)
+    )
+    numbers = [re.fullmatch(r"[\d.,]+", cell.strip(' "')) for cell in cells[1:]]
+    if separator == " ":  # Any sentence has such cells.
+        return len(cells) == len(others) > 1 and cells[0] != "//" and any(numbers)
+    return len(others) > 1 and len(cells) > 1 and (any(numbers) or (len(cells) == len(others) and cells[0][2:3] != " "))
 
 
 def _as_windows(escaped: re.Match[str]) -> str:

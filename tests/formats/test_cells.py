@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
@@ -115,3 +115,121 @@ def test_a_day_typed_into_an_earlier_template_still_lasts_to_its_end(file):
 def test_names_that_look_like_escapes_or_formulas_are_kept(file):
     content = workbook(Plan="Job,Saw\nPlate_x005F_x0041_B,1\n'=1,2\n#N/A?,3")
     assert read(file(content)).job_names == ("Plate_x0041_B", "'=1", "#N/A?")
+
+
+@pytest.mark.parametrize(
+    "due",
+    [
+        *("23 Sept 2027", "23 Sept. 2027", "23rd September, 2027", "Sept 23rd, 2027", "Sep. 23 2027", "23-SEP-27"),
+        *("23SEP2027", "23/Sep/2027", "2027-Sep-23", "23. Sept. 2027", "23. 9. 2027", "Thu 23/09/2027", "Do, 23.09.27"),
+        *(20270923, "20270923", "20270924 00:00", 202709240000, "20270924T000000", 46653, "46653,99999"),
+        *("23 Sept 2027 24:00", "Sept 24, 2027 at 12:00 a.m."),
+    ],
+)
+def test_every_spelling_of_a_day_gives_the_same_due_date(file, due):
+    assert facts(read(file(with_due(due, Calendar="Start,2027-09-23 06:00"))))["due"] == {"A": 1080}
+
+
+@pytest.mark.parametrize("start", [46468.25, 202703220600])
+def test_a_calendar_may_have_lost_its_formats(file, start):
+    rows = [["Day", "From", "To"], ["Start", start], ["Mon-Fri", 0.25, 1], ["Sat", 600, 1430], ["Holiday", 46469]]
+    calendar = read(file(with_due(46470.5, Calendar=rows))).calendar
+    assert (calendar.start, calendar.holidays) == (datetime(2027, 3, 22, 6), [date(2027, 3, 23)])
+    assert (calendar.hours["mon"], calendar.hours["sat"]) == (["06:00-24:00"], ["06:00-14:30"])
+
+
+def test_day_numbers_are_told_from_times(file):
+    def due(*arguments, **sheets):
+        return facts(read(file(with_due(*arguments, **sheets))))["due"]["A"]
+
+    assert due(46469.5, Calendar=START) == 1800
+    assert due(46469.5, "Due (min)", Calendar=START) == 46469.5
+    assert due(45000) == 45000
+    with pytest.raises(
+        InputError, match="row 2: under 'Due', 46469 may be a spreadsheet's number for the date 2027-03"
+    ):
+        due(46469)
+    with pytest.raises(InputError, match="a date needs the moment that the plan starts"):
+        due(20270323)
+    released = read_instance(file("Job,Saw (min),Release,Due\nA,5,46468.25,46469.5\n"))
+    assert facts(released.problem)["due"] == {"A": 1800}
+    assert "46469.5 is read as the date 2027-03-23 12:00" in released.describe()
+    assert "may be a spreadsheet's number" in read_instance(file("Job,Saw,Due\nA,5,46469\n")).describe()
+
+
+@pytest.mark.parametrize(("end", "code"), [(1, "h:mm"), (1, "[h]:mm"), (0, "hh:mm"), ("24:00", "@"), ("midnight", "@")])
+def test_a_shift_may_end_at_midnight(file, end, code):
+    content = with_due(60, Calendar=[["Start", date(2027, 3, 22)], ["Monday", time(16), end]])
+    assert read(file(formatted(content, "Calendar", C2=code))).calendar.hours == {"mon": ["16:00-24:00"]}
+
+
+def test_a_shift_may_end_on_the_next_day(file):
+    content = with_due(60, Calendar=[["Start", date(2027, 3, 22)], ["Monday", time(22), 1.25]])
+    hours = read(file(formatted(content, "Calendar", C2="h:mm"))).calendar.hours
+    assert hours == {"mon": ["22:00-24:00"], "tue": ["00:00-06:00"]}
+
+
+@pytest.mark.parametrize(
+    ("headings", "setup", "expected"),
+    [
+        ("Minutes,Setup", timedelta(minutes=90), "Saw:2+90"),
+        ("Minutes,Setup minutes", timedelta(hours=25), "Saw:2+1500"),
+        ("Time,Setup", time(1, 30), "Saw:2+90"),
+        ("Hours,Setup", time(1, 30), "Saw:2+1.5"),
+        ("Hours,Setup (h)", time(0, 20), "Saw:120+20"),
+        ("Minutes,Setup", time(0, 0, 20), "Saw:120+20"),
+        ("Minutes,Setup [h]:mm", "1:30", "Saw:2+90"),
+        ("Minutes,Setup (mm:ss)", "1:30", "Saw:2+1.5"),
+        ("Minutes,Setup", "1 h 30 min", "Saw:2+90"),
+        ("Minutes,Setup", "PT1H30M", "Saw:2+90"),
+    ],
+)
+def test_a_length_of_time_may_carry_its_own_unit(file, headings, setup, expected):
+    rows = [["Job", "Machine", *headings.split(",")], ["A", "Saw", 2, setup]]
+    assert facts(read(file(workbook(Plan=rows)))) == {"A": expected}
+
+
+def test_all_times_may_be_durations(file):
+    rows = [["Job", "Saw", "Mill"], ["A", timedelta(minutes=5), time(1)]]
+    assert facts(read(file(workbook(Plan=rows)))) == {"A": "Saw (min):5 Mill (min):60"}
+
+
+@pytest.mark.parametrize(
+    ("setups", "message"),
+    [(("1:30", "0:10"), r"line 2: .*add \(h:mm\) or \(mm:ss\)"), (("1:30:00", "5"), "line 3: .*not a length of time")],
+)
+def test_a_doubtful_duration_is_refused(file, setups, message):
+    with pytest.raises(InputError, match=message):
+        read(file("Job,Machine,Minutes,Setup\nA,Saw,1,{}\nB,Saw,1,{}\n".format(*setups)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "// made on Monday, by hand\njob,Saw\n// urgent, first\nA,1\n# later, perhaps\nB,2\n",
+    ],
+)
+def test_rules_and_comments_are_no_rows(file, text):
+    assert facts(read(file(text))) == {"A": "Saw:1", "B": "Saw:2"}
+
+
+@pytest.mark.parametrize("name", ["//B", "#B", "#1001"])
+def test_a_name_may_begin_like_a_comment(file, name):
+    for separator in ",;\t ":
+        assert read(file(f"job,Saw\n{name},2\nA,1\n".replace(",", separator))).job_names == (name, "A")
+    files = file(f"Order,Product\nA,Hub\n{name},Hub\n", "orders.csv"), file(ROUTINGS, "routings.csv")
+    assert read(*files).job_names == ("A", name)
+
+
+@pytest.mark.parametrize(
+    ("calendar", "warns"),
+    [
+        (START, True),
+        (f"{START}\nSat,22:00,06:00", True),
+        (f"{START}\nDaily,06:00,22:00", False),
+        ("Start,2027-06-01", False),
+    ],
+)
+def test_daylight_saving_is_pointed_out_where_it_matters(file, calendar, warns):
+    text = read_instance(file(with_due(datetime(2027, 3, 30, 8), Calendar=calendar))).describe()
+    assert ("daylight saving" in text, "2027-03-28 in Europe" in text) == (warns, warns)

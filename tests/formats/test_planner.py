@@ -261,7 +261,7 @@ def test_read_logs_the_notes_that_the_command_line_prints(file, caplog):
 
 
 def test_due_dates_that_cannot_be_missed_are_pointed_out(file):
-    assert "no job can be late" in read_instance(file("job,M,due\nA,3,20260301\nB,1,20260302\n")).describe()
+    assert "no job can be late" in read_instance(file("job,M,due\nA,3,900301\nB,1,900302\n")).describe()
     assert "no job can be late" not in read_instance(file("job,M,due\nA,3,20260301\nB,1,2\n")).describe()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain, pairwise
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.headings import role, suggests, unit
 from coop.formats.text import tidy
 
 Line = tuple[int, Sequence[str]]
@@ -20,6 +20,7 @@ def header_index(top: Sequence[Line]) -> int | None:
     rows = [[tidy(cell) for cell in cells] for _, cells in top]
     # A corner may be empty, so ",Saw" counts.
     filled = [index for index, row in enumerate(rows) if sum(map(bool, row)) > 1 or (len(row) == 2 and row[1])]
+    filled = [index for index in filled if not (index and _gives_units(rows[index], rows[index - 1]))]
     headed = [index for index in filled if any(role(cell) in ("job", "identity") for cell in rows[index])]
     above_numbers = [
         index
@@ -45,6 +46,12 @@ def usual_headings(cells: Sequence[str]) -> int:
         for cell in cells[:20]
         if len(cell) > 1
     )
+
+
+def _gives_units(row: Sequence[str], above: Sequence[str]) -> bool:
+    """Under a header whose other headings are merged over both rows."""
+    own = [cell for cell, heading in zip(row, above, strict=False) if cell != heading]
+    return 0 < len(own) < len(row) == len(above) and all(unit(f"({cell.strip('()[]')})") for cell in own)
 
 
 def _is_title(row: Sequence[str], below: Sequence[str]) -> bool:

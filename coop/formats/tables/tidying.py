@@ -4,6 +4,7 @@ import re
 
 from coop.formats.dates import CLOCK, is_date
 from coop.formats.numerals import is_numeric
+from coop.formats.tables.durations import durations_to_numbers
 from coop.formats.tables.headings import OF_JOBS, TIMED, role, suggests, unit, words
 from coop.formats.tables.keys import _SUMMARY, first_column
 from coop.formats.tables.table import Table
@@ -21,6 +22,7 @@ def tidied(table: Table) -> Table:
     _blank_uncalculated(table)
     table = _with_units_in_headings(_without_footer(table))
     _join_dates_and_times(table)
+    durations_to_numbers(table)
     return table
 
 
@@ -53,7 +55,9 @@ def _without_footer(table: Table) -> Table:
         end -= 1
     if end == len(table.lines) or table.lines[end] == table.lines[end - 1] + 1:
         return table
-    table.notes.append(f"{table.unit} {table.lines[end]}, {quoted(max(_row(table, end)))}, is taken for a remark")
+    table.notes.append(
+        f"{table.unit} {table.lines[end]}, {quoted(max(_row(table, end)))}, is taken for a remark, and not used"
+    )
     return table.take(range(end))
 
 
@@ -83,5 +87,11 @@ def _join_dates_and_times(table: Table) -> None:
             continue
         pairs = list(zip(table.columns[day], table.columns[day + 1], strict=True))
         if all(not time or (is_date(date) and re.fullmatch(CLOCK, time.lower())) for date, time in pairs):
-            table.columns[day : day + 2] = [[f"{date} {time}".strip() for date, time in pairs]]
+            table.columns[day : day + 2] = [[f"{_bare(date)} {time}" if time else _bare(date) for date, time in pairs]]
             del table.header[day + 1]
+    if (dates := table.guess("date")) is not None:  # The times of day are in other columns, such as From and To.
+        table.columns[dates] = list(map(_bare, table.columns[dates]))
+
+
+def _bare(date: str) -> str:
+    return re.sub(r"[ T]00:00(:00)?$", "", date)

@@ -10,14 +10,12 @@ from coop.errors import InputError
 from coop.formats.dates import as_datetime, is_date, parse_date
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import as_decimals
+from coop.formats.tables.durations import SECONDS, UNIT_NAMES
 from coop.formats.tables.headings import unit
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.text import quoted
 from coop.problems import Calendar
 from coop.problems.ticks import MAX_TICKS, Integers, Ticks
-
-UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
-SECONDS = {"s": 1, "min": 60, "h": 3600}  # A day may be 24 hours, or one shift.
 
 NO_START = (
     "a date needs the moment that the plan starts, as Start on a Calendar sheet or as release dates; "
@@ -97,6 +95,10 @@ class TimeScale:
         times = {day: self.working_time(day, day_ends) for day in set(dates) if day}
         if day_ends and not all(isinstance(day, datetime) for day in times):
             self.notes.append(f"under {heading}, a date with no time of day means the end of that day")
+        elif what in ("due date", "end") and all(
+            day == as_datetime(date.fromordinal(day.toordinal())) for day in times
+        ):
+            self.notes.append(f"under {heading}, 00:00 is the start of a day; for the whole day, show the date alone")
         return [
             times[day] if day else Decimal(0) if cell == "0" else None for cell, day in zip(cells, dates, strict=True)
         ]

@@ -6,6 +6,9 @@ from itertools import chain
 
 from coop.errors import InputError
 from coop.formats.dates import as_datetime, has_day_first
+from coop.formats.tables.clock_changes import clock_change_notes
+from coop.formats.tables.day_numbers import earliest_date, numbers_to_dates
+from coop.formats.tables.durations import SECONDS, UNIT_NAMES
 from coop.formats.tables.kinds import Parts
 from coop.formats.tables.plant.downtime import span_columns
 from coop.formats.tables.plant.fixed_setups import setup_column
@@ -16,7 +19,7 @@ from coop.formats.tables.routes.long_layout import step_time_column, time_column
 from coop.formats.tables.routes.wide_layout import machine_columns
 from coop.formats.tables.sheets import Sheet
 from coop.formats.tables.table import Table
-from coop.formats.tables.time_scale import SECONDS, UNIT_NAMES, TimeScale
+from coop.formats.tables.time_scale import TimeScale
 from coop.formats.text import counted
 from coop.problems import Calendar
 
@@ -31,8 +34,16 @@ def time_scale_of(parts: Parts, routes: Table, wide_key: int | None, calendars: 
     working = read_working_hours(calendars, day_first)
     scale = TimeScale([*_present(_timed_columns(parts, routes, wide_key)), *dated], working.unit, day_first)
     scale.notes += working.notes
-    start = working.start or _first_release(parts, routes, scale)
-    has_dates = working.hours or working.holidays or any(any(scale.dates(*column)) for column in dated)
+    releases = list(_present(_detail_columns(parts, routes, "release")))
+    # A due date says nothing of when work may begin, and the clock would give another plan each day.
+    start = working.start or min(_dates(releases, scale), default=None)
+    # In seconds, day numbers are ordinary times of day.
+    numbers_to_dates(
+        dated, start or (earliest_date(releases) if scale.unit in ("min", "h") else None), bool(scale.unit)
+    )
+    start = working.start or min(_dates(releases, scale), default=None)
+    last_date = max(_dates(dated, scale), default=None)
+    has_dates = working.hours or working.holidays or last_date
     if start is not None and not has_dates and (scale.unit not in SECONDS or calendars[0].unit != "row"):
         scale.notes.append(f"the start, {start:%Y-%m-%d %H:%M}, is not used, as the file has no other dates")
     elif start is not None:
@@ -43,6 +54,7 @@ def time_scale_of(parts: Parts, routes: Table, wide_key: int | None, calendars: 
         scale.notes.append(
             f"time 0 is {start:%Y-%m-%d %H:%M}, {source}; {UNIT_NAMES[scale.unit]} count {hours}{holidays}"
         )
+        scale.notes += clock_change_notes(scale.calendar, last_date or start)
     elif working.holidays and not working.hours:
         scale.notes.append("the holidays are not used, as the file does not say when the plan starts")
     elif working.hours:
@@ -56,9 +68,13 @@ def _present(columns: Iterator[tuple[Table, int | None]]) -> Iterator[tuple[Tabl
     return ((table, column) for table, column in columns if column is not None)
 
 
+def _detail_columns(parts: Parts, routes: Table, what: str) -> Iterator[tuple[Table, int | None]]:
+    return ((table, detail_column(table, what, table is not routes)) for table in (routes, *parts.orders))
+
+
 def _dated_columns(parts: Parts, routes: Table) -> Iterator[tuple[Table, int | None]]:
-    for table in routes, *parts.orders:
-        yield from ((table, detail_column(table, what, table is not routes)) for what in ("release", "due"))
+    for what in "release", "due":
+        yield from _detail_columns(parts, routes, what)
     for table in parts.downtime:
         yield from ((table, column) for column in (*span_columns(table), table.guess("date")))
 
@@ -73,12 +89,8 @@ def _timed_columns(parts: Parts, routes: Table, wide_key: int | None) -> Iterato
     yield from ((table, pair_columns(table)[2]) for table in (*parts.changeovers, *parts.transport))
 
 
-def _first_release(parts: Parts, routes: Table, scale: TimeScale) -> datetime | None:
-    """A due date says nothing of when work may begin, and the clock would give another plan each day."""
-    columns = _present(
-        (table, detail_column(table, "release", table is not routes)) for table in (routes, *parts.orders)
-    )
-    return min((as_datetime(day) for table, at in columns for day in scale.dates(table, at) if day), default=None)
+def _dates(columns: Sequence[tuple[Table, int]], scale: TimeScale) -> Iterator[datetime]:
+    return (as_datetime(day) for column in columns for day in scale.dates(*column) if day)
 
 
 def _calendar(start: datetime, working: WorkingHours, unit: str) -> Calendar:

@@ -61,9 +61,15 @@ def weekdays(text: str) -> list[int]:
 
 
 def clock_times(heading: str, cell: str) -> list[int]:
-    """In minutes since midnight. Under From or To, a whole number is an hour."""
-    if cell.isdecimal() and len(cell) < 3 and (suggests(heading, "start") or suggests(heading, "end")):
-        cell += ":00"
+    """In minutes since midnight. Under From or To, 6, 600 and a spreadsheet's 0.25 are all 06:00."""
+    if suggests(heading, "start") or suggests(heading, "end"):
+        if re.fullmatch(r"0[.,]\d+", cell):
+            return [round(float(cell.replace(",", ".")) * _MINUTES)]
+        if found := re.fullmatch(r"(\d\d?)h?(\d\d)?", cell):
+            cell = f"{found[1]}:{found[2] or '00'}"
+    cell = re.sub(r"\bnoon\b", "12:00", re.sub(r"\bmidnight\b", "0:00", cell))
+    # A sheet that adds a shift's length to its start gives 30:00 for 06:00 on the next day.
+    cell = re.sub(r"(?<![\d:])(2[5-9]|3\d|4[0-7]|24(?!:00))(?=:)", lambda hour: str(int(hour[0]) - 24), cell)
     return [round(time_of_day(clock[0]).total_seconds() / 60) for clock in re.finditer(rf"(?<![\d:]){CLOCK}", cell)]
 
 

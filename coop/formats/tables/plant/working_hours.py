@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
 from coop.errors import InputError
-from coop.formats.dates import as_datetime, is_date, parse_date
+from coop.formats.dates import as_datetime, date_of_number, is_date, parse_date
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests, unit, words
 from coop.formats.tables.plant.shifts import BREAK, Week, clock_times, weekdays
 from coop.formats.tables.sheets import Sheet
+from coop.formats.tables.tidying import RECALCULATE, UNCALCULATED
 from coop.formats.text import LineError, listed, quoted, tidy
 
 _START = (
@@ -19,6 +20,7 @@ _START = (
 _HOLIDAY = re.compile(r"holiday|closed|closure|shut ?down|days? off|non.?working|feiertag", re.IGNORECASE)
 _NOT_HOLIDAY = r"\b(working|open|overtime|extra|horizon|end|as of|printed|exported|updated|created)\b"
 _IS_WORKED = r"(is )?(work(ing|ed)?( ?day)?|open|active|enabled|available)\??"
+_ZONE = re.compile(r"time ?zone|daylight|dst\b", re.IGNORECASE)
 _YES, _NO = ("yes", "y", "x", "1", "true"), ("no", "n", "0", "false")
 _LONGEST_CLOSURE = 3660
 
@@ -40,9 +42,13 @@ class _Row:
         self.headings = [heading.casefold() for heading in [*headings, *[""] * len(cells)][: len(cells)]]
         self.label, self.value, *_ = *filter(None, cells), "", ""
         self.dates = {at: parse_date(cell, day_first) for at, cell in enumerate(cells) if is_date(cell)}
+        self.dates |= {at: day for at, cell in enumerate(cells) if (day := date_of_number(cell))}
+        self.dates = dict(sorted(self.dates.items()))
         others = {at: cell for at, cell in enumerate(self.cells) if at not in self.dates}
         self.text = " ".join(others.values())
         self.times = {at: times for at, cell in others.items() if (times := clock_times(self.headings[at], cell))}
+        if any(re.match(r"0[.,]", others[at]) for at in self.times):  # Beside fractions of a day, 1 is 24:00.
+            self.times |= {at: [24 * 60] for at in self.times if others[at] == "1"}
         # A mark under Mon says that the shift is worked then; one under Working, whether the day is.
         marks = {at: cell for at, cell in others.items() if cell in _YES + _NO}
         by_day = {at: cell for at, cell in marks.items() if weekdays(self.headings[at])}
@@ -66,10 +72,12 @@ def read_working_hours(sheets: Sequence[Sheet], day_first: bool | None) -> Worki
         for line, raw in sheet.rows:
             cells = list(map(tidy, raw))
             try:
+                if UNCALCULATED in cells:
+                    raise InputError(RECALCULATE)
                 row = _Row(cells, headings, day_first)
                 if _read_row(found, week, row, sheet.name):
                     unused |= {headings[at] if row.headings[at] else f"column {at + 1}": None for at in row.numbers}
-                elif row.numbers or row.dates:
+                elif row.numbers or row.dates or _ZONE.match(row.label):
                     found.notes.append(f"{sheet.place}, {sheet.unit} {line} is not used")
                 elif _is_header(row):
                     headings = cells
