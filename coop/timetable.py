@@ -1,13 +1,13 @@
 """A schedule in the user's names, units and dates, as every output gives it."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from coop.problems import Order, Problem, Shop
+from coop.problems import Order, PermutationShop, Problem, Shop
 from coop.problems.general.arrays import NO_DUE_DATE
 from coop.problems.ticks import Integers, from_ticks
 
@@ -17,7 +17,7 @@ Value = int | float
 class JobOutcome(NamedTuple):
     start: Value
     end: Value
-    due: Value | None
+    due: Value | date | None  # A date if the shop has a calendar.
     late_by: Value
 
 
@@ -49,7 +49,7 @@ def operation_columns(problem: Problem, order: Order) -> dict[str, list[Any]]:
     }
     if problem.factories > 1:
         columns["factory"] = (table.machine // problem.machines + 1).tolist()
-    if {"setups", "changeovers"} & set(problem.features):
+    if {"setups", "changeovers"} & set(problem.features) or table.setup.any():
         columns |= {"setup": in_units(problem, table.setup), "setup_start": in_units(problem, table.setup_start)}
     if calendar := problem.calendar:
         spans = zip(columns["start"], columns["end"], strict=True)
@@ -64,8 +64,13 @@ def operation_columns(problem: Problem, order: Order) -> dict[str, list[Any]]:
 
 
 def operation_records(problem: Problem, order: Order) -> list[dict[str, Any]]:
-    """The same by rows, with dates as ISO text."""
+    """The same by rows, with dates as ISO text. They have a `turn` if the order on a machine would else be lost."""
     columns = operation_columns(problem, order)
+    if isinstance(problem, Shop) and "changeovers" in problem.features:
+        rows = zip(columns["machine"], columns["start"], columns["end"], strict=True)
+        instants = [(machine, start) for machine, start, end in rows if start == end]
+        if len(set(instants)) < len(instants):
+            columns["turn"] = (np.argsort(in_order_of_starting(problem, order)) + 1).tolist()
     columns |= {key: list(map(datetime.isoformat, dates)) for key, dates in columns.items() if key.endswith("_date")}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
@@ -73,7 +78,9 @@ def operation_records(problem: Problem, order: Order) -> list[dict[str, Any]]:
 def in_order_of_starting(problem: Problem, order: Order) -> list[int]:
     """The operations' numbers. Those of no length that start together keep the order that their machine has."""
     table = problem.decode(order)
-    places = np.argsort(problem.arrays.operation[order]) if isinstance(problem, Shop) else np.arange(len(table.job))
+    places = np.argsort(problem.arrays.operation[order] if isinstance(problem, Shop) else order)
+    if isinstance(problem, PermutationShop):
+        places = places[table.job] if "setups" in problem.features else np.arange(len(table.job))
     return np.lexsort((places, table.end, table.start)).tolist()
 
 
@@ -82,17 +89,26 @@ def job_outcomes(problem: Problem, order: Order) -> list[JobOutcome]:
     start = table.start[np.flatnonzero(np.diff(table.job, prepend=-1))]
     end = table.end[np.flatnonzero(np.diff(table.job, append=problem.jobs))]
     due = np.full(problem.jobs, NO_DUE_DATE) if problem.due_dates is None else problem.due_dates
-    due_dates = [None if count == NO_DUE_DATE else from_ticks(count, problem.decimals) for count in due.tolist()]
     starts, ends, late_by = (in_units(problem, ticks) for ticks in (start, end, np.maximum(end - due, 0)))
-    return list(map(JobOutcome, starts, ends, due_dates, late_by))
+    return list(map(JobOutcome, starts, ends, _due_dates(problem, due), late_by))
+
+
+def _due_dates(problem: Problem, due: Integers) -> list[Value | date | None]:
+    """As they were entered. In working time, Friday night and Sunday are one."""
+    times = [None if count == NO_DUE_DATE else from_ticks(count, problem.decimals) for count in due.tolist()]
+    if not (isinstance(problem, Shop) and (calendar := problem.calendar)):
+        return list(times)
+    entered = problem._entered_due_dates or [None for _ in times]
+    return [
+        None if time is None else day or calendar.moment(time, ending=True)
+        for day, time in zip(entered, times, strict=True)
+    ]
 
 
 def check_has_dates(problem: Problem, order: Order) -> None:
     """Refuses, before a long search, times that the calendar could not write."""
     if problem.calendar:
-        times = [time for job in job_outcomes(problem, order) for time in (job.end, job.due) if time is not None]
-        for time in min(times), max(times):
-            problem.calendar.moment(time)
+        problem.calendar.moment(max(job.end for job in job_outcomes(problem, order)))
 
 
 def replanned_at(problem: Problem) -> Value | None:
@@ -106,9 +122,10 @@ def in_units(problem: Problem, times: Integers) -> list[Value]:
     return [from_ticks(count, problem.decimals) for count in times.tolist()] if problem.decimals else times.tolist()
 
 
-def time_text(problem: Problem, time: Value | Decimal, *, ending: bool = False) -> str:
+def time_text(problem: Problem, time: Value | Decimal | date, *, ending: bool = False) -> str:
     """A time as people read it: a date, such as "Mon 2027-01-04 08:30", if the shop has a calendar."""
-    if problem.calendar is None:
-        return str(time)
-    moment = problem.calendar.moment(time, ending=ending)
-    return f"{moment:%a} {moment.isoformat(' ', 'seconds' if moment.second else 'minutes')}"
+    if problem.calendar and not isinstance(time, date):
+        time = problem.calendar.moment(time, ending=ending)
+    if isinstance(time, datetime):
+        return f"{time:%a} {time.isoformat(' ', 'seconds' if time.second else 'minutes')}"
+    return f"{time:%a} {time}" if isinstance(time, date) else str(time)

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -20,6 +21,7 @@ from coop.formats.tables.headings import role
 from coop.formats.tables.json_records import parse_json
 from coop.formats.tables.table import from_csv
 from coop.formats.text import decode, naming, read_bytes
+from coop.log import announce
 from coop.problems import PermutationShop, Problem, ReentrantShop, Shop
 from coop.problems.ticks import Integers
 from coop.problems.variant_names import variant_words
@@ -41,12 +43,16 @@ _AS_WRITTEN_HERE = re.compile(
 def check_output_path(path: PathLike, suffixes: Sequence[str] = tuple(_WRITERS)) -> None:
     """Refuses, before a long search, a path that the result could not or should not be written to."""
     path = Path(path)
+    _check_suffix(path, suffixes)
     with naming(path):
-        if path.suffix.lower() not in suffixes:
-            raise InputError(f"the name must end in {' or '.join(suffixes)}")
         if path.is_file() and path.suffix.lower() in _WRITERS and _holds_other_data(path):
             raise InputError("this file holds an instance or other data, not just a schedule; choose another name")
     check_writable(path)
+
+
+def _check_suffix(path: Path, suffixes: Sequence[str]) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
 
 
 def check_writable(path: Path) -> None:
@@ -69,9 +75,32 @@ def check_output_size(path: PathLike, problem: Problem) -> None:
 
 
 def write_result(result: Result, path: PathLike) -> None:
-    """Writes JSON, CSV or a workbook, as the path's suffix says."""
-    check_output_path(path)
-    write_file(path, _WRITERS[Path(path).suffix.lower()](result))
+    """Writes JSON, CSV or a workbook, as the path's suffix says. If that fails, the error says where the result is."""
+    path = Path(path)
+    _check_suffix(path, tuple(_WRITERS))
+    check_output_size(path, result.problem)
+    content = _WRITERS[path.suffix.lower()](result)
+    try:
+        check_output_path(path)
+        write_file(path, content)
+    except InputError as error:
+        raise InputError(f"{error}. {_rescued(result, path, content)}") from None
+
+
+def _rescued(result: Result, path: Path, content: bytes) -> str:
+    """A search may have taken days, and a spreadsheet program locks the file that it shows."""
+    for folder in path.parent, None:
+        with suppress(OSError):
+            descriptor, name = tempfile.mkstemp(path.suffix, f"{path.stem[:40]}-", folder)
+            os.close(descriptor)
+            try:
+                write_file(name, content)
+            except InputError:
+                Path(name).unlink()
+            else:
+                return f"The schedule is in {name} instead"
+    announce(json.dumps(result.as_dict()))
+    return "No other file could be written, so the result is given above as JSON"
 
 
 def write_file(path: PathLike, content: bytes) -> None:
@@ -82,7 +111,10 @@ def write_file(path: PathLike, content: bytes) -> None:
             return
         draft = _draft(path)
         try:
-            draft.write_bytes(content)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())  # A network file system may tell only now that it is full.
             with suppress(OSError):  # There may be no file yet, or no modes on this file system.
                 shutil.copymode(path, draft)
             draft.replace(path.resolve())

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from coop.errors import InputError
 from coop.formats.solutions.plan import Plan, ScheduledOperation, grouped
-from coop.formats.solutions.rules import RouteStep, Rules
+from coop.formats.solutions.rules import Rules
 from coop.formats.text import counted, listed, quoted
 
 
@@ -26,11 +26,11 @@ def carried_over(rules: Rules, plan: Plan) -> Carried:
     kept, dropped, changed = [], [row for row in plan.rows if row.job not in rules.routes], []
     for job, route in rules.routes.items():
         rows = sorted(old.get(job, ()), key=lambda row: row.operation or 0)
-        numbers = dict(_operation_numbers(rows, route))
+        numbers = dict(_operation_numbers(rules, rows, route))
         own = [replace(rows[at], operation=number) for at, number in numbers.items()]
         kept += own
         dropped += [row for at, row in enumerate(rows) if at not in numbers]
-        if rows and not (len(rows) == len(own) == len(route) and all(r.machine in rules.step(r).modes for r in own)):
+        if rows and not (len(rows) == len(own) == len(route) and all(map(rules.can_use, own))):
             changed.append(job)
     changes = {
         "added": [job for job in rules.routes if job not in old],
@@ -44,17 +44,18 @@ def carried_over(rules: Rules, plan: Plan) -> Carried:
     return Carried(kept, dropped, [f"since the earlier plan{by_number}: {told}"] if told else [])
 
 
-def _operation_numbers(rows: Sequence[ScheduledOperation], route: Sequence[RouteStep]) -> Iterator[tuple[int, int]]:
+def _operation_numbers(rules: Rules, rows: Sequence[ScheduledOperation], route: range) -> Iterator[tuple[int, int]]:
     """Pairs of a row's place and its operation. Where steps were added or removed, the machines tell which."""
     numbers = [row.operation or at for at, row in enumerate(rows, 1)]
     if len(set(numbers)) == len(rows) and all(1 <= number <= len(route) for number in numbers):
-        fit = (row.machine in route[number - 1].modes for row, number in zip(rows, numbers, strict=True))
+        fit = (rules.mode_on(route[number - 1], row.machine) for row, number in zip(rows, numbers, strict=True))
         if len(rows) == len(route) or all(fit):
             yield from enumerate(numbers)
             return
     # A step is known by its first machine, and a machine by the first step that can use it.
-    steps = [next(iter(step.modes)) for step in route]
-    known_as = {machine: key for key, step in zip(steps[::-1], route[::-1], strict=True) for machine in step.modes}
+    choices = list(map(rules.machines, route))
+    steps = [machines[0] for machines in choices]
+    known_as = {machine: machines[0] for machines in reversed(choices) for machine in machines}
     matcher = SequenceMatcher(None, [known_as.get(row.machine) for row in rows], steps, autojunk=False)
     for _, first_row, end_row, first_step, end_step in matcher.get_opcodes():
         yield from zip(range(first_row, end_row), range(first_step + 1, end_step + 1), strict=False)

@@ -2,12 +2,13 @@
 
 import heapq
 from collections.abc import Sequence
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.formats.solutions.plan import ScheduledOperation
+from coop.formats.solutions.plan import ScheduledOperation, grouped, span
+from coop.formats.solutions.queues import planned_pairs
 from coop.formats.solutions.rules import Rules
 from coop.problems import PermutationShop, Problem, Shop, Solution
 from coop.problems.flow_variants import factory_order
@@ -23,20 +24,25 @@ _DELAYS = (0.5, 0.25, 0.75, 0.0, 1.0)
 def starting_solution(problem: Problem, rules: Rules, kept: Sequence[ScheduledOperation]) -> Solution:
     """`rules` are those of the problem, posed as a general shop."""
     shop = rules.shop
-    firsts = dict(zip(labels(shop)[0], shop.arrays.first_operations.tolist(), strict=False))
     planned, modes = np.full((shop.size, 2), np.nan), [-1] * shop.size
     for row in kept:
-        assert row.operation is not None
-        operation = firsts[row.job] + row.operation - 1
+        operation = rules.operation(row)
         planned[operation] = row.start.scaleb(shop.decimals), row.end.scaleb(shop.decimals)
-        if mode := rules.step(row).modes.get(row.machine):
+        if mode := rules.mode_on(operation, row.machine):
             modes[operation] = mode.number
+
+    neighbours = (pair for queue in grouped(kept, "machine").values() for pair in planned_pairs(rules, queue))
+    ties = {
+        rules.operation(row): rules.operation(before)
+        for before, row in neighbours
+        if before and span(before) == span(row)
+    }
 
     has_new_jobs = len({row.job for row in kept}) < shop.jobs
     solutions = []
     for delay in _DELAYS if has_new_jobs else _DELAYS[:1]:
         spans = _with_new_work(shop, planned, delay)
-        order = _sequence(shop, spans) if isinstance(problem, PermutationShop) else _order(shop, spans, modes)
+        order = _sequence(shop, spans) if isinstance(problem, PermutationShop) else _order(shop, spans, modes, ties)
         solutions.append(problem.solution(_in_factories(problem, order, kept) if problem.factories > 1 else order))
     return min(solutions, key=lambda solution: solution.value)
 
@@ -78,22 +84,27 @@ def _in_factories(problem: Problem, sequence: Sequence[int], kept: Sequence[Sche
     return factory_order(sequences, problem.jobs)
 
 
-def _order(shop: Shop, spans: Times, modes: Sequence[int]) -> list[int]:
-    """Operations go in order of their spans, each after those that it waits for.
+def _order(shop: Shop, spans: Times, modes: Sequence[int], ties: dict[int, int]) -> list[int]:
+    """Operations go in order of their spans, each after those that it waits for, and after its entry in `ties`.
 
     One without a mode takes the machine that would end it first, going by the processing times alone.
     """
     arrays = shop.arrays
-    machine, time, firsts = arrays.machine.tolist(), arrays.time.tolist(), arrays.first_modes.tolist()
+    machine, time, firsts = arrays.machine, arrays.time, arrays.first_modes.tolist()
     releases, keys = arrays.release[arrays.job].tolist(), spans.tolist()
-    order, ends, free = [], {}, [int(arrays.now[0])] * shop.machines
+    order, ends, free = [], {}, np.full(shop.machines, arrays.now[0])
     for mode, _, end in arrays.started.tolist():
         order.append(mode)
         ends[int(arrays.operation[mode])], free[machine[mode]] = end, max(free[machine[mode]], end)
 
     predecessors = arrays.predecessors()
     sorter = TopologicalSorter({at: before for at, before in enumerate(predecessors) if at not in ends})
-    sorter.prepare()
+    for operation, before in ties.items():
+        sorter.add(operation, before)
+    try:
+        sorter.prepare()
+    except CycleError:  # The plan's rows were in no order that the routes allow.
+        return _order(shop, spans, modes, {})
     ready: list[tuple[list[float], int]] = []
     while sorter.is_active():
         for operation in sorter.get_ready():
@@ -102,8 +113,9 @@ def _order(shop: Shop, spans: Times, modes: Sequence[int]) -> list[int]:
         sorter.done(operation)
         if operation not in ends:
             arrival = max([releases[operation], *(ends[before] for before in predecessors[operation])])
-            choice = range(firsts[operation], firsts[operation + 1]) if modes[operation] < 0 else [modes[operation]]
-            end, mode = min((max(arrival, free[machine[mode]]) + time[mode], mode) for mode in choice)
+            if (mode := modes[operation]) < 0:
+                choice = slice(firsts[operation], firsts[operation + 1])
+                mode = choice.start + int((np.maximum(arrival, free[machine[choice]]) + time[choice]).argmin())
             order.append(mode)
-            ends[operation] = free[machine[mode]] = end
+            ends[operation] = free[machine[mode]] = max(arrival, free[machine[mode]]) + time[mode]
     return order

@@ -12,7 +12,7 @@ from coop.formats.numerals import NUMBER
 from coop.formats.solutions.feasibility import check_succession
 from coop.formats.solutions.plan import ScheduledOperation, trimmed
 from coop.formats.solutions.rules import Rules
-from coop.formats.solutions.started import check_can_replan
+from coop.formats.solutions.started import check_can_replan, with_setups
 from coop.formats.text import quoted
 from coop.problems import Problem, Shop
 from coop.problems.ticks import Ticks, exact, to_ticks
@@ -44,15 +44,17 @@ def _parsed(text: str) -> Decimal | datetime:
 def replanned(rules: Rules, started: Sequence[ScheduledOperation], now: Decimal) -> Shop:
     """The shop in which the started rows stay where they are, and nothing else starts before now."""
     for row in started:
-        if row.machine not in rules.step(row).modes:
+        if not rules.can_use(row):
             raise InputError(
                 f"{rules.name(row)} has started, but operation {row.operation} of that job cannot use that machine "
                 "any more. Keep the machine in the shop, with downtime if it is out of use, or delete the plan's row"
             )
     check_succession(rules, started)
-    numbers = [max(now, Decimal(0)), *(time for row in started for time in (row.start, row.end))]
+    kept = list(with_setups(rules, started))
+    numbers = [max(now, Decimal(0)), *(time for row, *setup in kept for time in (row.start, row.end, *setup))]
     times = to_ticks(list(map(str, numbers)), "the plan's times")
     decimals = max(times.decimals, rules.shop.decimals)
     ticks = times.at(decimals)
-    modes = np.array([rules.mode(row).number for row in started], np.int64)
-    return rules.shop._replanned(Ticks(ticks[:1], decimals), np.column_stack([modes, ticks[1:].reshape(-1, 2)]))
+    modes = np.array([rules.mode(row).number for row, _, _ in kept], np.int64)
+    spans, setups = np.hsplit(ticks[1:].reshape(-1, 4), 2)
+    return rules.shop._replanned(Ticks(ticks[:1], decimals), np.column_stack([modes, spans]), setups)

@@ -90,21 +90,25 @@ def _held_back(problem: Problem, now: Decimal) -> Problem:
 def _from_plan(problem: Problem, plan: Plan, now: Decimal | None) -> tuple[Problem, Solution]:
     rules = Rules(relaxed_shop(problem), plan.tolerance)
     carried = carried_over(rules, plan)
-    for note in *(f"{text}; going by {trusted}" for text, trusted in plan.contradictions), *carried.notes:
+    if plan.contradiction:
+        _note(f"{plan.contradiction}; going by the dates")
+    for note in *plan.notes, *carried.notes:
         _note(note)
     if now is not None:
         problem = _with_started(rules, carried, now)
-        rules = Rules(problem)
+        rules = Rules(problem, plan.tolerance)
     return problem, starting_solution(problem, rules, carried.kept)
 
 
 def _with_started(rules: Rules, carried: Carried, now: Decimal) -> Shop:
-    mark_started(rules, carried.kept, now)
+    undone = mark_started(rules, carried.kept, now)
     started = [row for row in carried.kept if row.started]
     shop = replanned(rules, started, now)
     _note(f"keeping {counted(len(started), 'operation')} that started before {rules.when(now)}")
     for note in misfit_notes(rules, started):
         _note(f"keeping {note}")
+    for note in undone:
+        _note(f"planning afresh, in full, {note}")
     if running := [row for row in carried.dropped if row.start < now < row.end]:
         _note(f"dropping {counted(len(running), 'operation')} under way, such as {rules.name(running[0])}")
     begun = grouped([*started, *(row for row in carried.dropped if row.start < now)], "machine")

@@ -93,7 +93,7 @@ def text(value: object) -> str:
 
 
 def _times(problem: Problem, job: JobOutcome) -> tuple[str, str, str, object]:
-    due = "" if job.due is None else time_text(problem, job.due, ending=True)
+    due = "" if job.due is None else time_text(problem, job.due)
     return time_text(problem, job.start), time_text(problem, job.end, ending=job.end > job.start), due, job.late_by
 
 

@@ -95,7 +95,7 @@ def test_no_operation_of_a_decoded_order_can_start_earlier():
         (2, {"start": 13, "end": 15, "setup_start": None}, "setup of 3, which cannot start before 7"),
         (3, {"start": 15, "end": 16}, "must wait for the end of job B"),
         (1, {"started": True}, "marked as started, but the job's previous operation is not"),
-        (2, {"started": True}, "marked as started, but its machine was not yet free"),
+        (2, {"started": True}, "marked as started, but neither it nor its setup begins before the first that is not"),
     ],
 )
 def test_each_broken_rule_is_named(row, change, cause):
@@ -190,11 +190,19 @@ def test_a_file_that_contradicts_itself_is_refuted(tmp_path):
         Refuted, match="gives 2027-01-13 08:00:00 as the time 20, but in the shop's calendar that is 16"
     ):
         checked_json(plan, result.problem)
-    write_result(result, path := tmp_path / "plan.xlsx")
+
+
+def test_an_edit_in_the_sheet_by_machine_is_checked(tmp_path):
+    write_result(result := result_of(small_shop(), [0, 2, 3, 4]), path := tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
-    book["By order"]["C2"] = "Laser"
+    sheet = book["By machine"]
+    sheet["D4"], sheet["E4"] = 12, 14
     book.save(path)
-    with pytest.raises(Refuted, match="sheets 'By machine' and 'By order' differ for the job 'A'"):
+    note = "the sheets 'By machine' and 'By order' differ for the job 'A'; going by 'By machine'"
+    assert check_claim(read_claim(path), result.problem) == (4, [note])
+    sheet["E4"] = 13
+    book.save(path)
+    with pytest.raises(Refuted, match="should take 2"):
         check_claim(read_claim(path), result.problem)
 
 

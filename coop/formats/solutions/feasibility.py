@@ -10,12 +10,14 @@ from coop.formats.solutions.matching import Refuted, matched
 from coop.formats.solutions.plan import Plan, ScheduledOperation, grouped, span
 from coop.formats.solutions.rules import Rules
 from coop.formats.solutions.setups import check_setups
-from coop.formats.solutions.started import check_can_replan, mark_started, misfit_notes
+from coop.formats.solutions.started import breakdown, check_can_replan, mark_started, misfit_notes, with_setups
 from coop.formats.text import counted
 from coop.problems import PermutationShop, Problem
 from coop.problems.general.from_plain import relaxed_shop
 
 Schedule = Sequence[ScheduledOperation]
+
+_NEVER = Decimal("Infinity")
 
 
 class Checked(NamedTuple):
@@ -27,8 +29,8 @@ class Checked(NamedTuple):
 
 def check_schedule(problem: Problem, plan: Plan, sequences: Sequence[Sequence[str]] | None = None) -> Checked:
     """Operations that had started before the plan was made need only keep to their routes and not overlap."""
-    if plan.contradictions:
-        raise Refuted(plan.contradictions[0].text)
+    if plan.contradiction:
+        raise Refuted(plan.contradiction)
     if plan.now is not None or any(row.started is not None for row in plan.rows):
         check_can_replan(problem)
     rules = Rules(relaxed_shop(problem), plan.tolerance)
@@ -38,15 +40,19 @@ def check_schedule(problem: Problem, plan: Plan, sequences: Sequence[Sequence[st
     now = max(plan.now or Decimal(0), Decimal(0))
 
     by_operation = {(row.job, row.operation): row for row in schedule}
-    for row in schedule:
-        if not row.started:
-            _check_operation(rules, row, now)
+    # A row of which only the setup has begun is no fact yet.
+    to_run = [row for row in schedule if not row.started or (plan.now is not None and row.start >= plan.now)]
+    for row in to_run:
+        if fault := rules.run_fault(row):
+            raise Refuted(f"{rules.name(row)} {fault}")
+        if not row.started and row.start + rules.tolerance < now:
+            raise Refuted(f"{rules.name(row)} is not marked as started, but starts before now, {rules.when(now)}")
     lines = factory_rows(rules, schedule, problem.factories)
     for line in lines:
         check_succession(rules, line)
-    for row in schedule:
-        if not row.started:
-            _check_arrival(rules, row, [by_operation[each] for each in rules.awaited(row)])
+    for row in to_run:
+        _check_arrival(rules, row, [by_operation[each] for each in rules.awaited(row)])
+    notes = [*plan.notes, *_started_notes(rules, schedule, plan.now)]
     has_one_order = isinstance(problem, PermutationShop) and all(row.started is None for row in schedule)
     if not (has_one_order and problem.features):  # A variant's setups are checked along its sequence.
         for queue in grouped(schedule, "machine").values():
@@ -57,7 +63,7 @@ def check_schedule(problem: Problem, plan: Plan, sequences: Sequence[Sequence[st
             _check_common_order(rules, problem, [route for tied in turns for route in tied], bool(sequences))
             if problem.features:
                 check_line(rules, turns, problem.features)
-    return Checked(_value(problem, schedule), _started_notes(rules, schedule, plan.now))
+    return Checked(_value(problem, schedule), notes)
 
 
 def check_succession(rules: Rules, schedule: Schedule) -> None:
@@ -73,23 +79,9 @@ def check_succession(rules: Rules, schedule: Schedule) -> None:
         raise Refuted(f"{rules.name(clash[1])} overlaps {rules.name(clash[0])}")
 
 
-def _check_operation(rules: Rules, row: ScheduledOperation, now: Decimal) -> None:
-    time, release, start = rules.mode(row).time, rules.releases[row.job], row.start + rules.tolerance
-    if start < 0:
-        raise Refuted(f"{rules.name(row)} starts before time 0")
-    if start < now:
-        raise Refuted(f"{rules.name(row)} is not marked as started, but starts before now, {rules.when(now)}")
-    if start < release:
-        raise Refuted(f"{rules.name(row)} starts before the job's release at {rules.when(release)}")
-    if abs(row.end - row.start - time) > rules.tolerance:
-        raise Refuted(f"{rules.name(row)} should take {time}")
-    if down := rules.downtime_during(row.machine, row.start, row.end):
-        raise Refuted(f"{rules.name(row)} overlaps the downtime from {rules.when(down[0])}")
-
-
 def _check_arrival(rules: Rules, row: ScheduledOperation, awaited: Schedule) -> None:
     for before in awaited:
-        arrival = before.end + rules.step(before).transport
+        arrival = rules.arrival(before)
         if row.start < before.end:
             raise Refuted(f"{rules.name(row)} must wait for the end of {rules.name(before)}")
         if row.start + rules.tolerance < arrival:
@@ -123,15 +115,19 @@ def _started_notes(rules: Rules, schedule: Schedule, now: Decimal | None) -> lis
     """Refutes marks that cannot be true, since a marked operation escapes most checks."""
     if not (started := [row for row in schedule if row.started]):
         return []
-    if now is None:
-        now = min((row.start for row in schedule if not row.started), default=Decimal("Infinity"))
     for before, row in pairwise(schedule):
         if row.started and row.job == before.job and not before.started:
             raise Refuted(f"{rules.name(row)} is marked as started, but the job's previous operation is not")
-    for queue in grouped(sorted(schedule, key=lambda row: not row.started), "machine").values():
-        for before, row in pairwise(queue):
-            if row.started and before.end > now + rules.tolerance:
-                raise Refuted(f"{rules.name(row)} is marked as started, but its machine was not yet free")
+    setups = list(with_setups(rules, schedule))
+    # The plan was made no later than its first open work begins.
+    latest = min((start for row, start, _ in setups if not row.started), default=_NEVER) if now is None else now
+    for row, start, setup in (each for each in setups if each[0].started):
+        if start >= latest + rules.tolerance:
+            limit = f"{'the first that is not' if now is None else 'now'}, at {rules.when(latest)}"
+            raise Refuted(f"{rules.name(row)} is marked as started, but neither it nor its setup begins before {limit}")
+        in_setup = rules.downtime_during(row.machine, start, start + setup) if row.start >= latest else None
+        if now is not None and (down := in_setup or breakdown(rules, row, now)):
+            raise Refuted(f"{rules.name(row)} is marked as started, but its machine is down from {rules.when(down[0])}")
     return [f"{counted(len(started), 'started operation')} taken as given", *misfit_notes(rules, started)]
 
 

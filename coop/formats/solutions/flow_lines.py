@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import groupby, islice, pairwise, permutations
+from functools import partial
+from itertools import groupby, pairwise
 
 from msgspec.structs import replace
 
 from coop.errors import InputError
 from coop.formats.solutions.matching import Refuted
 from coop.formats.solutions.plan import ScheduledOperation
+from coop.formats.solutions.queues import fitting_order
 from coop.formats.solutions.rules import Rules
-from coop.formats.solutions.setups import MOST_ORDERS, setup_fault
+from coop.formats.solutions.setups import setup_fault
 from coop.result import printable
 
 Route = list[ScheduledOperation]  # One job's rows.
@@ -37,7 +39,8 @@ def routes_in_turn(rows: Sequence[ScheduledOperation], stated: Sequence[str] | N
     """One factory's jobs in order. Those whose times do not tell their order share a list."""
     routes = {job: list(own) for job, own in groupby(rows, lambda row: row.job)}
     if stated is None:
-        return [list(tied) for _, tied in groupby(sorted(routes.values(), key=_time_sum), _time_sum)]
+        in_turn = sorted(routes.values(), key=lambda route: (_time_sum(route), route[0].turn))
+        return [list(tied) for _, tied in groupby(in_turn, _time_sum)]
     if strays := sorted(routes.keys() ^ set(stated)):
         raise Refuted(printable(f"the stated sequences and the schedule put job {strays[0]} in different factories"))
     return [[routes[job]] for job in stated]
@@ -50,30 +53,23 @@ def _time_sum(route: Route) -> Decimal:
 
 def check_line(rules: Rules, turns: Sequence[Sequence[Route]], features: Sequence[str]) -> None:
     """For jobs that are known to keep to their routes and to one order."""
-    lasts: list[Route | None] = [None]
-    for tied in turns:
-        for before, row in (pair for route in tied for pair in pairwise(route)) if "no-wait" in features else ():
-            if row.start != before.end:
-                raise Refuted(f"{rules.name(row)} must not wait, but the job was ready at {rules.when(before.end)}")
-        tries = [
-            (_first_fault(rules, last, order, "blocking" in features), order[-1])
-            for last in lasts
-            for order in islice(permutations(tied), MOST_ORDERS)
-        ]
-        lasts = list({route[0].job: route for fault, route in tries if not fault}.values())
-        if not lasts:
-            raise Refuted(tries[0][0])
+    routes = (route for tied in turns for route in tied)
+    for before, row in (pair for route in routes for pair in pairwise(route)) if "no-wait" in features else ():
+        if row.start != before.end:
+            raise Refuted(f"{rules.name(row)} must not wait, but the job was ready at {rules.when(before.end)}")
+    fault = partial(_first_fault, rules, "blocking" in features)
+    if isinstance(cause := fitting_order(turns, fault, lambda route: tuple(map(rules.setup_kind, route))), str):
+        raise Refuted(cause)
 
 
-def _first_fault(rules: Rules, last: Route | None, routes: Sequence[Route], blocking: bool) -> str:
-    for ahead, route in zip([last, *routes], routes, strict=False):
-        for at, row in enumerate(route):
-            before = ahead[at] if ahead else None
-            if blocking and ahead and at + 1 < len(ahead):
-                before = replace(ahead[at], end=ahead[at + 1].start)
-                if row.start < before.end:
-                    blocker = printable(f"job {before.job} blocks the machine until {rules.when(before.end)}")
-                    return f"{rules.name(row)} starts too early: {blocker}"
-            if fault := setup_fault(rules, before, row, Decimal(0)):
-                return f"{rules.name(row)} {fault}"
+def _first_fault(rules: Rules, blocking: bool, ahead: Route | None, route: Route) -> str:
+    for at, row in enumerate(route):
+        before = ahead[at] if ahead else None
+        if blocking and ahead and at + 1 < len(ahead):
+            before = replace(ahead[at], end=ahead[at + 1].start)
+            if row.start < before.end:
+                blocker = printable(f"job {before.job} blocks the machine until {rules.when(before.end)}")
+                return f"{rules.name(row)} starts too early: {blocker}"
+        if fault := setup_fault(rules, before, row, Decimal(0)):
+            return f"{rules.name(row)} {fault}"
     return ""

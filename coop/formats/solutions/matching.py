@@ -1,6 +1,6 @@
 """Matches the rows of a schedule with the operations of its shop, one to one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
@@ -30,18 +30,18 @@ def _route(rules: Rules, job: str, rows: list[ScheduledOperation]) -> Iterator[S
     """Without numbers, each step takes the earliest row that is on one of its machines."""
     route, spare = rules.routes[job], sorted(rows, key=lambda row: row.operation or 0)
     for number, step in enumerate(route, 1):
-        fitting = (row.operation == number if row.operation else row.machine in step.modes for row in spare)
+        fitting = (row.operation == number if row.operation else rules.mode_on(step, row.machine) for row in spare)
         at = next((at for at, fits in enumerate(fitting) if fits), None)
         if at is None and (len(rows) < len(route) or spare[0].operation):
-            raise Refuted(printable(f"the schedule lacks an operation of job {job} on machine {_either(step.modes)}"))
+            raise Refuted(f"the schedule lacks an operation of job {printable(job)} on machine {_either(rules, step)}")
         row = spare.pop(at or 0)
-        if row.machine not in step.modes:
-            machines = printable(_either(step.modes))
-            raise Refuted(f"{rules.name(row)} is on the wrong machine: operation {number} needs {machines}")
+        if not rules.mode_on(step, row.machine):
+            raise Refuted(f"{rules.name(row)} is on the wrong machine: operation {number} needs {_either(rules, step)}")
         yield replace(row, operation=number)
     if spare:
         raise Refuted(f"{rules.name(spare[0])} is an operation too many")
 
 
-def _either(machines: Iterable[str]) -> str:
-    return " or ".join(machines)
+def _either(rules: Rules, operation: int) -> str:
+    machines = rules.machines(operation)
+    return printable(" or ".join(machines[:8]) + (f" or one of {len(machines) - 8} more" if machines[8:] else ""))

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
 
 import msgspec
 
@@ -15,7 +14,7 @@ from coop.problems import Calendar
 _SECONDS = {"s": 1, "min": 60, "h": 3600}
 
 
-class ScheduledOperation(msgspec.Struct):
+class ScheduledOperation(msgspec.Struct, gc=False):
     """Times are in the shop's unit. Jobs and machines go by their labels, which the shop may not know."""
 
     job: str
@@ -28,13 +27,7 @@ class ScheduledOperation(msgspec.Struct):
     started: bool | None = None  # Before the plan was made. None if the file does not say.
     line: int = 0
     factory: int | None = None  # From 1, in a shop that has several.
-
-
-class Contradiction(NamedTuple):
-    """Between two parts of one file."""
-
-    text: str
-    trusted: str  # The part that the rows come from.
+    turn: int = 0  # Of rows with the same times on one machine, the file puts the one with the lower turn first.
 
 
 @dataclass
@@ -42,8 +35,9 @@ class Plan:
     rows: list[ScheduledOperation]
     now: Decimal | None = None
     tolerance: Decimal = Decimal(0)  # Of times that were read from dates.
-    contradictions: list[Contradiction] = field(default_factory=list)
+    contradiction: str = ""  # Between a number and its date. The rows go by the date.
     unit: str = "line"  # What the rows' `line` counts.
+    notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         # Other programs number operations from 0, in tens, or across all jobs. Such numbers tell nothing here.
@@ -72,7 +66,7 @@ class TimeReader:
     def __init__(self, calendar: Calendar | None, decimals: int) -> None:
         self._calendar, self._decimals = calendar, decimals
         self.tolerance = Decimal(0)
-        self.contradictions: list[Contradiction] = []
+        self.contradiction = ""
 
     def time(self, number: Decimal | None, date: datetime | None) -> Decimal | None:
         if number is not None and not (number.is_finite() and number.adjusted() < 20):
@@ -86,9 +80,9 @@ class TimeReader:
             # A spreadsheet may drop the seconds when it saves a CSV file.
             if -1 < (number - time) * seconds < (1 if date.second else 59.5):
                 return number
-            if not self.contradictions:
-                text = f"the plan gives {date} as the time {number}, but in the shop's calendar that is {time}"
-                self.contradictions.append(Contradiction(text, "the dates"))
+            self.contradiction = self.contradiction or (
+                f"the plan gives {date} as the time {number}, but in the shop's calendar that is {time}"
+            )
         if seconds % 10**self._decimals:  # Dates are to the second, and the shop's times are finer.
             self.tolerance = Decimal(2) / seconds
         return time

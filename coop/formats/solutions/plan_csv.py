@@ -2,11 +2,14 @@
 
 import csv
 import io
+import re
 from decimal import Decimal
 
 from coop.problems import FlowShop
-from coop.result import Result
+from coop.result import Result, printable
 from coop.timetable import in_order_of_starting, labels, operation_columns
+
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0e-\x1f\u200b\ufeff\ud800-\udfff]")
 
 
 def plan_csv(result: Result) -> bytes:
@@ -30,7 +33,8 @@ def plan_csv(result: Result) -> bytes:
 
 
 def spreadsheet_safe(name: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
+    """A leading apostrophe keeps a spreadsheet from running a name as a formula. Control codes are spelt out."""
+    name = _UNWRITABLE.sub(lambda found: printable(found[0]), name)
     return f"'{name}" if name.startswith(("\t", "\r")) or name.lstrip().startswith(tuple("=+-@'")) else name
 
 

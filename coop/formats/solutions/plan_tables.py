@@ -10,7 +10,7 @@ from itertools import chain
 from coop.errors import InputError
 from coop.formats.dates import as_datetime, has_day_first, is_date, parse_date
 from coop.formats.shop_data import as_decimals
-from coop.formats.solutions.plan import Contradiction, Plan, ScheduledOperation, TimeReader, trimmed
+from coop.formats.solutions.plan import Plan, ScheduledOperation, TimeReader, trimmed
 from coop.formats.solutions.plan_csv import spreadsheet_safe
 from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER
 from coop.formats.tables.headings import role, words
@@ -34,14 +34,14 @@ def plan_sheets(content: bytes) -> list[Table]:
 
 
 def plan_of_tables(tables: Sequence[Table], problem: Problem) -> Plan:
-    """That of the first table. A second must give the same."""
+    """That of the first table. A second gets a note if it differs."""
     plan, *others = (_plan(table, problem) for table in tables)
     for other in others:
         first, second = (Counter(map(_facts, each.rows)) for each in (plan, other))
         if differing := (first - second) + (second - first):
             job = quoted(next(iter(differing))[0])
             text = f"the sheets {BY_MACHINE!r} and {BY_ORDER!r} differ for the job {job}"
-            plan.contradictions.append(Contradiction(text, repr(BY_MACHINE)))
+            plan.notes.append(f"{text}; going by {BY_MACHINE!r}")
     return plan
 
 
@@ -65,8 +65,8 @@ def _plan(table: Table, problem: Problem) -> Plan:
             raise table.error(at, f"a schedule needs job, machine, start and end, and there is no {lacking}")
         details = operations[at], setups[at], setup_starts[at], started[at], table.lines[at]
         factory = factories[at] if problem.factories > 1 else None
-        rows.append(ScheduledOperation(job, machine, start, end, *details, factory))
-    return Plan(rows, None, times.tolerance, times.contradictions, table.unit)
+        rows.append(ScheduledOperation(job, machine, start, end, *details, factory, at))
+    return Plan(rows, None, times.tolerance, times.contradiction, table.unit)
 
 
 def _whole_numbers(table: Table, what: str) -> list[int | None]:
@@ -74,8 +74,16 @@ def _whole_numbers(table: Table, what: str) -> list[int | None]:
 
 
 def _labels(table: Table, what: str, names: Sequence[str]) -> list[str]:
-    spelt = {tidy(spell(name)): name for spell in (printable, str, spreadsheet_safe) for name in names}
-    return [spelt.get(cell, cell) for cell in _cells(table, what)]
+    """A cell '=1 is the name '=1 in a workbook, but the name =1 in a CSV file that coop wrote."""
+    cells = _cells(table, what)
+    distinct = set(cells)
+    spelt: dict[str, str] = {}
+    spellings = (str, printable, spreadsheet_safe) if table.layout != "CSV" else (spreadsheet_safe, str, printable)
+    for spell in sorted(spellings, key=lambda spell: -len(distinct.intersection(map(tidy, map(spell, names))))):
+        matched = set(spelt.values())
+        found = {tidy(spell(name)): name for name in names if name not in matched}
+        spelt |= {cell: found[cell] for cell in distinct - spelt.keys() if cell in found}
+    return [spelt.get(cell, cell) for cell in cells]
 
 
 def _times(table: Table, what: str, reader: TimeReader) -> list[Decimal | None]:

@@ -2,8 +2,10 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from collections.abc import Hashable
 from decimal import Decimal
 from functools import cache
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from coop.formats.solutions.plan import ScheduledOperation
@@ -18,51 +20,61 @@ class Mode(NamedTuple):
     setup: Decimal
 
 
-class RouteStep(NamedTuple):
-    modes: dict[str, Mode]  # By machine.
-    transport: Decimal
-
-
 class Rules:
-    """Methods that take a row need its `operation`, and a machine that the operation can use."""
+    """Methods that take a row need its `operation`, and most need a machine that the operation can use."""
 
     def __init__(self, shop: Shop, tolerance: Decimal = Decimal(0)) -> None:
         self.shop, self.tolerance = shop, tolerance
         self._in_units = in_units = cache(lambda ticks: Decimal(ticks).scaleb(-shop.decimals))
-        arrays, (jobs, machines) = shop.arrays, labels(shop)
-
-        steps = [RouteStep({}, in_units(time)) for time in arrays.transport.tolist()]
-        modes = (column.tolist() for column in (arrays.operation, arrays.machine, arrays.time, arrays.setup))
-        for number, (operation, machine, time, setup) in enumerate(zip(*modes, strict=True)):
-            steps[operation].modes[machines[machine]] = Mode(number, in_units(time), in_units(setup))
-        self.routes: dict[str, list[RouteStep]] = {job: [] for job in jobs}
-        for job, step in zip(arrays.job.tolist(), steps, strict=True):
-            self.routes[jobs[job]].append(step)
-
-        self.releases = dict(zip(jobs, map(in_units, arrays.release.tolist()), strict=True))
+        arrays, (jobs, self._machines) = shop.arrays, labels(shop)
+        # Each job's operations, as the shop numbers them.
+        self.routes = dict(zip(jobs, starmap(range, pairwise(arrays.first_operations.tolist())), strict=True))
+        self._first_modes = arrays.first_modes.tolist()
+        self._machine_numbers = {name: at for at, name in enumerate(self._machines)}
+        # A large plant has millions of modes, of which a schedule uses few.
+        self.mode_on = cache(self._mode_on)
+        self._transport = arrays.transport.tolist()
+        self._releases = dict(zip(jobs, map(in_units, arrays.release.tolist()), strict=True))
         self._awaited_jobs = defaultdict(list)
         for job, waiting in arrays.precedences.tolist():
             self._awaited_jobs[jobs[waiting]].append(jobs[job])
         self._families = dict(zip(jobs, arrays.family.tolist(), strict=True))
         self._changeovers = {
-            name: arrays.changeovers[at] for name, at in zip(machines, arrays.changeover_table, strict=True)
+            name: arrays.changeovers[at] for name, at in zip(self._machines, arrays.changeover_table, strict=True)
         }
-        self._downtime: dict[str, list[tuple[Decimal, Decimal]]] = {machine: [] for machine in machines}
+        self._downtime: dict[str, list[tuple[Decimal, Decimal]]] = defaultdict(list)
         for machine, start, end in arrays.downtime.tolist():
-            self._downtime[machines[machine]].append((in_units(start), in_units(end)))
+            self._downtime[self._machines[machine]].append((in_units(start), in_units(end)))
 
     def has_machine(self, machine: str) -> bool:
-        return machine in self._downtime
+        return machine in self._machine_numbers
 
     def has_changeovers(self, machine: str) -> bool:
         return self.has_machine(machine) and bool(self._changeovers[machine].any())
 
-    def step(self, row: ScheduledOperation) -> RouteStep:
+    def machines(self, operation: int) -> list[str]:
+        first, end = self._first_modes[operation : operation + 2]
+        return [self._machines[at] for at in self.shop.arrays.machine[first:end].tolist()]
+
+    def _mode_on(self, operation: int, machine: str) -> Mode | None:
+        arrays, (first, end) = self.shop.arrays, self._first_modes[operation : operation + 2]
+        found = (arrays.machine[first:end] == self._machine_numbers.get(machine, -1)).nonzero()[0]
+        if not len(found):
+            return None
+        number = first + found.item(0)
+        return Mode(number, self._in_units(arrays.time.item(number)), self._in_units(arrays.setup.item(number)))
+
+    def operation(self, row: ScheduledOperation) -> int:
         assert row.operation is not None
         return self.routes[row.job][row.operation - 1]
 
+    def can_use(self, row: ScheduledOperation) -> bool:
+        return self.mode_on(self.operation(row), row.machine) is not None
+
     def mode(self, row: ScheduledOperation) -> Mode:
-        return self.step(row).modes[row.machine]
+        mode = self.mode_on(self.operation(row), row.machine)
+        assert mode is not None
+        return mode
 
     def awaited(self, row: ScheduledOperation) -> list[tuple[str, int]]:
         """The (job, operation) of all that must end before a row starts."""
@@ -71,12 +83,37 @@ class Rules:
             return [(row.job, row.operation - 1)]
         return [(job, len(self.routes[job])) for job in self._awaited_jobs[row.job]]
 
+    def arrival(self, row: ScheduledOperation) -> Decimal:
+        """When the transport after a row ends."""
+        return row.end + self._in_units(self._transport[self.operation(row)])
+
+    def run_fault(self, row: ScheduledOperation) -> str:
+        """What is wrong with a row's processing, whatever the other rows are."""
+        if row.start + self.tolerance < (release := self._releases[row.job]):
+            return f"starts before the job's release at {self.when(release)}" if release else "starts before time 0"
+        if abs(row.end - row.start - (time := self.mode(row).time)) > self.tolerance:
+            return f"should take {time}"
+        if down := self.downtime_during(row.machine, row.start, row.end):
+            return f"overlaps the downtime from {self.when(down[0])}"
+        return ""
+
     def setup(self, before: ScheduledOperation | None, row: ScheduledOperation) -> Decimal:
         """With the changeover from the row before it on its machine."""
         changeover = (
             self._changeovers[row.machine][self._families[before.job], self._families[row.job]] if before else 0
         )
         return self.mode(row).setup + self._in_units(int(changeover))
+
+    def setup_kind(self, row: ScheduledOperation) -> Hashable:
+        """The same for two rows with the same times if either can take the other's place in a queue."""
+        own = self.mode(row).setup if self.can_use(row) else None
+        return self._families[row.job], own, row.setup, row.setup_start, row.started
+
+    def downtime_at(self, machine: str, time: Decimal) -> tuple[Decimal, Decimal] | None:
+        """The one that holds a time, or ends with it."""
+        spans = self._downtime[machine]
+        at = bisect_left(spans, time, key=lambda span: span[1])
+        return spans[at] if at < len(spans) and spans[at][0] <= time else None
 
     def downtime_during(self, machine: str, start: Decimal, end: Decimal) -> tuple[Decimal, Decimal] | None:
         spans = self._downtime[machine]

@@ -2,38 +2,25 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import groupby, islice, permutations
 
 from coop.formats.solutions.matching import Refuted
-from coop.formats.solutions.plan import ScheduledOperation, span
+from coop.formats.solutions.plan import ScheduledOperation
+from coop.formats.solutions.queues import fitting_order, tied_rows
 from coop.formats.solutions.rules import Rules
-
-MOST_ORDERS = 720
 
 
 def check_setups(rules: Rules, queue: Sequence[ScheduledOperation], now: Decimal) -> None:
-    """Times do not tell the order of operations of no length that start together, so any order that fits will do."""
-    orders = MOST_ORDERS if "changeovers" in rules.shop.features else 1
-    lasts: list[ScheduledOperation | None] = [None]
-    for _, group in groupby(queue, span):
-        tied = sorted(group, key=lambda row: (not row.started, -rules.mode(row).setup))
-        tries = [
-            (_first_fault(rules, last, order, now), order[-1])
-            for last in lasts
-            for order in islice(permutations(tied), orders)
-        ]
-        lasts = list({row.job: row for fault, row in tries if not fault}.values())
-        if not lasts:
-            raise Refuted(tries[0][0])
+    """Where times do not tell the order, any that fits will do."""
 
+    def fault(before: ScheduledOperation | None, row: ScheduledOperation) -> str:
+        if row.started:
+            is_late = before is not None and not before.started
+            return f"{rules.name(row)} is marked as started, but its machine was not yet free" if is_late else ""
+        cause = setup_fault(rules, before, row, now)
+        return cause and f"{rules.name(row)} {cause}"
 
-def _first_fault(
-    rules: Rules, last: ScheduledOperation | None, rows: Sequence[ScheduledOperation], now: Decimal
-) -> str:
-    for before, row in zip([last, *rows], rows, strict=False):
-        if not row.started and (fault := setup_fault(rules, before, row, now)):
-            return f"{rules.name(row)} {fault}"
-    return ""
+    if isinstance(cause := fitting_order(tied_rows(queue), fault, rules.setup_kind), str):
+        raise Refuted(cause)
 
 
 def setup_fault(rules: Rules, before: ScheduledOperation | None, row: ScheduledOperation, now: Decimal) -> str:

@@ -18,7 +18,7 @@ from coop.timetable import labels
 _Date = Annotated[datetime, msgspec.Meta(tz=False)]
 
 
-class _Record(msgspec.Struct):
+class _Record(msgspec.Struct, gc=False):
     job: int
     machine: int
     start: Decimal | None = None
@@ -31,6 +31,7 @@ class _Record(msgspec.Struct):
     setup_start_date: _Date | None = None
     started: bool | None = None
     factory: Any = None
+    turn: Any = None
 
 
 class Stated(msgspec.Struct):
@@ -49,6 +50,8 @@ class Stated(msgspec.Struct):
     now: Decimal | None = None
     variant: Any = None  # Other programs may mean something else by these two.
     sequences: Any = None
+    optimal: Any = None  # These two cannot be checked, which `verify` must say.
+    lower_bound: Any = None
 
     def __post_init__(self) -> None:
         if self.value is None and self.makespan is not None and self.objective in (None, "makespan"):
@@ -87,12 +90,13 @@ class Stated(msgspec.Struct):
             start, end = times.time(record.start, record.start_date), times.time(record.end, record.end_date)
             if start is None or end is None:
                 raise InputError(f"not a result: record {number} of the schedule lacks its start or its end")
-            operation = record.operation if isinstance(record.operation, int) else None
+            step = record.operation if isinstance(record.operation, int) else None
             setup = times.time(record.setup, None), times.time(record.setup_start, record.setup_start_date)
             place = job(record.job), machine(record.machine)
             factory = record.factory if problem.factories > 1 and isinstance(record.factory, int) else None
-            rows.append(ScheduledOperation(*place, start, end, operation, *setup, record.started, number, factory))
-        return Plan(rows, times.time(self.now, None), times.tolerance, times.contradictions, "record")
+            turn = record.turn if isinstance(record.turn, int) else number
+            rows.append(ScheduledOperation(*place, start, end, step, *setup, record.started, number, factory, turn))
+        return Plan(rows, times.time(self.now, None), times.tolerance, times.contradiction, "record")
 
 
 def _labeller(

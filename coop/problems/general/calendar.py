@@ -71,7 +71,11 @@ class Calendar:
         """
         seconds = self._origin + round(Decimal(str(time)) * _UNITS[self.unit][0])
         search = bisect_left if ending else bisect_right
-        day = search(range(1, date.max.toordinal()), seconds, key=self._seconds_before)
+        # The week is known but for the holidays.
+        weeks = (seconds - 1) // self._week[-1], (seconds + self._lost[-1]) // self._week[-1] + 1
+        days = range(1, date.max.toordinal())
+        low, high = (min(max(7 * week, 0), len(days)) for week in weeks)
+        day = search(days, seconds, low, high, key=self._seconds_before)
         rest = seconds - self._seconds_before(day)
         for begin, end in self._shifts[(day - 1) % 7] if day else ():
             if rest < end - begin + (search is bisect_left):
