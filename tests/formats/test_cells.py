@@ -233,3 +233,17 @@ def test_a_name_may_begin_like_a_comment(file, name):
 def test_daylight_saving_is_pointed_out_where_it_matters(file, calendar, warns):
     text = read_instance(file(with_due(datetime(2027, 3, 30, 8), Calendar=calendar))).describe()
     assert ("daylight saving" in text, "2027-03-28 in Europe" in text) == (warns, warns)
+
+
+def test_a_calendar_may_have_its_columns_backwards(file):
+    rows = "To,From,Day\n,2027-03-22 06:00,Start\n14:00,06:00,Mon\n2027-03-30,2027-03-29,Holiday\n,45001,Budget"
+    calendar = read(file(with_due(60, Calendar=rows))).calendar
+    assert (calendar.start, calendar.hours) == (datetime(2027, 3, 22, 6), {"mon": ["06:00-14:00"]})
+    assert calendar.holidays == [date(2027, 3, 29), date(2027, 3, 30)]
+
+
+def test_other_columns_are_not_taken_for_durations(file):
+    orders = "Order,Product,Due date,Time,Pickup,Length\nA,Hub,2027-03-22,14:00,15:00,6 m"
+    reading = read_instance(file(workbook(Orders=orders, Routings=ROUTINGS, Calendar=START)))
+    assert facts(reading.problem) == {"A": "Saw:30", "due": {"A": 480}}
+    assert "not used: 'Pickup', 'Length'" in reading.describe()

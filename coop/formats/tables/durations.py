@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from coop.formats.numerals import is_numeric, unmistakable
 from coop.formats.tables.headings import role, suggests, unit
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.text import quoted
@@ -17,6 +18,7 @@ _IN_WORDS = re.compile(
     rf"(?:{_AMOUNT}(?:s|secs?|seconds?|sek))?",
     re.IGNORECASE,
 )
+_MOMENTS = ("start", "end", "from", "to", "date", "due", "release")
 _FORMAT = re.compile(r" ?[(\[]?\[?\b(hh?\]?:mm|mm?\]?:ss)(:ss)?\b[)\]]?", re.IGNORECASE)
 
 
@@ -35,6 +37,8 @@ def durations_to_numbers(table: Table) -> None:
         table.notes.append(
             f"under {quoted(heading)}, {quoted(first)} is read as {numbers[first]} {UNIT_NAMES[name]}{advice}"
         )
+        mark = "." if table.point_is_usual else ","  # The other would settle how the file's own 1.200 is read.
+        numbers = {cell: unmistakable(number).replace(".", mark) for cell, number in numbers.items()}
         table.columns[at] = [numbers.get(cell, cell) for cell in table.columns[at]]
         if unit(heading) != name:
             bare = re.sub(r" ?[(\[]\w+[)\]]", lambda part: "" if unit(part[0]) else part[0], _FORMAT.sub("", heading))
@@ -46,18 +50,17 @@ def _seconds_by_cell(table: Table, column: int) -> dict[str, Decimal]:
     heading = table.header[column]
     bare = _FORMAT.sub("", heading)
     is_timed = any(suggests(bare, meaning) for meaning in ("time", "setup", "transport"))
-    is_moment = any(suggests(bare, meaning) for meaning in ("start", "end", "from", "to", "date", "due", "release"))
-    if not heading or (not is_timed and (role(bare) or is_moment)):
+    if not is_timed and (role(bare) or not column or not _may_be_machine(table, bare)):
         return {}
     cells = [cell for cell in dict.fromkeys(table.columns[column]) if cell not in ("0", *BLANK)]
     lengths = [cell for cell in cells if _COLONS.fullmatch(cell) or _IN_WORDS.fullmatch(cell)]
-    # A column with no known heading may be a machine's, but hardly beside one that names machines.
-    is_machine = lengths == cells and table.guess("machine") is None and table.guess("centre") is None
-    if not lengths or not (is_timed or (is_machine and column)):
+    if not lengths or (not role(bare) and all(re.fullmatch(r"[\d., ]+m", cell) for cell in lengths)):  # Metres.
         return {}
     seconds = {}
     for cell in cells:
         if (length := _seconds(cell, heading)) is None:
+            if not is_timed:
+                return {}
             cause = (
                 "may be hours and minutes, or minutes and seconds; add (h:mm) or (mm:ss) to the heading, "
                 "or give all times in one unit, such as 90 for 1:30"
@@ -67,6 +70,18 @@ def _seconds_by_cell(table: Table, column: int) -> dict[str, Decimal]:
             raise table.error(table.columns[column].index(cell), f"under {quoted(heading)}, {quoted(cell)} {cause}")
         seconds[cell] = length
     return seconds
+
+
+def names_machines(table: Table) -> bool:
+    return table.guess("machine") is not None or table.guess("centre") is not None
+
+
+def _may_be_machine(table: Table, heading: str) -> bool:
+    """In a table with a column for each. Beside plain numbers, 8:00:00 may as well be a time of day."""
+    if not heading or names_machines(table) or any(suggests(heading, meaning) for meaning in _MOMENTS):
+        return False
+    others = (table.columns[at][0] for at in table.find_all("") if at and not unit(table.header[at]))
+    return not any(is_numeric(cell) and cell != "0" for cell in others)
 
 
 def _seconds(cell: str, heading: str) -> Decimal | None:

@@ -4,7 +4,7 @@ import re
 
 from coop.formats.dates import CLOCK, is_date
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.durations import durations_to_numbers
+from coop.formats.tables.durations import durations_to_numbers, names_machines
 from coop.formats.tables.headings import OF_JOBS, TIMED, role, suggests, unit, words
 from coop.formats.tables.keys import _SUMMARY, first_column
 from coop.formats.tables.table import Table
@@ -14,8 +14,23 @@ from coop.formats.text import quoted
 UNCALCULATED = "(a formula that was never calculated)"
 RECALCULATE = "a formula was never calculated; open the workbook in a spreadsheet, recalculate it and save it"
 
-_SHOP_DATA = (*OF_JOBS, *TIMED, "job", "order", "product", "machine", "centre", "step", "count", "size")
-_SHOP_DATA += ("from", "to", "start", "end", "date")
+_SHOP_DATA = (
+    *OF_JOBS,
+    *TIMED,
+    "job",
+    "order",
+    "product",
+    "machine",
+    "centre",
+    "step",
+    "count",
+    "size",
+    "from",
+    "to",
+    "start",
+    "end",
+    "date",
+)
 
 
 def tidied(table: Table) -> Table:
@@ -83,7 +98,9 @@ def _join_dates_and_times(table: Table) -> None:
     """Makes one column of two such as "Due date" and "Due time"."""
     headings = [" ".join(words(heading)).casefold() for heading in table.header]
     for day in reversed([at for at, heading in enumerate(headings) if heading.endswith(" date")]):
-        if headings[day + 1 : day + 2] != [headings[day].removesuffix("date") + "time"]:
+        # Beside a machine, a bare "Time" is that of the step.
+        partners = [headings[day].removesuffix("date") + "time", *["time"] * (not names_machines(table))]
+        if day + 1 == len(headings) or headings[day + 1] not in partners:
             continue
         pairs = list(zip(table.columns[day], table.columns[day + 1], strict=True))
         if all(not time or (is_date(date) and re.fullmatch(CLOCK, time.lower())) for date, time in pairs):

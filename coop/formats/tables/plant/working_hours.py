@@ -40,9 +40,15 @@ class _Row:
     def __init__(self, cells: Sequence[str], headings: Sequence[str], day_first: bool | None) -> None:
         self.cells = [cell.casefold() for cell in cells]
         self.headings = [heading.casefold() for heading in [*headings, *[""] * len(cells)][: len(cells)]]
-        self.label, self.value, *_ = *filter(None, cells), "", ""
+        self.label, self.value, *_ = *sorted(filter(None, cells), key=lambda cell: cell[0].isdigit()), "", ""
         self.dates = {at: parse_date(cell, day_first) for at, cell in enumerate(cells) if is_date(cell)}
-        self.dates |= {at: day for at, cell in enumerate(cells) if (day := date_of_number(cell))}
+        for at, (heading, cell) in enumerate(zip(self.headings, cells, strict=True)):
+            if (day := date_of_number(cell)) and (
+                self.label == cell
+                or suggests(heading, "date")
+                or any(is_start(text) or _HOLIDAY.search(text) for text in (heading, self.label))
+            ):
+                self.dates[at] = day
         self.dates = dict(sorted(self.dates.items()))
         others = {at: cell for at, cell in enumerate(self.cells) if at not in self.dates}
         self.text = " ".join(others.values())
@@ -69,8 +75,9 @@ def read_working_hours(sheets: Sequence[Sheet], day_first: bool | None) -> Worki
     for sheet in sheets:
         headings: list[str] = []
         unused: dict[str, None] = {}
+        order: list[int] = []
         for line, raw in sheet.rows:
-            cells = list(map(tidy, raw))
+            cells = [tidy(raw[at]) if at < len(raw) else "" for at in (*order, *range(len(order), len(raw)))]
             try:
                 if UNCALCULATED in cells:
                     raise InputError(RECALCULATE)
@@ -80,7 +87,8 @@ def read_working_hours(sheets: Sequence[Sheet], day_first: bool | None) -> Worki
                 elif row.numbers or row.dates or _ZONE.match(row.label):
                     found.notes.append(f"{sheet.place}, {sheet.unit} {line} is not used")
                 elif _is_header(row):
-                    headings = cells
+                    order = _starts_first(list(map(tidy, raw)))
+                    headings = [tidy(raw[at]) for at in order]
             except InputError as error:
                 raise LineError(line, str(error), sheet.unit, sheet.place) from None
         found.notes += [f"{sheet.place}: columns not used: {listed(list(unused))}"] if unused else []
@@ -90,6 +98,16 @@ def read_working_hours(sheets: Sequence[Sheet], day_first: bool | None) -> Worki
 
 def is_start(label: str) -> bool:
     return re.fullmatch(_START, " ".join(words(label)).casefold()) is not None
+
+
+def _starts_first(headings: Sequence[str]) -> list[int]:
+    """The order in which to read the columns, so that To before From does not turn a day's shift into a night's."""
+    starts, ends = ([at for at, text in enumerate(headings) if suggests(text, what)] for what in ("start", "end"))
+    order = list(range(len(headings)))
+    for start, end in zip(starts, ends, strict=False):
+        if end < start:
+            order[start], order[end] = end, start
+    return order
 
 
 def _is_header(row: _Row) -> bool:
