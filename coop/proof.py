@@ -27,13 +27,23 @@ class Proof(NamedTuple):
     def speed_text(self) -> str:
         return f"{_count_text(self.nodes)} nodes, {_count_text(self.nodes_per_second)} a second"
 
-    def tree_text(self) -> str:
+    def aim_text(self, best: int | float) -> str:
+        """The share done is left out: it is so hopeful that it can stay at 99 % for hours."""
         if self.share_done == 1:
-            return f"tree for {self.cutoff} finished"
-        text = f"tree for {self.cutoff} about {min(self.share_done, 0.99):.0%} done"
-        if self.time_left is None:
-            return text
-        return f"{text}, {'over a year' if self.time_left > _YEAR else clock_text(self.time_left)} to go"
+            return f"proved that no schedule is below {self.cutoff}"
+        aim = f"prove {best} optimal" if self.cutoff >= best else f"raise the lower bound to {self.cutoff}"
+        if self.time_left is None or self.time_left < 60:
+            return f"next aim: to {aim}"
+        wait = "a year" if self.time_left > _YEAR else clock_text(int(self.time_left))
+        return f"next aim: to {aim}, probably over {wait} away"
+
+
+def bound_fault(bound: float, best_known: float | None, own_record: float | None) -> str:
+    """Why a lower bound cannot be right, if a known schedule is below it."""
+    for what, value in ("a published schedule", best_known), ("coop's own record", own_record):
+        if value is not None and value < bound:
+            return f"the lower bound {bound} is above {what} of {value}, so trust neither it nor a claim of optimality"
+    return ""
 
 
 def _count_text(count: float) -> str:

@@ -1,6 +1,7 @@
 """What a run found. Every value here is in the user's units, and jobs, machines and ranks count from 0."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -8,7 +9,7 @@ from coop.problems import Operation, Order, PermutationShop, Problem
 from coop.problems.flow_variants import factory_sequences
 from coop.problems.problem import FactoryOperation
 from coop.problems.variant_names import variant_words
-from coop.proof import Proof
+from coop.proof import Proof, bound_fault
 from coop.settings import Settings
 from coop.timetable import Value, job_outcomes, labels, operation_records, replanned_at, time_text
 
@@ -54,6 +55,7 @@ class Progress:
     islands: tuple[IslandSummary, ...]
     published_bound: Value | None = None
     proof: Proof | None = None
+    own_record: Value | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -68,6 +70,7 @@ class Result:
         best_known: The best published value, or None. Public instances are recognised by their numbers.
         published_bound: The published lower bound, or None. Like `best_known`, it is for display only, and has no
             effect on the search, `lower_bound` or `optimal`.
+        own_record: The value with which coop has beaten `best_known` before, or None. It too is for display only.
         elapsed: Seconds of search, over all resumes.
         stopped_by: "time", "iterations", "target", "cutoff", "optimal", "finished" (a solver's own rule) or "signal".
             It is "running" for a run that is going on or was killed.
@@ -84,6 +87,7 @@ class Result:
     lower_bound: Value
     best_known: Value | None = None
     published_bound: Value | None = None
+    own_record: Value | None = None
     optimal: bool = False
     elapsed: float = 0.0
     stopped_by: StoppedBy = "time"
@@ -178,18 +182,23 @@ class Result:
         """Returns the lines that `coop solve` prints. Jobs go by their names, or count from 1."""
         problem = self.problem
         about = [f"{problem.jobs} jobs", f"{problem.machines} machines", *variant_words(problem)]
+        fault = bound_fault(self.lower_bound, self.best_known, self.own_record)
         rows = {
             "instance": f"{problem.name or 'unnamed'} ({', '.join(about)})",
-            problem.objective: f"{self.value}{' (optimal)' if self.optimal else ''}",
+            problem.objective: f"{self.value}{' (optimal)' if self.optimal and not fault else ''}",
             "lower bound": f"{self.lower_bound}{self._gap(self.lower_bound)}",
         }
-        if self.best_known is not None:
-            rows["best known"] = self._compared(self.best_known)
+        if fault:
+            rows["WARNING"] = fault
+        if (known := self.best_known) is not None:
+            rows["best known"] = f"{known}{self._gap(known)}"
+            if self.value < known:
+                rows["best known"] += f"; {record_alert('THIS RESULT IS BELOW IT', self.value, self.own_record)}"
         if self.published_bound is not None:  # not a row of its own, whose long label would shift all the others
-            known = rows.get("best known", "none")
-            rows["best known"] = f"{known}, published bound {self._compared(self.published_bound)}"
+            before = rows.get("best known", "none")
+            rows["best known"] = f"{before}, published bound {self._compared(self.published_bound)}"
         if self.proof:
-            rows["proof"] = self.proof.speed_text() + ("" if self.optimal else f"; {self.proof.tree_text()}")
+            rows["proof"] = self.proof.speed_text() + ("" if self.optimal else f"; {self.proof.aim_text(self.value)}")
         rows |= self._dates()
         ending = "not ended" if self.stopped_by == "running" else f"stopped by: {self.stopped_by}"
         ranks = f"{len(self.islands)} rank{'' if len(self.islands) == 1 else 's'}"
@@ -222,9 +231,21 @@ class Result:
         return f"<Result {self.problem.name!r}: {self.problem.objective} {self.value}, stopped by {self.stopped_by}>"
 
 
+def record_alert(words: str, value: Value | Decimal, own_record: Value | None) -> str:
+    """The `words` that announce a value below the best known. They stay in capitals only for a new record."""
+    if own_record is None:
+        return words
+    if value < own_record:
+        return f"{words}, and below coop's own record of {own_record}"
+    standing = "and equal to coop's own record" if value == own_record else f"but coop's own record is {own_record}"
+    return f"{words.lower()}, {standing}"
+
+
 _SPELLING = "\u00a0\u200c\u200d\u202f\u3000"  # spaces and joiners that names in many languages need
 
 
 def printable(text: str) -> str:
     """Text from a user's file, with nothing left in it that a terminal would obey."""
+    if text.isprintable():
+        return text
     return "".join(letter if letter.isprintable() or letter in _SPELLING else repr(letter)[1:-1] for letter in text)

@@ -1,4 +1,4 @@
-"""Brings instances/records.csv and instances/variant-records.csv up to date.
+"""Brings instances/records.csv and instances/variant-records.csv up to date, and the package's table of their values.
 
 Adds every run in the `coop bench` FILES that is below all published makespans, and drops, naming them, the records
 that the published tables have caught up with.
@@ -14,11 +14,13 @@ import click
 from coop.bench.runs_file import BenchRun, read_runs
 from coop.catalogue import taillard
 from coop.catalogue.published import entries
+from coop.catalogue.records import TABLE
 
 RECORDS = Path(__file__).parents[1] / "instances/records.csv"
 COLUMNS = ("instance", "objective", "value", "previous", "sequence", "command")
 VARIANT_COLUMNS = ("instance", "variant", *COLUMNS[1:])
 VARIANTS = {"SDST-PFSP": "setups", "BLOCKING-PFSP": "blocking", "NOWAIT-PFSP": "no-wait", "DPFSP": "factories"}
+_WITH_RECORDS = {"taillard", "vrf", "distributed", *VARIANTS.values()}
 _USUAL = {"ranks=1", "solvers=auto", "migration=on", "memory=256M"}
 
 Key = tuple[str, str]  # An instance, and its variant or "".
@@ -39,6 +41,20 @@ def main(files: tuple[Path, ...], data: Path, path: Path) -> None:
         keyed = ((key_of(entry.name, entry.collection), run) for entry, run in known)
         count = update(path.with_name(f"variant-{path.name}"), VARIANT_COLUMNS, published_variants(data), keyed)
         click.echo(f"{count} records of variants")
+    if path == RECORDS:
+        TABLE.write_text(values_table())
+
+
+def values_table() -> str:
+    """An installed coop lacks the folder of instances, and needs only the values."""
+    files = RECORDS, RECORDS.with_name(f"variant-{RECORDS.name}")
+    values = {(row["instance"], row.get("variant", "")): row["value"] for file in files for row in rows(file)}
+    lines = ["fingerprint,name,value"]
+    for entry in entries().values():
+        key = key_of(entry.name, entry.collection if entry.collection in VARIANTS.values() else "")
+        if entry.objective == "makespan" and key in values and entry.collection in _WITH_RECORDS:
+            lines.append(f"{entry.fingerprint},{entry.name},{values[key]}")
+    return "\n".join(lines) + "\n"
 
 
 def update(path: Path, columns: Sequence[str], published: dict[Key, int], runs: Iterable[tuple[Key, BenchRun]]) -> int:

@@ -81,7 +81,8 @@ def test_the_bound_rises_and_is_shown_everywhere(hunt):
     assert shown["proof"] == result.proof._asdict()
     assert 0 <= shown["proof"]["share_done"] < 1 < shown["proof"]["nodes_per_second"]
     for text in CliRunner().invoke(cli, ["show", str(path)]).output, report_page(result):
-        assert f"tree for {result.proof.cutoff} about" in text
+        assert f"next aim: to raise the lower bound to {result.proof.cutoff}" in text
+        assert "% done" not in text
     lines = coop.plot_convergence(result, Figure().add_subplot()).lines
     assert [*bounds, bounds[-1]] in [list(line.get_ydata()) for line in lines]
 

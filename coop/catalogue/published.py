@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from coop.catalogue import taillard
 from coop.problems import FlowShop, PermutationShop, Problem, Shop
 
@@ -44,7 +46,7 @@ def fingerprint(problem: Problem) -> str:
     if permutation or problem.objective != "makespan":
         arrays += problem.cost_terms
     for array in arrays:
-        digest.update(array.astype("<i8").tobytes())
+        digest.update(np.ascontiguousarray(array, "<i8").data)
     return digest.hexdigest()[:16]
 
 
@@ -63,6 +65,9 @@ def _number(cell: str) -> int | None:
 
 
 def identify(problem: Problem) -> Entry | None:
+    # A large plant takes seconds to hash.
+    if all((entry.jobs, entry.objective) != (problem.jobs, problem.objective) for entry in entries().values()):
+        return None
     return entries().get(fingerprint(problem))
 
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import click
 
 from coop.cli.running import TERMINAL_COLUMNS
-from coop.result import Progress
+from coop.result import Progress, record_alert
 from coop.units import clock_text
 
 _LONGEST_SILENCE = 3600.0
@@ -55,11 +55,13 @@ class BatchLog:
 
 def _line(progress: Progress) -> str:
     parts = [f"{progress.problem.objective} {progress.value}", f"bound {progress.lower_bound}"]
-    for label, reference in ("best known", progress.best_known), ("published bound", progress.published_bound):
-        if reference is not None:
-            parts.append(f"{label} {reference}{' (BELOW IT)' if progress.value < reference else ''}")
+    if (known := progress.best_known) is not None:
+        alert = f" ({record_alert('BELOW IT', progress.value, progress.own_record)})" if progress.value < known else ""
+        parts.append(f"best known {known}{alert}")
+    if (bound := progress.published_bound) is not None:
+        parts.append(f"published bound {bound}{' (BELOW IT)' if progress.value < bound else ''}")
     if progress.proof and progress.proof.share_done < 1:
-        parts.append(f"{progress.proof.speed_text()} ({progress.proof.tree_text()})")
+        parts.append(f"{progress.proof.speed_text()} ({progress.proof.aim_text(progress.value)})")
     if progress.time_left is not None:
         parts.append(f"{clock_text(progress.time_left)} left")
     return f"[{clock_text(int(progress.elapsed))}] {', '.join(parts)}"

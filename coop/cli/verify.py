@@ -22,14 +22,16 @@ def command(instance: tuple[str, ...], solution: Path, value: Decimal | None, no
 
     Exits 0 if it is feasible and any stated value is right, 1 if not, and 2 if a file is not well formed.
     """
-    from coop.catalogue import published
+    from coop.catalogue import published, records
     from coop.checkpoint import is_checkpoint, load
     from coop.formats import read_instance
     from coop.formats.solutions.claims import check_claim, check_value, read_claim
     from coop.formats.solutions.matching import Refuted
     from coop.formats.solutions.stated import Stated
     from coop.formats.text import naming
+    from coop.log import warn
     from coop.replanning.now import now_in_units
+    from coop.result import record_alert
 
     claim = Stated.of(load(solution)) if is_checkpoint(solution) else read_claim(solution)
     if isinstance(claim, Stated):
@@ -55,9 +57,18 @@ def command(instance: tuple[str, ...], solution: Path, value: Decimal | None, no
         except Refuted as fault:
             raise click.ClickException(f"{solution}: {fault}") from None
 
-    for note in checked.notes:
+    for note in *checked.notes, *(claim.unchecked() if isinstance(claim, Stated) else ()):
         click.echo(f"note: {note}", err=True)
+    # What was kept at --now may well rule out the best schedule of the whole shop.
+    if isinstance(claim, Stated) and claim.objective in (None, problem.objective) and claim.now is None:
+        if (stated_bound := claim.bound(checked.value)) > float(checked.value):
+            warn(f"the stated lower bound, {stated_bound}, is above the schedule's own value")
+        elif not is_checkpoint(solution):  # Loading one gives this warning.
+            records.warn_of_false_bound(problem, stated_bound)
     click.echo(f"feasible: {problem.objective} {checked.value.normalize():f}")
-    for label, reference in zip(("best known", "published bound"), published.values(problem), strict=True):
+    known, bound = published.values(problem)
+    references = ("best known", known, records.own_record(problem)), ("published bound", bound, None)
+    for label, reference, record in references:
         if reference is not None:
-            click.echo(f"{label}: {reference}{'; THIS SOLUTION IS BELOW IT' if checked.value < reference else ''}")
+            alert = record_alert("; THIS SOLUTION IS BELOW IT", checked.value, record)
+            click.echo(f"{label}: {reference}{alert if checked.value < reference else ''}")

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from coop.errors import InputError
-from coop.formats.dates import as_datetime, is_date, parse_date
+from coop.formats.dates import as_datetime, date_of_number, is_date, parse_date
 from coop.formats.numerals import NUMBER
 from coop.formats.solutions.feasibility import check_succession
 from coop.formats.solutions.plan import ScheduledOperation, trimmed
@@ -23,7 +23,10 @@ Now = int | float | Decimal | datetime | str
 def now_in_units(now: Now, problem: Problem) -> Decimal:
     """It is negative for a date before the calendar's start."""
     check_can_replan(problem)
-    moment = now if isinstance(now, date) else _parsed(str(now).strip())
+    moment: date | Decimal = now if isinstance(now, date) else _parsed(str(now).strip())
+    # As minutes or hours, 20270323 would be decades.
+    if isinstance(moment, Decimal) and moment > 10**7 and problem.calendar and problem.calendar.unit != "s":
+        moment = date_of_number(str(now).strip()) or moment
     if isinstance(moment, Decimal):
         if moment < 0:
             raise InputError(f"now must not be negative, as {now} is")

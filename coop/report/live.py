@@ -10,7 +10,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Column, Table
 from rich.text import Text
 
-from coop.result import Progress, Value, printable
+from coop.result import Progress, Value, printable, record_alert
 from coop.units import clock_text
 
 _REDRAW_SECONDS = 0.5
@@ -38,8 +38,8 @@ def live_view(console: Console) -> Iterator[Callable[[Progress], None]]:
 
 
 def picture(progress: Progress) -> RenderableType:
-    proof = [Text(progress.proof.speed_text()), Text(progress.proof.tree_text())] if progress.proof else []
-    return Group(_clock(progress), _standing(progress), *proof, Text(), _islands(progress))
+    proof = [progress.proof.speed_text(), progress.proof.aim_text(progress.value)] if progress.proof else []
+    return Group(_clock(progress), _standing(progress), *map(Text, proof), Text(), _islands(progress))
 
 
 def _clock(progress: Progress) -> RenderableType:
@@ -60,7 +60,8 @@ def _standing(progress: Progress) -> Text:
     if known is not None:
         published.append(Text(f"best known {known}{_gap(value, known)}"))
         if value < known:
-            published[0].append("  BELOW THE BEST KNOWN", "bold green")
+            alert = record_alert("BELOW THE BEST KNOWN", value, progress.own_record)
+            published[0].append(f"  {alert}", "bold green" if alert[0].isupper() else "")
     if progress.published_bound is not None:
         published.append(Text(f"published bound {progress.published_bound}"))
     return Text.assemble(text, "\n", Text("   ").join(published)) if published else text

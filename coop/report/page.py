@@ -12,6 +12,7 @@ import numpy as np
 from coop.formats.text import counted
 from coop.problems import KINDS, Problem
 from coop.problems.variant_names import variant_options, variant_words
+from coop.proof import bound_fault
 from coop.report import tables
 from coop.report.chart_data import chart_data
 from coop.report.plots import render
@@ -26,7 +27,7 @@ from coop.report.timeline import (
     Timeline,
     timeline,
 )
-from coop.result import Result, printable
+from coop.result import Result, printable, record_alert
 from coop.timetable import JobOutcome, job_outcomes, replanned_at, time_text
 
 
@@ -78,7 +79,11 @@ def repeat_command(result: Result) -> str:
 
 
 def _figures(result: Result) -> Iterable[tuple[str, object]]:
-    yield result.problem.objective.replace("-", " ") + (", proved optimal" if result.optimal else ""), result.value
+    fault = bound_fault(result.lower_bound, result.best_known, result.own_record)
+    is_proved = result.optimal and not fault
+    yield result.problem.objective.replace("-", " ") + (", proved optimal" if is_proved else ""), result.value
+    if fault:
+        yield fault, "Warning"
     references = {
         "lower bound": result.lower_bound,
         "best known": result.best_known,
@@ -86,7 +91,8 @@ def _figures(result: Result) -> Iterable[tuple[str, object]]:
     }
     for term, reference in references.items():
         if reference is not None and result.value < reference:
-            yield f"{term}: this result is below it", reference
+            record = result.own_record if term == "best known" else None
+            yield f"{term}: {record_alert('this result is below it', result.value, record)}", reference
         elif reference is not None:
             is_telling = 0 < result.value <= 2 * reference  # A larger gap says more of the bound than of the plan.
             yield term + (f", gap {result.value / reference - 1:.2%}" if is_telling else ""), reference
@@ -94,7 +100,7 @@ def _figures(result: Result) -> Iterable[tuple[str, object]]:
         yield "nodes searched", f"{result.proof.nodes:,}"
         yield "nodes a second", f"{result.proof.nodes_per_second:,.0f}"
         if not result.optimal:
-            yield result.proof.tree_text(), f"{result.proof.share_done:.0%}"
+            yield result.proof.aim_text(result.value), result.proof.cutoff
 
 
 def _plan_figures(problem: Problem, outcomes: Sequence[JobOutcome]) -> Iterable[tuple[str, object]]:

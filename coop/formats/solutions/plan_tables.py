@@ -14,8 +14,8 @@ from coop.formats.solutions.plan import Plan, ScheduledOperation, TimeReader, tr
 from coop.formats.solutions.plan_csv import spreadsheet_safe
 from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER
 from coop.formats.tables.headings import role, words
-from coop.formats.tables.table import BLANK, Table
-from coop.formats.tables.workbook import from_workbook, sheets_with_tables
+from coop.formats.tables.table import BLANK, Table, from_rows
+from coop.formats.tables.workbook import from_workbook, sheets_with_tables, workbook_sheets
 from coop.formats.text import quoted, tidy
 from coop.problems import Problem
 from coop.result import printable
@@ -26,11 +26,13 @@ _HEADINGS = {"operation", "factory", "setup", "setup start", "started", "start d
 
 def plan_sheets(content: bytes) -> list[Table]:
     """The sheets that coop writes, or else the workbook's only table."""
-    present = sheets_with_tables(content)
-    chosen = [name for name in (BY_MACHINE, BY_ORDER) if name in present]
-    if not chosen and len(present) > 1:
-        raise InputError(f"this is not a plan: it has tables on {len(present)} sheets, and none is {BY_MACHINE!r}")
-    return [from_workbook(content, name) for name in chosen or [""]]
+    sheets = [sheet for sheet in workbook_sheets(content, "")[0] if sheet.name in (BY_MACHINE, BY_ORDER)]
+    if sheets:
+        sheets.sort(key=lambda sheet: sheet.name != BY_MACHINE)
+        return [from_rows(sheet.rows, sheet.layout, sheet.unit, sheet.place) for sheet in sheets]
+    if (count := len(sheets_with_tables(content))) > 1:
+        raise InputError(f"this is not a plan: it has tables on {count} sheets, and none is {BY_MACHINE!r}")
+    return [from_workbook(content, "")]
 
 
 def plan_of_tables(tables: Sequence[Table], problem: Problem) -> Plan:
@@ -78,12 +80,19 @@ def _labels(table: Table, what: str, names: Sequence[str]) -> list[str]:
     cells = _cells(table, what)
     distinct = set(cells)
     spelt: dict[str, str] = {}
-    spellings = (str, printable, spreadsheet_safe) if table.layout != "CSV" else (spreadsheet_safe, str, printable)
+    spellings = (
+        (spreadsheet_safe, str, printable) if table.layout == "CSV" else (printable, str, spreadsheet_safe, _unescaped)
+    )
     for spell in sorted(spellings, key=lambda spell: -len(distinct.intersection(map(tidy, map(spell, names))))):
         matched = set(spelt.values())
         found = {tidy(spell(name)): name for name in names if name not in matched}
         spelt |= {cell: found[cell] for cell in distinct - spelt.keys() if cell in found}
     return [spelt.get(cell, cell) for cell in cells]
+
+
+def _unescaped(name: str) -> str:
+    """As it is read from a workbook of an earlier version, in which _x0041_ stands for the letter A."""
+    return re.sub("_x(00[0-9A-Fa-f]{2})_", lambda found: chr(int(found[1], 16)), name)
 
 
 def _times(table: Table, what: str, reader: TimeReader) -> list[Decimal | None]:

@@ -8,6 +8,8 @@ from functools import cache
 from itertools import pairwise, starmap
 from typing import NamedTuple
 
+import numpy as np
+
 from coop.formats.solutions.plan import ScheduledOperation
 from coop.problems import Shop
 from coop.result import printable
@@ -39,9 +41,7 @@ class Rules:
         for job, waiting in arrays.precedences.tolist():
             self._awaited_jobs[jobs[waiting]].append(jobs[job])
         self._families = dict(zip(jobs, arrays.family.tolist(), strict=True))
-        self._changeovers = {
-            name: arrays.changeovers[at] for name, at in zip(self._machines, arrays.changeover_table, strict=True)
-        }
+        self._has_changeovers = np.take(arrays.changeovers.any(axis=(1, 2)), arrays.changeover_table).tolist()
         self._downtime: dict[str, list[tuple[Decimal, Decimal]]] = defaultdict(list)
         for machine, start, end in arrays.downtime.tolist():
             self._downtime[self._machines[machine]].append((in_units(start), in_units(end)))
@@ -50,7 +50,7 @@ class Rules:
         return machine in self._machine_numbers
 
     def has_changeovers(self, machine: str) -> bool:
-        return self.has_machine(machine) and bool(self._changeovers[machine].any())
+        return self.has_machine(machine) and self._has_changeovers[self._machine_numbers[machine]]
 
     def machines(self, operation: int) -> list[str]:
         first, end = self._first_modes[operation : operation + 2]
@@ -99,9 +99,10 @@ class Rules:
 
     def setup(self, before: ScheduledOperation | None, row: ScheduledOperation) -> Decimal:
         """With the changeover from the row before it on its machine."""
-        changeover = (
-            self._changeovers[row.machine][self._families[before.job], self._families[row.job]] if before else 0
-        )
+        if before is None or not self.has_changeovers(row.machine):
+            return self.mode(row).setup
+        families = self._families[before.job], self._families[row.job]
+        changeover = self.shop.arrays.changeover(self._machine_numbers[row.machine], *families)
         return self.mode(row).setup + self._in_units(int(changeover))
 
     def setup_kind(self, row: ScheduledOperation) -> Hashable:

@@ -61,6 +61,19 @@ class Stated(msgspec.Struct):
     def of(cls, result: Result) -> "Stated":
         return msgspec.convert(result.as_dict(), cls)
 
+    def unchecked(self) -> list[str]:
+        """A note on what the result claims of all other schedules."""
+        if not (self.optimal or self.lower_bound):
+            return []
+        claim = "that the schedule is optimal" if self.optimal else "a lower bound"
+        return [f"the file states {claim}, which is not checked: verify checks a schedule and its value, but no bound"]
+
+    def bound(self, value: Decimal) -> int | float:
+        """The highest that the result claims, if its schedule has this value."""
+        stated = float(Decimal(self.lower_bound)) if isinstance(self.lower_bound, int | float | Decimal) else 0.0
+        bound = max(stated, float(value) if self.optimal else 0.0)
+        return int(bound) if bound.is_integer() else bound
+
     def variant_options(self) -> VariantOptions:
         """Those that pose the variant that the result is for."""
         variant = self.variant if isinstance(self.variant, dict) else {}
