@@ -7,6 +7,7 @@ from coop.formats.numerals import NUMBER
 from coop.formats.tables.headings import role
 
 _SEPARATORS = ",;\t|"
+_MOST_ABOVE_HEADER = 200  # Lines of text.
 
 
 def family(text: str) -> Literal["json", "minizinc", "table", "research"]:
@@ -15,7 +16,7 @@ def family(text: str) -> Literal["json", "minizinc", "table", "research"]:
         return "json"
     if re.search(r"^[\w :\[\],.]{1,200}=\s*(array\dd\s*\(|\[)[^;]*;", text[:100_000], re.MULTILINE):
         return "minizinc"
-    above, lone_numbers = "", False
+    above, lone_numbers, lines_of_text = "", False, 0
     for line in text[:1_000_000].split("\n"):
         tokens = re.split(r"[\s,;|]+", line.partition("#")[0].strip(" \t,;|"))
         if all(NUMBER.fullmatch(token.strip('"')) for token in tokens):
@@ -24,7 +25,8 @@ def family(text: str) -> Literal["json", "minizinc", "table", "research"]:
             lone_numbers = True  # The number of jobs, or just a year above a table.
         if line.lstrip().startswith("#") or not any(tokens):
             continue
-        if _has_job_heading(line):
+        lines_of_text += 1
+        if lines_of_text <= _MOST_ABOVE_HEADER and _has_job_heading(line):
             return "table"
         above = line
     return "research" if lone_numbers else "table"

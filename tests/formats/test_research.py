@@ -27,6 +27,10 @@ def rows_in(layout, times, due, base=0):
         "due-pairs": [due, *pairs],
         "job-rows-then-due": [*times, due],
         "machine-rows-then-due": [*columns, due],
+        "numbered-job-rows": [[job, *row] for job, row in enumerate(times, base)],
+        "numbered-pairs": [[job, *row] for job, row in enumerate(pairs, base)],
+        "job-lines": [line for job, row in enumerate(times, base) for line in ([job], row)],
+        "job-lines-due": [line for job, row in enumerate(times) for line in ([job + base], [due[job]], row)],
         "matrices": times + [row[::2] for row in pairs],
     }[layout]
 
@@ -41,7 +45,8 @@ def written_shops(draw):
     number = st.integers(0, draw(st.sampled_from([3, 99, 10**12])))
     times = [[draw(number) for _ in range(machines)] for _ in range(jobs)]
     due = [draw(number) for _ in range(jobs)]
-    layout = draw(st.sampled_from([name for name in LAYOUTS if name != "reentrant"]))
+    too_few = ["numbered-job-rows"] * (jobs < 3)  # Two numbers may count up by chance.
+    layout = draw(st.sampled_from([name for name in LAYOUTS if name not in ("reentrant", *too_few)]))
     header = draw(st.sampled_from([[[jobs, machines]], [[jobs], [machines]], [[jobs, machines, 873654221, 90, 80]]]))
     rows = rows_in(layout, times, due, draw(st.integers(0, 1)))
     text = text_of(header + rows, draw(st.sampled_from([" ", "\t", "  "])), draw(st.sampled_from(["\n", "\r\n"])))
@@ -134,6 +139,14 @@ def test_reldue_gives_due_dates_and_weights(file):
         "2 3 1 2 30 20\nTimes\n5 9 4\n8 3 7\nMachines\n3 1 2\n2 3 1\n",
         "2 3\nWhere\n2 0 1\n1 2 0\nProcessing times\n5 9 4\n8 3 7\n",
         "2 3\n# Machines\n2 0 1\n1 2 0\n# Times\n5 9 4\n8 3 7\n",
+        "2 3\n2 0 1\n1 2 0\n5 9 4\n8 3 7\n",
+        "2 3\n5 2 9 0 4 1\n8 1 3 2 7 0\n",
+        "2 5 0 9 1 4\n1 8 2 3 0 7\n",
+        "5 9 4\n8 3 7\n3 1 2\n2 3 1\n",
+        "job id  machine dur  machine dur  machine dur\n------\n1  2 5  0 9  1 4\n2  1 8  2 3  0 7\n",
+        "#Num of jobs: 2\n#Num of machines: 3\n  task 0  task 1  task 2\n0  2 5  0 9  1 4\n1  1 8  2 3  0 7\n",
+        "Jobs: 2\nMachines: 3\nRoutes\n2 0 1\n1 2 0\nTimes\n5 9 4\n8 3 7\n",
+        "# n = 2, m = 3\n2\n3\n2 5 0 9 1 4\n1 8 2 3 0 7\n",
         "2 3\nMachines:\n2 0 1\n1 2 0\nProcessing times:\n5 9 4\n8 3 7\n",
     ],
 )
@@ -226,6 +239,39 @@ def test_rows_that_fit_a_plain_layout_too_are_flexible_only_if_the_file_says_so(
         assert facts(read(path)) == {"1": "1:5", "2": "2:6"}
 
 
+# With odd numbers of operations and times no larger than the machines' numbers, each row is also a list of pairs.
+LIKE_PAIRS = "3 4\n3 2 1 2 2 3 1 3 4 1 4 2\n3 1 2 4 1 1 3 1 4 1\n3 2 3 1 4 2 2 1 2 2 2 1 3 3\n"
+
+
+@pytest.mark.parametrize("problem", [None, "job", "general"])
+def test_a_flexible_job_shop_is_not_taken_for_uneven_pairs(file, problem):
+    shop = read(file(LIKE_PAIRS, "shop.txt"), problem=problem)
+    assert facts(shop) == {"1": "1:2|2:3 3:4 4:2", "2": "2:4 1:3 4:1", "3": "3:1|4:2 1:2|2:2 3:3"}
+    assert read(file(LIKE_PAIRS), format="pairs").size == 18
+    with pytest.raises(InputError, match="line 4: the row ends within operation 3"):
+        read(file(LIKE_PAIRS.removesuffix(" 3 3\n")), problem=problem)
+
+
+def test_rows_that_may_as_well_be_uneven_pairs_are_refused(file):
+    path = file("2 4\n1 2 2 4 3 5\n1 1 2 5\n")
+    with pytest.raises(InputError, match=r"2 ways; pass --format pairs .* or --format fjs"):
+        read(path, problem="job")
+    assert (read(path, format="pairs").size, read(path, format="fjs").size) == (5, 2)
+
+
+@pytest.mark.parametrize("name", ["behnke/behnke1", "kacem/kacem1", "hurink-vdata/car1_vdata"])
+def test_a_public_flexible_job_shop_needs_neither_its_suffix_nor_its_third_number(data, file, name):
+    original = data / "fjsp" / f"{name}.fjs"
+    header, rows = original.read_text().split("\n", 1)
+    assert facts(read(file(f"{header.rsplit(None, 1)[0]}\n{rows}", "shop.txt"))) == facts(read(original))
+
+
+def test_a_flexible_job_shop_may_have_a_row_for_each_operation(file):
+    assert facts(read(file("2\n3\n2 1\n4 0 2\n0 5 0\n0 0 6\n"))) == FLEXIBLE
+    with pytest.raises(InputError, match="line 5: no machine has a time"):
+        read(file("2\n3\n2 1\n4 0 2\n0 0 0\n0 0 6\n"), format="operation-rows")
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
@@ -284,3 +330,81 @@ def test_sections_give_releases_due_dates_and_weights(file, text):
 def test_the_public_shops_with_features_need_no_option(data, name, sizes, feature):
     shop = read(data / name)
     assert ((shop.jobs, shop.machines, shop.size), shop.features) == (sizes, (feature,))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3\n2\n2\n5\t9\t\n8\t3\t\n7\t6\t\n",
+        "3 2\n2\n5 8 7\n9 3 6\n",
+        "3 2\nFactories: 2\n5 9\n8 3\n7 6\n",
+        "jobs = 3, machines = 2, factories = 2\n5 9\n8 3\n7 6\n",
+    ],
+)
+def test_the_factories_may_stand_above_plain_times(file, text):
+    shop = read(file(text))
+    assert (shop.factories, shop.times.tolist()) == (2, [[5, 9], [8, 3], [7, 6]])
+
+
+def test_a_square_distributed_shop_has_a_row_per_job(file):
+    assert read(file("3\n3\n2\n5 9 1\n8 3 2\n7 6 4\n")).times[0].tolist() == [5, 9, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("3\n2\n4711\n5 9\n8 3\n7 6\n", "line 3, '4711', is not used"),
+        ("3\n2\n2\n0\n5 9\n1\n8 3\n2\n7 6\n", "line 3, '2', is not used"),
+        ("3 2 2\n5 9\n8 3\n7 6\n", "third number is not used; for factories, pass --factories 2"),
+    ],
+)
+def test_a_number_that_may_not_count_factories_is_named(file, text, note):
+    reading = read_instance(file(text))
+    assert (reading.problem.factories, reading.problem.times.tolist()) == (1, [[5, 9], [8, 3], [7, 6]])
+    assert note in reading.describe()
+
+
+def test_a_transport_matrix_goes_from_row_to_column(file):
+    for routes in "# Machine sequences\n1 0\n0 1\n# Processing times\n5 9\n8 3", "1 5 0 9\n0 8 1 3":
+        for caption in "# Transport times", "Travel time between machines (min):":
+            shop = read(file(f"2 2\n{routes}\n{caption}\n0 4\n7 0\n"))
+            assert facts(shop) == {"1": "2:5 >7 1:9", "2": "1:8 >4 2:3"}
+
+
+def test_a_comment_is_a_caption_only_above_a_section(file):
+    assert read(file("3 2\n5 9\n8 3\n7 6\n# Release dates\n0 4 2\n# weights\n")).features == ("releases",)
+    assert len(expand([str(file("# Times\n2 3\n5 9 1\n8 3 2\n" * 2))])) == 2
+
+
+@pytest.mark.parametrize("text", ["2 2\n5 9\n8 3\n", "5 9 1\n8 3 2\n"])
+def test_advice_on_bare_times_says_what_problem_it_is_for(file, text):
+    with pytest.raises(InputError, match=r"only for a flow shop: an open shop, .* is not supported"):
+        read(file(text))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("shop", "# An open shop\n3 2\n5 9\n8 3\n7 6\n", "open shop, .* is not supported"),
+        ("openshop-3.txt", "2 2\n5 9\n8 3\n", "open shop, .* is not supported"),
+        ("shop.fjsw", "1 1 1\n1 1 1 1 1 5\n", "with workers is not supported"),
+        ("shop", "2 0 4 1 3\n", "a sequence of jobs"),
+        ("shop", "2 1 1 4 1 2 5\n2 1 2 3 1 1 6\n", "a flexible job shop needs a first line"),
+        ("shop", "2 3\n5 9 1\n8 3 2\nEnergy\n7 6 4\n2 2 9\n", "line 5: these numbers are no whole instance"),
+        ("shop", "2 2\n1 5 0 9\n0 8 1 3\nTransport\n0 4 1\n7 0 1\n1 1 0\n", "line 5: 3 numbers, where a matrix of"),
+        ("shop", "2 2\n1 5 0 9\n0 8 1 3\nTransport\n3 4\n7 2\n", "line 5: .* 0 on the diagonal"),
+    ],
+)
+def test_no_format_is_advised_that_would_solve_another_problem(file, name, text, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        read(file(text, name))
+    assert "--format" not in str(refusal.value)
+
+
+def test_taillards_open_shops_are_known_in_any_layout(data, file):
+    paths = sorted((data / "openshop").iterdir())
+    with_routes = file(paths[0].read_text() + "\n" + (" ".join(map(str, range(10, 0, -1))) + "\n") * 10)
+    for path in *paths, with_routes:
+        with pytest.raises(InputError, match=r"one of Taillard's open shops; .* is not supported$"):
+            read(path)
+    assert "another problem" in read_instance(paths[0], format="job-rows").describe()

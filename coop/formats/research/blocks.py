@@ -9,24 +9,12 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.formats.numerals import NUMBER
+from coop.formats.research.captions import BOUND, MACHINES_FIRST, MATRIX_CAPTION, NAME, label_of, stated_counts
+from coop.formats.research.open_shops import names_open_shop
 from coop.formats.text import LineError, at_line, quoted
 from coop.problems.ticks import Ticks, to_ticks
 
 _DIGITS = re.compile(r"[0-9 \t]+")
-_NAME = re.compile(r"\s*(?:instance|problem name)[\s:]+(\S+)\s*", re.IGNORECASE)
-_LABELS = {
-    "times": "((processing|process|operation) )?(times?|durations?)",
-    "machines": "machines|machines? (orders?|sequences?|routes?|routings?|assignments?|numbers)|routes|routings?"
-    "|sequences?|(order|sequence) of machines|machine",
-    "due": "due ?dates?|deadlines",
-    "reldue": "reldue",
-    "releases": "(release|ready|arrival) ?(dates?|times?)|releases",
-    "weights": "weights?",
-    "setups": "ssd|sdst|(sequence dependent )?(set ?up|changeover)(s| ?times?)",
-}
-_MATRIX_CAPTION = re.compile(r"\W*(m|machine)[ _]?\d+\W*", re.IGNORECASE)
-_BOUND = re.compile(r"(lb|ub|opt|optimum|optimal|best|bks|makespan|cmax|seed)\b[\s:=]*[\d.]+", re.IGNORECASE)
-_MACHINES_FIRST = re.compile(r"\W*(number of )?(machines|m)[\s,;]+(number of )?(jobs|n)\W*", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -45,6 +33,9 @@ class Block:
     rows: list[Row] = field(default_factory=list)
     labels: dict[str, int] = field(default_factory=dict)  # How many rows came before each label.
     remarks: list[Row] = field(default_factory=list)  # Text with numbers, such as a bound.
+    factories: int | None = None
+    is_open_shop: bool = False  # By the file's own words.
+    is_appendix: bool = False  # It has no header, in a file whose first instance has one.
 
     @property
     def sizes(self) -> list[int]:
@@ -58,6 +49,14 @@ class Block:
         return [int(min(size, 1e18)) for size in sizes if size > -1e18] if _whole(sizes[:2]) else []
 
     @property
+    def has_header(self) -> bool:
+        """Or else its first line is just the first row of a matrix."""
+        if not self.sizes or not self.rows:
+            return False
+        width = self.header.width
+        return width == 2 or len(self.rows) == self.sizes[0] or any(row.width != width for row in self.rows)
+
+    @property
     def is_full(self) -> bool:
         """Whether there are enough rows for the instance to end here."""
         if not self.rows or not self.sizes:
@@ -68,58 +67,95 @@ class Block:
         if "reldue" in self.labels:
             return len(self.rows) - self.labels["reldue"] >= jobs
         due_line = self.rows[0].width != self.rows[-1].width
-        return len(self.rows) >= jobs + due_line or (len(self.rows) >= machines and self.rows[-1].width == jobs)
+        return len(self.rows) >= jobs + due_line or (len(self.rows) >= machines > 1 and self.rows[-1].width == jobs)
 
     def ends_before(self, row: Row) -> bool:
         """Whether a row is the header of the next instance, though no text sets it apart."""
         is_labelled = len(self.rows) in self.labels.values()
-        return row.width == self.header.width and self.is_full and row.width != self.rows[-1].width and not is_labelled
+        if row.width != self.header.width or not self.is_full or is_labelled:
+            return False
+        # A job may have its number and its due date on lines of their own.
+        is_within_job = self.rows[0].width == self.rows[-1].width == 1 < self.sizes[1] and not self.labels
+        return row.width != self.rows[-1].width and not is_within_job
+
+
+@dataclass
+class _Preamble:
+    """What the text since the last row of numbers says of those that follow."""
+
+    name: str = ""
+    caption: str = ""
+    label: str | None = None
+    machines_first: bool = False
+    counts: dict[str, int] = field(default_factory=dict)
+    remarks: list[Row] = field(default_factory=list)
+
+    def block(self, first: Row) -> Block:
+        """Lines such as "Jobs: 4" and "Machines: 3" stand for the header, unless one follows all the same."""
+        block = Block(self.name, self.caption, first, self.machines_first, factories=self.counts.get("factories"))
+        if {"jobs", "machines"} <= self.counts.keys():
+            jobs, machines = self.counts["jobs"], self.counts["machines"]
+            is_header = first.text == str(jobs) or sorted(block.sizes[:2]) == sorted([jobs, machines])
+            if not is_header and (first.width != 2 or jobs == 2 or machines <= 2):
+                block.header, block.rows = Row(first.line, f"{jobs} {machines}", 2, False), [first]
+                block.labels = {self.label: 0} if self.label else {}
+        return block
 
 
 def split_blocks(text: str) -> list[Block]:
     blocks: list[Block] = []
     block = None  # The one that is being filled. Prose closes it.
-    name = caption = ""  # Of the next block, as is machines_first.
-    machines_first = commas = False
-    remarks: list[Row] = []
+    above, commas = _Preamble(), False
     for number, line in enumerate(text.split("\n"), 1):
         line, _, comment = line.partition("#")
         if block is None:
             commas = "," in line  # They set numbers apart only under a header that has them too.
         line = (line.replace(",", " ") if commas else line).replace(";", " ").strip()
-        if named := _NAME.fullmatch(line or comment):
-            name = named[1]
+        if named := NAME.fullmatch(line or comment):
+            above.name = named[1]
             block = None if line else block
-        elif _MACHINES_FIRST.fullmatch(line or comment) and (block is None or block.is_full):
-            block, machines_first = None, True
-        elif block and block.sizes and not block.rows and not line and _label(comment) == "machines":
-            block.labels["machines"] = 0
-        elif not line or (block and "setups" in block.labels and _MATRIX_CAPTION.fullmatch(line)):
+        elif MACHINES_FIRST.fullmatch(line or comment) and (block is None or block.is_full):
+            block, above.machines_first = None, True
+        elif (counts := stated_counts(line or comment)) and (block is None or block.is_full or "factories" in counts):
+            if block and counts.keys() == {"factories"}:
+                block.factories = counts["factories"]
+            else:
+                block, above.counts = None, above.counts | counts
+        elif not line:
+            above.label = label_of(comment) or above.label
+        elif block and "setups" in block.labels and MATRIX_CAPTION.fullmatch(line):
             continue
-        elif block and _BOUND.fullmatch(line):
+        elif block and BOUND.fullmatch(line):
             block.remarks.append(Row(number, line, 0, False))
             block = None if block.is_full else block
         elif row := _as_row(number, line, inside=block is not None):
+            # A comment is a caption only with rows under it. "Times" may head the next instance too.
+            if block and block.sizes and above.label and not (above.label == "times" and block.ends_before(row)):
+                block.labels.setdefault(above.label, len(block.rows))
+            above.label = above.label if block is None else None
             if block is None or block.ends_before(row):
-                blocks.append(block := Block(name, caption, row, machines_first))
-                name, caption, machines_first, remarks = "", "", False, []
+                blocks.append(block := above.block(row))
+                above = _Preamble()
             elif block.header.width == row.width == 1 and not block.rows:
                 block.header = Row(block.header.line, f"{block.header.text} {row.text}", 2, False)
             else:
                 block.rows.append(row)
-        elif block and (label := _label(line)):
+        elif block and (label := label_of(line)):
             block.labels[label] = len(block.rows)
         elif block and block.rows and not block.is_full and len(line.split()) == block.rows[-1].width:
             block.rows.append(Row(number, line, block.rows[-1].width, False))  # Words where a row is due.
         elif block is None or block.rows:
-            block, caption = None, line.lower()
-            remarks += [Row(number, line, 0, False)] if re.search(r"\d", line) else []
+            block, above.caption, above.label = None, line.lower(), label_of(line)
+            above.remarks += [Row(number, line, 0, False)] if re.search(r"\d", line) else []
     if len(blocks) > 1 and not (blocks[-1].rows or blocks[-1].caption):  # A last row, and no header after all.
         last = blocks.pop()
         blocks[-1].rows.append(last.header)
     if not blocks:
         raise InputError("the file holds no rows of numbers")
-    blocks[-1].remarks += remarks
+    blocks[-1].remarks += above.remarks
+    is_open_shop = names_open_shop(text[:2000])
+    for block in blocks:
+        block.is_open_shop, block.is_appendix = is_open_shop, blocks[0].has_header and not block.has_header
     return blocks
 
 
@@ -141,11 +177,6 @@ def numbers(rows: Sequence[Row]) -> Ticks:
             with at_line(row.line):
                 to_ticks(row.text.split(), "numbers")
         raise
-
-
-def _label(line: str) -> str | None:
-    text = " ".join(re.sub(r"\(.*\)|[\W_]", " ", line.lower()).split()).removesuffix(" matrix")
-    return next((label for label, pattern in _LABELS.items() if re.fullmatch(pattern, text)), None)
 
 
 def _as_row(number: int, line: str, inside: bool) -> Row | None:

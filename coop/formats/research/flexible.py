@@ -61,11 +61,41 @@ def _pair_places(row: Row, counts: list[int], decimals: int) -> list[range]:
     return places
 
 
+def are_fjs_rows(rows: Sequence[Row]) -> bool:
+    """Whether most rows count their own operations and machines rightly, and too often for that to be chance."""
+    routes, sample = [], rows[:20]
+    for row in sample:
+        with suppress(InputError):
+            counts, decimals = numbers([row])
+            routes.append(_pair_places(row, counts.tolist(), decimals))
+    return 2 * len(routes) >= len(sample) and sum(map(len, routes)) > len(routes) + 1
+
+
+def _operation_rows(rows: Sequence[Row], size: Size) -> ShopData:
+    """A line with each job's number of operations, then a row for each with its time on every machine, or else 0."""
+    steps, decimals = numbers(rows[:1])
+    if decimals or len(steps) != size.jobs or steps.min() < 1 or steps.sum(dtype=float) != len(rows) - 1:
+        raise LineError(rows[0].line, f"expected how many of the rows below belong to each of {size.jobs} jobs")
+    _check_widths(rows[1:], size.machines, "machine")
+    times, decimals = job_rows(rows[1:], size).time
+    operation, machine = times.reshape(-1, size.machines).nonzero()
+    if len(idle := np.setdiff1d(np.arange(len(rows) - 1), operation)):
+        raise LineError(rows[idle[0] + 1].line, "no machine has a time for this operation")
+    lengths = np.bincount(np.repeat(np.arange(size.jobs), steps)[operation])
+    shop = ShopData("", size.machines, lengths, machine, Ticks(times[times > 0], decimals))
+    shop.operation = operation if len(operation) >= len(rows) else None
+    return shop
+
+
+def _check_widths(rows: Sequence[Row], width: int, noun: str) -> None:
+    for row in rows:
+        if row.width != width:
+            raise LineError(row.line, f"{counted(row.width, 'number')} for {counted(width, noun)}")
+
+
 def _hybrid(rows: Sequence[Row], size: Size) -> ShopData:
     """A line with each stage's number of identical machines, then a row of times per job."""
-    for row in rows:
-        if row.width != size.machines:
-            raise LineError(row.line, f"{counted(row.width, 'number')} for {counted(size.machines, 'stage')}")
+    _check_widths(rows, size.machines, "stage")
     if len(rows) != size.jobs + 1:
         raise LineError(rows[-1].line, f"expected a line of machines, then a row for each of {size.jobs} jobs")
     counts, decimals = numbers(rows[:1])
@@ -81,6 +111,7 @@ def _hybrid(rows: Sequence[Row], size: Size) -> ShopData:
 # Unlike the other layouts, these are not told by the lengths of their rows alone.
 FLEXIBLE_LAYOUTS = {
     "fjs": ("a flexible job shop", _fjs),
+    "operation-rows": ("each job's number of operations, then a row per operation", _operation_rows),
     "hybrid": ("each stage's machines, then a row per job", _hybrid),
 }
 
@@ -95,23 +126,30 @@ def read_flexible(block: Block, name: str) -> ShopData:
 
 
 def flexible_readings(block: Block) -> dict[str, ShopData]:
-    """Those that fit. A flow shop with a row too many would fit as hybrid, but for its unlikely numbers of machines."""
     shops = {}
     for name in FLEXIBLE_LAYOUTS:
         with suppress(InputError):
-            shop = read_flexible(block, name)
-            if name == "fjs" or 1 < numbers(block.rows[:1]).counts.max() < len(shop.lengths):
-                shops[name] = shop
+            shops[name] = read_flexible(block, name)
     return shops
 
 
-def is_marked_fjs(block: Block, suffix: str) -> bool:
-    """By the file's name, or by a third number in the header that is the mean number of machines for an operation."""
+def likely_readings(block: Block) -> dict[str, ShopData]:
+    """A flow shop with a row too many would fit as hybrid, but for its unlikely numbers of machines."""
+    shops = flexible_readings(block)
+    if "hybrid" in shops and not 1 < numbers(block.rows[:1]).counts.max() < block.sizes[0]:
+        del shops["hybrid"]
+    return shops
+
+
+def is_fjs(block: Block, suffix: str) -> bool:
+    """By its rows; by the file's name; or by a third number in the header, an operation's mean number of machines."""
+    if block.has_header and are_fjs_rows(block.rows):
+        return True
     tokens = block.header.text.split()
-    if suffix.lower() != ".fjs" and not (len(tokens) == 3 and block.sizes):
+    if suffix != ".fjs" and not (len(tokens) == 3 and block.sizes):
         return False
     shop = flexible_readings(block).get("fjs")
     if shop is None:  # Then it is a damaged one, unless its rows are as even as those of other layouts.
-        return len({row.width for row in block.rows}) > 1 and (suffix.lower() == ".fjs" or "." in tokens[2])
+        return len({row.width for row in block.rows}) > 1 and (suffix == ".fjs" or "." in tokens[2])
     flexibility = 1 if shop.operation is None else len(shop.operation) / (shop.operation[-1] + 1)
-    return suffix.lower() == ".fjs" or ("." in tokens[2] and abs(float(tokens[2]) - flexibility) < 0.1)
+    return suffix == ".fjs" or ("." in tokens[2] and abs(float(tokens[2]) - flexibility) < 0.1)

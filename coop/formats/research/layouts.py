@@ -1,6 +1,7 @@
 """The layouts of research files: the shape that each gives a block's rows, and the shop that it reads from them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from coop.errors import InputError
 from coop.formats.research.blocks import Block, Row, numbers
 from coop.formats.shop_data import ShopData
-from coop.formats.text import LineError, at_line, quoted
-from coop.problems.problem import check_size
+from coop.formats.text import LineError, at_line, counted, counts_up, quoted
+from coop.problems.problem import MAX_JOBS, check_size
 from coop.problems.ticks import Integers, Ticks, from_ticks
 
 
@@ -27,6 +28,8 @@ def read_size(block: Block) -> Size:
         jobs, machines = sizes[:2]
         levels = sizes[2] if len(sizes) == 3 and sizes[2] > 0 else 1
         check_size(jobs, jobs * machines * (levels if "levels" in block.caption else 1))
+        if machines > max(MAX_JOBS, sum(row.width for row in block.rows)):
+            raise InputError(f"the header gives {machines:,} machines, far more than the file has numbers for")
     return Size(jobs, machines, levels)
 
 
@@ -52,7 +55,7 @@ def _reentrant(rows: Sequence[Row], size: Size) -> ShopData:
     return ShopData.in_line("", _times(rows, matrix(rows)), size.levels)
 
 
-def _pairs(rows: Sequence[Row], size: Size) -> ShopData:
+def _pairs(rows: Sequence[Row], size: Size, either_way: bool = True) -> ShopData:
     counts, decimals = numbers(rows)
     lines = np.repeat([row.line for row in rows], [row.width // 2 for row in rows])
     machine, time = counts[::2], counts[1::2]
@@ -61,13 +64,59 @@ def _pairs(rows: Sequence[Row], size: Size) -> ShopData:
     _, lengths = np.unique(lines[real], return_counts=True)
     if len(lengths) < len(rows):
         raise LineError(int(np.setdiff1d(lines, lines[real])[0]), "this job has no operations")
-    return routed(size, lengths, Ticks(machine[real], decimals), Ticks(time[real], decimals), lines[real], lines[real])
+    first, second = Ticks(machine[real], decimals), Ticks(time[real], decimals)
+    return (_routed_either_way if either_way else routed)(size, lengths, first, second, lines[real], lines[real])
 
 
 def _matrices(rows: Sequence[Row], size: Size) -> ShopData:
     time_lines, machine_lines = np.repeat([row.line for row in rows], size.machines).reshape(2, -1)
     time, machine = numbers(rows[: size.jobs]), numbers(rows[size.jobs :])
-    return routed(size, np.full(size.jobs, size.machines), machine, time, machine_lines, time_lines)
+    return _routed_either_way(size, np.full(size.jobs, size.machines), machine, time, machine_lines, time_lines)
+
+
+def _routed_either_way(
+    size: Size, lengths: Integers, machine: Ticks, time: Ticks, machine_lines: Integers, time_lines: Integers
+) -> ShopData:
+    """The machines and the times may have changed places, if only those in the place of the times are routes."""
+    try:
+        return routed(size, lengths, machine, time, machine_lines, time_lines)
+    except InputError:
+        if size.machines < 2 or not are_routes(time, size):
+            raise
+    shop = routed(size, lengths, time, machine, time_lines, machine_lines)
+    shop.layout = f", but the other way round{shop.layout}"
+    return shop
+
+
+def are_routes(numbers: Ticks, size: Size) -> bool:
+    """Whether, taken as machines, they lead every job to each machine once."""
+    if numbers.counts.size != size.jobs * size.machines:
+        return False
+    visits = np.sort(numbers.counts.reshape(size.jobs, -1))
+    return any((visits == (np.arange(size.machines) + first) * 10**numbers.decimals).all() for first in (0, 1))
+
+
+def _numbered(read: Reader) -> Reader:
+    def without_numbers(rows: Sequence[Row], size: Size) -> ShopData:
+        parts = [(row, row.text.split(None, 1)) for row in rows]
+        _check_numbering([row._replace(text=number) for row, (number, _) in parts])
+        return read([row._replace(text=rest, width=row.width - 1) for row, (_, rest) in parts], size)
+
+    return without_numbers
+
+
+def _job_lines(rows: Sequence[Row], size: Size) -> ShopData:
+    """Each job has its number on a line of its own, perhaps its due date on the next, and then its times."""
+    lines = len(rows) // size.jobs
+    _check_numbering(rows[::lines])
+    shop = job_rows(rows[lines - 1 :: lines], size)
+    shop.due_dates = numbers(rows[1::lines]) if lines == 3 else None
+    return shop
+
+
+def _check_numbering(rows: Sequence[Row]) -> None:
+    if not counts_up([row.text for row in rows], least=1):
+        raise LineError(rows[0].line, f"the {counted(len(rows), 'job')} must be numbered in order, from 0 or from 1")
 
 
 def _due_column(read: Reader) -> Reader:
@@ -94,7 +143,12 @@ LAYOUTS = {
     "machine-rows": Layout("a row per machine", lambda n, m, _: [n] * m, _machine_rows),
     "pairs": Layout("machine-time pairs", lambda n, m, _: [2 * m] * n, _pairs),
     "job-rows-due": Layout("a row per job, ending in its due date", lambda n, m, _: [m + 1] * n, _due_column(job_rows)),
-    "pairs-due": Layout("machine-time pairs, then a due date", lambda n, m, _: [2 * m + 1] * n, _due_column(_pairs)),
+    # The other way round, these would be numbered pairs.
+    "pairs-due": Layout(
+        "machine-time pairs, then a due date",
+        lambda n, m, _: [2 * m + 1] * n,
+        _due_column(partial(_pairs, either_way=False)),
+    ),
     "due-job-rows": Layout(
         "a line of due dates, then a row per job", lambda n, m, _: [n] + [m] * n, _due_line(job_rows, first=True)
     ),
@@ -114,9 +168,25 @@ LAYOUTS = {
         lambda n, m, _: [n] * (m + 1),
         _due_line(_machine_rows, first=False),
     ),
+    "numbered-job-rows": Layout(
+        "a row per job, starting with its number", lambda n, m, _: [m + 1] * n, _numbered(job_rows)
+    ),
+    "numbered-pairs": Layout(
+        "a job's number, then machine-time pairs", lambda n, m, _: [2 * m + 1] * n, _numbered(_pairs)
+    ),
+    "job-lines": Layout("two lines per job: its number and its times", lambda n, m, _: [1, m] * n, _job_lines),
+    "job-lines-due": Layout(
+        "three lines per job: its number, due date and times", lambda n, m, _: [1, 1, m] * n, _job_lines
+    ),
     "matrices": Layout("a times matrix, then a machines matrix", lambda n, m, _: [m] * 2 * n, _matrices),
     "reentrant": Layout("a row per job, level by level", lambda n, m, levels: [m * levels] * n, _reentrant),
 }
+
+
+def read_layout(name: str, rows: Sequence[Row], size: Size) -> ShopData:
+    shop = LAYOUTS[name].read(rows, size)
+    shop.layout = LAYOUTS[name].description + shop.layout
+    return shop
 
 
 def matrix(rows: Sequence[Row]) -> Ticks:

@@ -9,42 +9,62 @@ from coop.catalogue import published
 from coop.errors import InputError
 from coop.formats.posing import pose
 from coop.formats.research.blocks import Block, Row, numbers
-from coop.formats.research.factories import split_factories
-from coop.formats.research.flexible import FLEXIBLE_LAYOUTS, flexible_readings, is_marked_fjs, read_flexible
-from coop.formats.research.layouts import LAYOUTS, Size, read_size
+from coop.formats.research.flexible import FLEXIBLE_LAYOUTS, flexible_readings, is_fjs, likely_readings, read_flexible
+from coop.formats.research.header import with_whole_header
+from coop.formats.research.headerless import headerless_readings
+from coop.formats.research.layouts import LAYOUTS, Size, read_layout, read_size
+from coop.formats.research.open_shops import is_published_open_shop, names_open_shop
 from coop.formats.research.sections import Sections, add_sections, split_sections
 from coop.formats.shop_data import ShopData
-from coop.formats.text import LineError, at_line, counted, counts_up, quoted
-from coop.problems.problem import check_size
+from coop.formats.text import LineError, counted, counts_up, quoted
+
+_NO_OPEN_SHOPS = "an open shop, whose jobs visit the machines in any order, is not supported"
 
 
-def read_block(block: Block, kind: str | None, format: str | None, suffix: str = "") -> ShopData:
-    """The file's `suffix` settles only whether rows that fit two layouts are a flexible job shop."""
-    block, statements = split_factories(block)
+def read_block(block: Block, kind: str | None, format: str | None, file_name: str = "") -> ShopData:
+    """The file's name only tells what kind of shop it is, where the numbers cannot."""
+    suffix = "." + file_name.lower().rpartition(".")[2]
     if format is None:
-        format = "fjs" if is_marked_fjs(block, suffix) else None
+        _refuse_unsupported(block, file_name, suffix)
+    block = with_whole_header(block)
+    if format is None and is_fjs(block, suffix):
+        format = "fjs"
     shop = read_flexible(block, format) if format in FLEXIBLE_LAYOUTS else _read_plain(block, kind, format)
-    shop.name, shop.statements = block.name, statements
+    shop.name, shop.statements = block.name, [("factories", block.factories)] if block.factories else []
     shop.notes += [f"line {row.line}, {quoted(row.text)}, is not used" for row in block.remarks[:5]]
     return shop
+
+
+def _refuse_unsupported(block: Block, file_name: str, suffix: str) -> None:
+    if block.is_open_shop or names_open_shop(file_name):
+        raise InputError(f"{_NO_OPEN_SHOPS}; if this is none, take those words out of the file and its name")
+    if suffix == ".fjsw":
+        raise InputError("a flexible job shop with workers is not supported")
+    if block.is_appendix:
+        cause = "these numbers are no whole instance, and have no caption such as 'Due dates' or 'Transport times'"
+        raise LineError(block.header.line, f"{cause}; give them one, or delete them")
 
 
 def _read_plain(block: Block, kind: str | None, format: str | None) -> ShopData:
     try:
         shops = _under_header(block, kind, format)
     except InputError:
-        shops = _without_header(block, format)
-        if not shops and format is None:
-            shops = flexible_readings(block)
+        shops = (likely_readings(block) if format is None else {}) or headerless_readings(block, format)
         if not shops:
             raise
-    if format is None:
-        _refuse_numbering(shops, block)
+    if any(map(is_published_open_shop, shops.values())):
+        if format is None:
+            raise InputError(f"these are the times of one of Taillard's open shops; {_NO_OPEN_SHOPS}")
+        shops[format].notes.append("these are the times of one of Taillard's open shops, which is another problem")
+    if format is not None:
+        return shops[format]
+    _refuse_numbering(shops, block)
     shop = _settle(shops, block)
-    if format is None and shops.keys() == {"job-rows"} and shop.machines > len(shop.lengths):
+    if shops.keys() == {"job-rows"} and shop.machines > len(shop.lengths):
         shop = _with_header_checked(shop, block)
-    if format is None:
-        shop.notes += [f"the numbers also fit {_options([name])}" for name in flexible_readings(block).keys() - shops]
+    if shop.levels == 1 and len(block.sizes) == 3 and block.has_header and 1 < block.sizes[2] < len(shop.lengths):
+        shop.notes.append(f"the header's third number is not used; for factories, pass --factories {block.sizes[2]}")
+    shop.notes += [f"the numbers also fit {_options([name])}" for name in likely_readings(block).keys() - shops]
     return shop
 
 
@@ -55,11 +75,9 @@ def _under_header(block: Block, kind: str | None, format: str | None) -> dict[st
     expected = {name: LAYOUTS[name].widths(*size) for name in names}
     widths = [row.width for row in rows]
     fitting = [name for name in names if expected[name] == widths]
-    if (
-        not fitting
-        and "pairs" in names
-        and _uneven_routes(rows, size, asked=kind in ("job", "general") or format == "pairs")
-    ):
+    is_asked = kind in ("job", "general") or format == "pairs"
+    is_uneven = not fitting and "pairs" in names and _uneven_routes(rows, size, is_asked)
+    if is_uneven:
         fitting = ["pairs"]
     if not fitting:
         numbers(rows)  # A word among the numbers is the likelier cause.
@@ -69,34 +87,15 @@ def _under_header(block: Block, kind: str | None, format: str | None) -> dict[st
     shops, errors = {}, []
     for name in fitting:
         try:
-            shops[name] = _read(name, rows, size)
+            shops[name] = read_layout(name, rows, size)
         except InputError as error:
             errors.append(error)
     if not shops:
         raise errors[0]
     for shop in shops.values():
         add_sections(shop, sections, block)
-    return shops
-
-
-def _without_header(block: Block, format: str | None) -> dict[str, ShopData]:
-    """A bare matrix. Two columns are too like a header over damaged rows."""
-    rows = [block.header, *block.rows]
-    if block.labels or block.header.width < 3 or any(row.width != block.header.width for row in rows):
-        return {}
-    with at_line(block.header.line):
-        check_size(1, len(rows) * block.header.width)
-    names = [name for name in ("job-rows", "machine-rows") if format in (None, name)]
-    shops = {name: _read(name, rows, Size(0, 0, 1)) for name in names}
-    for shop in shops.values():
-        shop.layout += ", with no header"
-    return shops
-
-
-def _read(name: str, rows: Sequence[Row], size: Size) -> ShopData:
-    shop = LAYOUTS[name].read(rows, size)
-    shop.layout = LAYOUTS[name].description + shop.layout
-    return shop
+    # Rows of any length would fit as uneven routes, so that layout has no claim over another.
+    return shops | flexible_readings(block) if is_uneven and format is None else shops
 
 
 def _candidates(block: Block, size: Size, sections: Sections) -> list[str]:
@@ -106,6 +105,8 @@ def _candidates(block: Block, size: Size, sections: Sections) -> list[str]:
     if "machines" in block.labels and (block.labels["machines"] or "times" in block.labels):
         return ["matrices"]
     names = [name for name in LAYOUTS if name != "reentrant" or size.levels > 1]
+    if size.jobs < 3:  # Then any first column may happen to count up.
+        names.remove("numbered-job-rows")
     if "setups" in sections.keys() - block.labels:
         return ["job-rows", "pairs"]
     if sections.keys() & {"reldue", "due"}:
@@ -160,18 +161,25 @@ def _settle(shops: dict[str, ShopData], block: Block) -> ShopData:
             return shops[name]
     if "machine-rows" in shops and "times" in block.labels and "seed" in block.caption:
         return shops["machine-rows"]  # Taillard's own captions.
+    if (block.factories or first.setup_matrices) and shops.keys() == {"job-rows", "machine-rows"}:
+        return shops["job-rows"]  # As Naderi, Ruiz and Roshanaei give them.
     names = [*(shops | flexible_readings(block))]
-    raise LineError(block.header.line, f"these numbers can be read in {len(names)} ways; pass {_options(names)}")
+    cause = f"these numbers can be read in {len(names)} ways; pass {_options(names)}"
+    caveat = f", but only for a flow shop: {_NO_OPEN_SHOPS}" if "job-rows" in names else ""
+    raise LineError(block.header.line, cause + caveat)
 
 
 def _refuse_numbering(shops: dict[str, ShopData], block: Block) -> None:
     """A column or a line that numbers the jobs gives the rows the shape of a layout with due dates."""
-    if not any("due" in name for name in shops) or "due" in block.labels:
+    due = [name for name in shops if "due" in name and name != "job-lines-due"]
+    if not due or "due" in block.labels:
         return
     first_column = [row.text.split(None, 1)[0] for row in block.rows]
     for part, texts in ("column", first_column), ("row", block.rows[0].text.split()):
         if len(texts) == block.sizes[0] and counts_up(texts):
-            cause = f"the first {part} seems to number the jobs; delete it, or else pass {_options(shops)}"
+            numbered = [name for name in shops if name.startswith("numbered")]
+            remedy = f"pass {_options(numbered)}" if numbered else "delete it"
+            cause = f"the first {part} seems to number the jobs; {remedy}, or else pass {_options(due)}"
             raise LineError(block.rows[0].line, cause)
 
 
@@ -180,7 +188,7 @@ def _with_header_checked(shop: ShopData, block: Block) -> ShopData:
     is_settled = block.machines_first or "reldue" in block.labels or shop.setup_matrices
     if is_settled or published.identify(pose(shop).problem):
         return shop
-    turned = _read("machine-rows", block.rows, Size(shop.machines, len(shop.lengths), 1))
+    turned = read_layout("machine-rows", block.rows, Size(shop.machines, len(shop.lengths), 1))
     if known := published.identify(pose(turned).problem):
         turned.layout += f", under a header with the machines first, which makes it {known.name}"
         return turned

@@ -1,4 +1,4 @@
-"""The sections that may stand beside the times in a research file: dates, weights and changeovers."""
+"""The sections that may stand beside the times in a research file: dates, weights, changeovers and transport."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ Sections = dict[str, list[Row]]
 def split_sections(block: Block, size: Size) -> tuple[list[Row], Sections]:
     """The rows of the layout itself, and those of each section."""
     labels, rows = dict(block.labels), block.rows
-    if "setups" not in labels and _ends_in_changeovers(rows, size):
+    if "setups" not in labels and not any(labels.values()) and _ends_in_changeovers(rows, size):
         labels["setups"] = size.jobs
     if labels.keys() - {"times", "machines"} == {"due"} and _has_due_layout(block, size):
         del labels["due"]
@@ -67,6 +67,9 @@ def add_sections(shop: ShopData, sections: Sections, block: Block) -> None:
         elif label == "setups":
             _check_shape(rows, jobs * shop.machines, jobs, "a matrix of setups for each machine")
             _add_changeovers(shop, rows)
+        elif label == "transport":
+            _check_shape(rows, shop.machines, shop.machines, "a matrix of transport times from machine to machine")
+            _add_transport(shop, rows)
         else:
             values = numbers(rows)
             if len(values.counts) != jobs:
@@ -115,6 +118,18 @@ def _add_changeovers(shop: ShopData, rows: Sequence[Row]) -> None:
         shop.notes.append("the diagonals of the setup matrices are not used: a machine's first job has no setup")
     shop.setup_matrices = Ticks(counts, times.decimals)
     shop.layout += ", and a matrix of setups for each machine"
+
+
+def _add_transport(shop: ShopData, rows: Sequence[Row]) -> None:
+    """Row i, column j is the time from machine i to machine j."""
+    times = matrix(rows)
+    refuse_negative(times, np.repeat([row.line for row in rows], shop.machines))
+    if len(shop.lengths) == shop.machines and times.counts.diagonal().any():  # It may as well have a row per job.
+        raise LineError(rows[0].line, "transport times go from machine to machine, with 0 on the diagonal")
+    after = times.counts[shop.machine, np.roll(shop.machine, -1)]
+    after[shop.lengths.cumsum() - 1] = 0
+    shop.transport = Ticks(after, times.decimals)
+    shop.layout += ", and transport times from the row's machine to the column's"
 
 
 def _coarsest(counts: Integers, decimals: int) -> Ticks:

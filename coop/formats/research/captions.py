@@ -1,0 +1,41 @@
+"""What the lines of text in a research file say about the numbers around them."""
+
+import re
+
+NAME = re.compile(r"\s*(?:instance|problem name)[\s:]+(\S+)\s*", re.IGNORECASE)
+MATRIX_CAPTION = re.compile(r"\W*(m|machine)[ _]?\d+\W*", re.IGNORECASE)
+BOUND = re.compile(r"(lb|ub|opt|optimum|optimal|best|bks|makespan|cmax|seed)\b[\s:=]*[\d.]+", re.IGNORECASE)
+MACHINES_FIRST = re.compile(r"\W*(number of )?(machines|m)[\s,;]+(number of )?(jobs|n)\W*", re.IGNORECASE)
+
+_LABELS = {
+    "times": "((processing|process|operation) )?(times?|durations?)",
+    "machines": "machines|machines? (orders?|sequences?|routes?|routings?|assignments?|numbers)|routes|routings?"
+    "|sequences?|(order|sequence) of machines|machine",
+    "due": "due ?dates?|deadlines",
+    "reldue": "reldue",
+    "releases": "(release|ready|arrival) ?(dates?|times?)|releases",
+    "weights": "weights?",
+    "setups": "ssd|sdst|(sequence dependent )?(set ?up|changeover)(s| ?times?)",
+    "transport": "(transport(ation)?|travel(l?ing)?|transfer|move)( times?)?( matrix)?( (between|from) .*)?",
+}
+_COUNT = re.compile(
+    r"(?:(?:n|nb|no|nr|num|number)\.?[ _]?(?:of[ _])?)?(jobs|machines|factories|[nm](?= ?[:=])) ?[:= ] ?([0-9]{1,18})",
+    re.IGNORECASE,
+)
+_LONGEST = 200  # Any longer line is prose.
+
+
+def label_of(line: str) -> str | None:
+    """The matrix or section that a caption such as "Processing times (min):" stands above."""
+    if len(line) > _LONGEST:
+        return None
+    text = " ".join(re.sub(r"\(.*\)|[\W_]", " ", line.lower()).split()).removesuffix(" matrix")
+    return next((label for label, pattern in _LABELS.items() if re.fullmatch(pattern, text)), None)
+
+
+def stated_counts(line: str) -> dict[str, int]:
+    """The jobs, machines or factories in a line that says nothing else, such as "Number of jobs: 4"."""
+    if len(line) > _LONGEST or re.search(r"\w", _COUNT.sub("", line := " ".join(line.split()))):
+        return {}
+    nouns = {"n": "jobs", "m": "machines"}
+    return {nouns.get(noun, noun): int(count) for noun, count in _COUNT.findall(line.lower())}
