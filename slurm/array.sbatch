@@ -21,6 +21,7 @@ stride=1000 # task N takes the instances N, N + stride... in turn, since Slurm l
 # <<< settings
 
 set -u
+export SLURM_EXPORT_ENV=ALL # or srun would inherit an --export=NONE, and keep this environment from the ranks
 retry_seconds=(5 20 60 300) # before each new try of an instance
 
 # Sets json, elapsed and stopped_by. Fails if the checkpoint cannot be read.
@@ -39,10 +40,30 @@ has_ended() {
     [[ -n $stopped_by && $stopped_by != signal && $stopped_by != running ]]
 }
 
+# What a result depends on: the instance, the options, the number of ranks, and what the files among these hold.
+settings() {
+    printf '%s\n' "$instance" "${options[*]}" "${SLURM_NTASKS:-${SLURM_TASKS_PER_NODE:-1}} ranks"
+    local word
+    for word in "$instance" "${instance%:*}" "${options[@]#--*=}"; do
+        [[ ! -f $word ]] || cksum <"$word"
+    done
+}
+
+# Whether the files of this instance, if there are any, come from these settings.
+is_own() {
+    if [[ -s $stem.settings ]]; then
+        [[ $(<"$stem.settings") == "$own_settings" ]]
+    else
+        [[ ! -e $stem.json && ! -e $stem.h5 ]]
+    fi
+}
+
 # Succeeds once the result is written. Ends the task if a signal, such as the warning of the time limit, stops it.
 search() {
-    fault="the folder $results cannot be made" status=1
-    mkdir -p -- "$results" && read_checkpoint || return
+    fault="the folder $results cannot be written" status=1
+    mkdir -p -- "$results" || return
+    [[ -s $stem.settings ]] || printf '%s\n' "$own_settings" >"$stem.settings" || return
+    read_checkpoint || return
     if ! has_ended; then
         # Without --kill-on-bad-exit, a dead rank would hang the others.
         local before=$elapsed ranks=(srun --kill-on-bad-exit=1 --mpi="$mpi" "${coop[@]}")
@@ -80,16 +101,22 @@ for ((number = SLURM_ARRAY_TASK_ID; number <= ${#instances[@]}; number += stride
     instance=${instances[number - 1]}
     name=${instance##*/}
     stem=$results/$number-${name//[^[:alnum:]._-]/_}
-    [[ -e $stem.json ]] && continue
-    has_begun='' elapsed=0 stopped_by=''
+    own_settings=$(settings) has_begun='' elapsed=0 stopped_by=''
     for pause in "${retry_seconds[@]}" ''; do
-        search && break
+        if ! is_own; then
+            echo "Not running $instance: $stem.* come from other or unknown settings (see $stem.settings)." \
+                "Choose another folder for the results, or remove those files." >&2
+            task_status=2
+            break
+        fi
+        { [[ -e $stem.json ]] || search; } && break
         if [[ -n $pause ]]; then
             echo "Trying $instance again in $pause s: $fault." >&2
             sleep "$pause"
         else
             echo "Giving up on $instance: $fault. Once that is mended, submit this script again." >&2
             rm -f -- "$stem.part"
+            [[ -e $stem.h5 || -n $has_begun ]] || rm -f -- "$stem.settings"
             task_status=$((status ? status : 1))
         fi
     done

@@ -19,6 +19,7 @@ checkpoint=hunt.h5
 # <<< settings
 
 set -u
+export SLURM_EXPORT_ENV=ALL # or srun would inherit an --export=NONE, and keep this environment from the ranks
 retry_seconds=(5 20 60)                      # before each new try within one job
 requeue_minutes=(2 15 120 720)               # before the next job, after each failed job in a row
 slurm_seconds=(2 5 10 15 30 60 120 300 600)  # before asking Slurm again

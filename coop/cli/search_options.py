@@ -49,13 +49,24 @@ def together(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
     return decorate
 
 
+def input_file_option(name: str, metavar: str, help: str) -> Callable[[Command], Command]:
+    """click would let a second file replace the first, which would then be ignored without a word."""
+
+    def only(context: click.Context, option: click.Parameter, paths: tuple[str, ...]) -> str | None:
+        if len(set(paths)) > 1:
+            raise click.UsageError(f"{name} takes one file, but was given {' and '.join(paths)}")
+        return paths[0] if paths else None
+
+    return click.option(name, metavar=metavar, help=help, multiple=True, callback=only)
+
+
 output_options = together(
-    click.option("--output", metavar="FILE", help="Write the schedule to a .json, .csv or .xlsx file."),
+    click.option("--output", "-o", metavar="FILE", help="Write the schedule to a .json, .csv or .xlsx file."),
     click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object."),
 )
 solver_options = together(
     click.option("--solvers", metavar="NAMES", help="auto (the default), papers, or names from `coop solvers`: a,b,c."),
-    click.option("--config", metavar="FILE.toml", help="Solver parameters, and the migration protocol."),
+    input_file_option("--config", "FILE.toml", "Solver parameters, and the migration protocol."),
     click.option("--memory", type=_Quantity("size", byte_count), help="What solvers may use, a rank. Default: 256M."),
 )
 search_options = together(

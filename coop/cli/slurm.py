@@ -6,13 +6,14 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
 
 import click
 
 from coop.cli.instance_options import READING, reading_options
-from coop.cli.search_options import COUNT, DURATION, search_options
+from coop.cli.search_options import COUNT, DURATION, input_file_option, search_options
 from coop.errors import InputError
 from coop.log import warn
 from coop.units import clock_text, is_bare_number
@@ -21,6 +22,8 @@ _PACKAGE = Path(__file__).parent.parent
 _SETTINGS = re.compile(r"(?<=# >>> settings\n).*(?=# <<< settings\n)", re.DOTALL)
 _LONGEST_WARNING, _SHORTEST_WARNING = 120, 30
 _MOST_TASKS = 1000  # Slurm's default MaxArraySize is 1001, and a task's number must be below it
+# What Python, MPI and the kernel cache are found by. Under `sbatch --export=NONE` the job would lack them.
+_NEEDED_VARIABLES = ("PYTHONPATH", "LD_LIBRARY_PATH", "MPI4PY_LIBMPI", "I_MPI_PMI_LIBRARY", "COOP_CACHE_DIR")
 
 
 def _duration(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
@@ -47,7 +50,7 @@ def _duration(context: click.Context, option: click.Parameter, text: str | None)
 )
 @search_options
 @click.option("--seed", type=COUNT, metavar="N")
-@click.option("--start", metavar="FILE", help="Begin from a permutation, a result or a checkpoint.")
+@input_file_option("--start", "FILE", "Begin from a permutation, a result or a checkpoint.")
 @click.option("--checkpoint", metavar="FILE.h5", help="For a hunt. Default: the job's name, with .h5.")
 @click.option("--results", metavar="FOLDER", help="For an array, which this asks for even with one instance.")
 @click.option(
@@ -75,7 +78,11 @@ def _duration(context: click.Context, option: click.Parameter, text: str | None)
 @click.option("--mpi", metavar="PLUGIN", help="srun's --mpi. Default: the one that fits the MPI library here.")
 @click.option("-o", "--output", metavar="FILE", help="Default: standard output.")
 def command(instances: tuple[str, ...], output: str | None, **options: Any) -> None:
-    """Writes a Slurm script: for one instance, a hunt that requeues itself; for several, a job array."""
+    """Writes a Slurm script: for one instance, a hunt that requeues itself; for several, a job array.
+
+    An instance is a name, a range such as ta001-ta120, a file or a folder.
+    """
+    from coop.formats.instances import expand
     from coop.formats.output import write_file
     from coop.islands.mpi.library import library, slurm_plugin
 
@@ -83,6 +90,8 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
     checkpoint, results, time_limit = options.pop("checkpoint"), options.pop("results"), options.pop("time_limit")
     mpi, extras = options.pop("mpi") or slurm_plugin(library()[0]), options.pop("extras")
     max_tasks = options.pop("max_tasks")
+    if not (instances := tuple(each for instance in instances for each in expand([instance]))):
+        raise InputError("there are no instances to run")
     is_array = len(instances) > 1 or results is not None
     if all(options[limit] is None for limit in ("time", "target", "cutoff")):
         raise InputError("say when to stop, with --time, --target or --cutoff")
@@ -99,6 +108,7 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
     if is_array:
         stride = max_tasks or _MOST_TASKS
         _warn_of_shared_tasks(len(instances), stride, options["time"], time_limit)
+        _check_results(Path(results or "results"), instances, words)
         directives.append(f"--array=1-{min(len(instances), stride)}")
         variables |= {"instances": instances, "results": results or "results", "stride": str(stride)}
     else:
@@ -133,6 +143,19 @@ def _check_checkpoint(path: str) -> None:
         warn(f"{path} exists, so the job will resume it, with the instance and the options that it holds")
 
 
+def _check_results(folder: Path, instances: Sequence[str], words: Sequence[str]) -> None:
+    """A part of what each task checks: the first two lines of the records that array.sbatch keeps."""
+    for record in folder.glob("*.settings"):
+        number = record.name.partition("-")[0]
+        with suppress(OSError, ValueError, IndexError):
+            instance, options, *_ = os.fsdecode(record.read_bytes()).splitlines()
+            if instance == instances[int(number) - 1] and options != " ".join(words):
+                break
+    else:
+        return
+    raise InputError(f"{folder} holds a run of {instance} with other options ({options}): choose another --results")
+
+
 def _warn_of_shared_tasks(instances: int, tasks: int, time: float | None, time_limit: float) -> None:
     if instances <= tasks:
         return
@@ -162,11 +185,13 @@ def _script(template: str, directives: Iterable[str], variables: dict[str, str |
     lines.append(f"cd {shlex.quote(str(Path.cwd()))} || exit")
     if abi := os.environ.get("MPI4PY_MPIABI"):
         lines.append(f"export MPI4PY_MPIABI={shlex.quote(abi)}")
+    if settings := [f"{name}={os.environ[name]}" for name in _NEEDED_VARIABLES if os.environ.get(name)]:
+        lines.append(f"[[ ${{SLURM_EXPORT_ENV:-ALL}} == ALL* ]] || export {shlex.join(settings)}")
     for name, value in variables.items():
         lines.append(f"{name}={shlex.quote(value) if isinstance(value, str) else f'({shlex.join(value)})'}")
     # The wheel has the scripts inside the package; a checkout has them beside it.
     folder = next(folder for folder in (_PACKAGE / "slurm", _PACKAGE.parent / "slurm") if folder.is_dir())
-    return _SETTINGS.sub(lambda _: "\n".join(lines) + "\n", (folder / f"{template}.sbatch").read_text())
+    return _SETTINGS.sub(lambda _: "\n".join(lines) + "\n", (folder / f"{template}.sbatch").read_text("utf-8"))
 
 
 def _quoted_for_sbatch(directive: str) -> str:

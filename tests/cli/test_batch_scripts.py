@@ -200,3 +200,51 @@ def test_awkward_names_stay_text(cluster):
         job = cluster.run(written(name, "--time=1h", kind).stdout, task=1, srun=[FAILED, ENDED])
         assert (job.calls["srun"][0][-1], job.status) == (name, 0)
     assert not Path("ran").exists()
+
+
+@pytest.mark.parametrize("first", [ENDED, WARNED])
+@pytest.mark.parametrize("change", ["options", "instance", "content", "config", "ranks", "record"])
+def test_an_array_never_takes_the_files_of_other_settings_for_its_own(cluster, monkeypatch, first, change):
+    Path("other").mkdir()
+    for name in "shop.txt", "other/shop.txt":
+        Path(name).write_text("3 2\n1 2\n3 4\n5 6\n")
+    Path("c.toml").write_text("[pool]\nsize = 4\n")
+    options = "--time=1m", "--results=results", "--config=c.toml"
+    script = written("shop.txt", *options).stdout
+    others = {"options": ("shop.txt", *options, "--seed=2"), "instance": ("other/shop.txt", *options)}
+    second = written(*others[change]).stdout if change in others else script
+    cluster.run(script, task=1, srun=first)
+    match change:
+        case "content":
+            Path("shop.txt").write_text("3 2\n1 2\n3 4\n5 7\n")
+        case "config":
+            Path("c.toml").write_text("[pool]\nsize = 5\n")
+        case "ranks":
+            monkeypatch.setenv("SLURM_NTASKS", "16")
+        case "record":
+            Path("results/1-shop.txt.settings").unlink()
+    job = cluster.run(second, task=1, srun=ENDED)
+    assert (job.searches, job.status) == ([], 2)
+    assert "come from other or unknown settings" in job.log
+
+
+def test_other_options_for_the_same_results_are_refused_before_the_queue(task):
+    task(srun=ENDED)
+    assert written("ta001", "ta002", "ta003", "--time=1m").exit_code == 0
+    refused = written("ta001", "ta002", "--time=2m")
+    assert (refused.exit_code, "a run of ta002 with other options (--" in refused.stderr) == (2, True)
+
+
+def test_settings_that_never_ran_do_not_hold_the_folder(task, cluster):
+    assert task(srun=REFUSED).status == 2
+    assert cluster.run(written("ta001", "ta002", "--time=2m").stdout, srun=ENDED).searches == ["solve"]
+
+
+@pytest.mark.parametrize("instances", ["ta001", "ta001-ta002"])
+def test_the_ranks_get_their_environment_under_export_none(cluster, monkeypatch, instances):
+    monkeypatch.setenv("LD_LIBRARY_PATH", "/my mpi")
+    script = written(instances, "--time=1m").stdout
+    monkeypatch.delenv("LD_LIBRARY_PATH")
+    monkeypatch.setenv("SLURM_EXPORT_ENV", "NONE")
+    cluster.run(script, srun=f'echo "$SLURM_EXPORT_ENV $LD_LIBRARY_PATH" >seen; {ENDED}')
+    assert Path("seen").read_text() == "ALL /my mpi\n"

@@ -56,6 +56,12 @@ def test_an_array_stays_within_slurms_default_size(count, tasks, caplog, monkeyp
     assert ("up to 2 in turn. That takes 00:20:00: raise --time-limit" in caplog.text) == (count > tasks)
 
 
+def test_a_range_is_an_array():
+    script = written("ta008-ta010", "ta021", "--time=1m").stdout
+    assert "\ninstances=(ta008 ta009 ta010 ta021)\n" in script
+    assert "#SBATCH --array=1-4\n" in script
+
+
 def test_a_checkpoint_that_the_job_would_resume_is_warned_of(tmp_path, caplog):
     (tmp_path / "old.h5").touch()
     assert written("ta001", "--time=1h", f"--checkpoint={tmp_path / 'old.h5'}").exit_code == 0
@@ -72,6 +78,7 @@ def test_a_checkpoint_that_the_job_would_resume_is_warned_of(tmp_path, caplog):
         "--checkpoint=absent/run.h5",
         "--time-limit=UNLIMITED",
         "--max-tasks=5",
+        "ta003-ta002",
     ],
 )
 def test_mistakes_are_found_before_the_job_is_queued(mistake):
