@@ -174,9 +174,10 @@ def execute(
             if group.rank == 0 and checkpoint is not None:
                 from coop.checkpoint import Writer  # here, so that only one rank loads HDF5
 
-                writer = stack.enter_context(
-                    Writer(checkpoint, resuming=resuming, overwrite=truth(overwrite, "overwrite"))
-                )
+                writer = Writer(checkpoint, resuming=resuming, overwrite=truth(overwrite, "overwrite"))
             if group.rank == 0:
-                run_state = plan()
+                with stop.reading():
+                    if writer:
+                        stack.enter_context(writer)
+                    run_state = plan()
         return run(group, run_state, writer, own, callbacks, stop)

@@ -18,6 +18,7 @@ from coop.formats.text import naming
 from coop.islands.island.solver_specs import specs_for
 from coop.islands.mpi.collectives import joined
 from coop.islands.runtime.coordinator import Callbacks
+from coop.islands.runtime.signals import stop_requests
 from coop.log import announce
 from coop.problems import FlowShop, Problem
 from coop.run_setup import new_run
@@ -36,9 +37,9 @@ class Campaign:
 
     def carry_out(self) -> bool:
         """Returns whether all runs are done; a signal drops the run that it cuts short. All ranks call this."""
-        with joined() as group:
+        with stop_requests() as stop, joined() as group:
             pending, settings = [], ""
-            with group.together():
+            with group.together(), stop.reading():
                 if group.rank == 0:
                     settings = self._settings(group.size)
                     pending = self._pending(settings)

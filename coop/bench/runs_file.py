@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import fcntl
 import io
 import os
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ from coop.formats.solutions.sequences import sequence_text
 from coop.formats.text import LineError, naming
 from coop.problems.variant_names import variant_suffix
 from coop.result import Result, Value, printable
+from coop.system import wait_for_lock
 
 
 class BenchRun(msgspec.Struct, kw_only=True):
@@ -103,7 +103,7 @@ def add_run(path: Path, run: BenchRun) -> None:
 def _locked(path: Path, settings: str) -> Iterator[tuple[BinaryIO, list[BenchRun]]]:
     with naming(path), path.open("a+b") as file:
         with suppress(OSError):  # Some cluster file systems have no locks.
-            fcntl.flock(file, fcntl.LOCK_EX)
+            wait_for_lock(file.fileno())
         file.seek(0)
         content = file.read()
         runs = _parsed(content)
@@ -112,7 +112,8 @@ def _locked(path: Path, settings: str) -> Iterator[tuple[BinaryIO, list[BenchRun
                 "its runs have other settings; choose another --output\n"
                 f"  in the file: {printable(min(others))}\n  asked for:   {settings}"
             )
-        file.truncate(content.rfind(b"\n") + 1)
+        if not content.endswith(b"\n"):
+            file.truncate(content.rfind(b"\n") + 1)
         if b"\n" not in content:
             file.write(_HEADER + b"\n")
         yield file, runs

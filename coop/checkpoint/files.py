@@ -68,7 +68,8 @@ class Files:
     def _note_in(self, path: Path, slot: bytes) -> None:
         with path.open("r+b", buffering=0) as file:
             written = self._ours(path, os.fstat(file.fileno()))
-            os.pwrite(file.fileno(), slot, written.offset + self._slot * len(slot))
+            file.seek(written.offset + self._slot * len(slot))
+            file.write(slot)
             os.fsync(file.fileno())
 
     def _ours(self, path: Path, stat: os.stat_result) -> _Written:

@@ -56,7 +56,7 @@ def write_problem(group: h5py.Group, problem: Problem) -> None:
     if isinstance(problem, Shop):
         arrays = problem.arrays._asdict() | {"started_setups": problem._started_setups}
         calendar = _Calendar(**problem.calendar.as_dict()) if problem.calendar else None
-        entered = [due and due.isoformat() for due in problem._entered_due_dates or ()]
+        entered = [due.isoformat() if due else None for due in problem._entered_due_dates or ()]
         write_json(group, "plant", _Plant(problem.centres, calendar, entered or None))
     elif isinstance(problem, PermutationShop):
         variant = problem.variant
@@ -85,7 +85,7 @@ def read_problem(group: h5py.Group) -> Problem:
         arrays = ShopArrays(*(group[name][()].astype(np.int64) for name in ShopArrays._fields))
         plant = read_json(group, "plant", _Plant)
         calendar = plant.calendar and Calendar(**msgspec.structs.asdict(plant.calendar))
-        entered = plant.entered_due_dates and [_date(text) if text else None for text in plant.entered_due_dates]
+        entered = [_date(text) if text else None for text in plant.entered_due_dates or ()] or None
         setups = group["started_setups"][()].astype(np.int64) if "started_setups" in group else None
         built = Built(arrays, about.decimals, due_dates.counts if due_dates else None, weights, entered, setups)
         return Shop._of(built, objective=about.objective, centres=plant.centres, calendar=calendar, **names)

@@ -70,13 +70,20 @@ class Writer:
             self._note(run_state)
         return spent
 
-    def finish(self, run_state: RunState) -> None:
+    def finish(self, run_state: RunState) -> str | None:
+        """Returns what went wrong, if the run's best is not on disk."""
         self._collect()
         self._note(run_state)  # so that the last best is in the previous file too, or is kept if the disk is full
-        self._collect()
-        self._failing = False  # the last failure is always worth a warning
+        is_noted = self._outcome().error is None
         self._replace(run_state)
-        self._collect(last=True)
+        if error := self._outcome().error:
+            fault = self._cannot_write(error)
+            if not is_noted:
+                return f"{fault}. It does not hold this result"
+            warn(f"{fault}. It holds the best schedule, but the solvers' states in it are older")
+        elif self._failing:
+            announce(f"The checkpoint {self._name} has been written after all.")
+        return None
 
     def _claim(self) -> None:
         try:
@@ -89,7 +96,10 @@ class Writer:
             if self._path.exists() and not (self._resuming or self._overwrite):
                 raise InputError(f"{self._name} exists: `coop resume` goes on with it, and --overwrite starts again")
         except OSError as error:
-            raise InputError(f"cannot write the checkpoint {self._name}: {error.strerror}") from None
+            raise InputError(self._cannot_write(error)) from None
+
+    def _cannot_write(self, error: OSError) -> str:
+        return f"cannot write the checkpoint {self._name}: {error.strerror}"
 
     def _replace(self, run_state: RunState) -> None:
         began = time.monotonic()
@@ -123,16 +133,21 @@ class Writer:
         self._job = self._thread.submit(job)
         wait([self._job], _LENT_SECONDS)
 
-    def _collect(self, last: bool = False) -> float:
+    def _outcome(self) -> _Outcome:
+        """Waits for the write that is under way."""
+        assert self._job is not None
+        outcome, self._job = self._job.result(), None
+        return outcome
+
+    def _collect(self) -> float:
         if self._job is None:
             return 0.0
-        (whole, cpu_seconds, error), self._job = self._job.result(), None
+        whole, cpu_seconds, error = self._outcome()
         self._whole_owed |= error is not None
         if whole and error:
             self._noted = None  # a slot may still take it
             if not self._failing:
-                sequel = "" if last else "; the search goes on, and will try again"
-                warn(f"cannot write the checkpoint {self._name}: {error.strerror}{sequel}")
+                warn(f"{self._cannot_write(error)}; the search goes on, and will try again")
             self._failing = True
         elif whole:
             if self._failing:

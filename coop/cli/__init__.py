@@ -3,18 +3,15 @@
 import atexit
 import gc
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from importlib import import_module
 from typing import NoReturn
 
 import click
 
+from coop.cli.reporting import reporting_once
 from coop.cli.streams import safeguard_streams
-from coop.errors import InputError
 from coop.islands.mpi.blas_threads import import_numpy, limit_blas_threads
-from coop.islands.mpi.detection import current_launch
-from coop.islands.mpi.library import LauncherMismatch
 from coop.islands.runtime.signals import ignore_stop_signals
 
 # The summaries stand here so that `coop --help` imports none of the commands.
@@ -41,11 +38,8 @@ class LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        try:
-            import_numpy()
-        except InputError as error:  # perhaps on this rank alone, so it is not left to rank 0
-            BadInput(str(error)).show()
-            ctx.exit(BadInput.exit_code)
+        ctx.meta["coop.command"] = cmd_name
+        import_numpy()
         return import_module(f"coop.cli.{cmd_name}").command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -61,26 +55,8 @@ class LazyGroup(click.Group):
             super().invoke(ctx)
 
 
-@contextmanager
-def _reporting_once(ctx: click.Context) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, click.ClickException) as error:
-        # All ranks meet the same error. If any but rank 0 gave a status, the launcher might cut its message off.
-        if ctx.invoked_subcommand in (None, "solve", "resume", "doctor", "bench") and _left_to_rank_0(error):
-            ctx.exit(0)
-        raise BadInput(str(error)) if isinstance(error, InputError) else error from None
-
-
-def _left_to_rank_0(error: Exception) -> bool:
-    launch = current_launch()
-    if launch is None or launch.rank == 0:
-        return False
-    return launch.size_is_exact or not isinstance(error, LauncherMismatch)  # rank 0 may not know that there are others
-
-
-class BadInput(click.ClickException):
-    exit_code = 2
+def _reporting_once(ctx: click.Context) -> AbstractContextManager[None]:
+    return reporting_once(lambda: ctx.meta.get("coop.command") in (None, "solve", "resume", "doctor", "bench"))
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from coop.cli.instance_options import READING, reading_options
-from coop.cli.running import STOPPED_WITH_WORK_LEFT, start_ranks
+from coop.cli.reporting import STOPPED_WITH_WORK_LEFT
+from coop.cli.running import start_ranks
 from coop.cli.search_options import COUNT, DURATION, ranks_option, solver_options
 from coop.islands.mpi.detection import current_launch
 from coop.islands.runtime.signals import StopRequest
@@ -63,7 +64,7 @@ def command(
         raise click.UsageError("give --time or --time-factor, not both")
     if time_factor is None and search["time"] is None and search["iterations"] is None:
         raise click.UsageError("give a budget: --time, --time-factor or --iterations")
-    StopRequest().install()  # For good, so that a signal between two runs ends the next.
+    StopRequest(ends_reading=True).install()  # For good, so that a signal between two runs ends the next.
     start_ranks(ranks)
 
     from coop.bench.campaign import Campaign

@@ -12,6 +12,7 @@ from coop.islands.mpi import launcher
 from coop.islands.mpi.detection import current_launch
 from coop.islands.mpi.library import library, srun_advice
 from coop.islands.runtime.cgroups import memory_limits, usable_cores
+from coop.system import FORWARDED_SIGNAL
 
 _EXCHANGE_SECONDS = 60
 
@@ -65,6 +66,9 @@ def _machine() -> Iterator[Finding]:
 
 
 def _mpi() -> Iterator[Finding]:
+    if FORWARDED_SIGNAL is None:
+        yield Finding("MPI library", "not used on Windows, where coop runs on one core")
+        return
     try:
         vendor, version = library()
     except InputError as error:
@@ -113,6 +117,8 @@ def _roll_call() -> None:
     from coop.islands.mpi.collectives import joined
 
     with joined() as group:
+        with group.together():  # where a rank that has failed already says so
+            pass
         hosts = group.broadcast(set(group.gather(platform.node()).values()))
     if group.rank == 0:
         click.echo(f"{group.size} ranks on {len(hosts)} host{'s' if len(hosts) > 1 else ''} exchanged messages")

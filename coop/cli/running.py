@@ -8,7 +8,10 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
+import click
+
 from coop.cli.piped_input import copied_input, reopen_input
+from coop.cli.reporting import STOPPED_WITH_WORK_LEFT
 from coop.cli.streams import print_result
 from coop.errors import InputError
 from coop.islands.mpi.detection import current_launch
@@ -22,7 +25,6 @@ if TYPE_CHECKING:
     from coop.result import Result
     from coop.run_state import RunState
 
-STOPPED_WITH_WORK_LEFT = 75
 # Set for the ranks that --ranks starts, which see only a pipe: the width of the terminal behind it, or 0.
 TERMINAL_COLUMNS = "COOP_TERMINAL_COLUMNS"
 
@@ -31,7 +33,7 @@ def run_search(
     plan: Callable[[], "RunState"], ranks: int | str | None, output: str | None, as_json: bool, **checkpointing: Any
 ) -> None:
     """`plan` is called on rank 0 alone. `checkpointing` is as `execute` takes it."""
-    StopRequest().install()  # for good, so that no signal cuts the imports short, or the printing
+    StopRequest(ends_reading=True).install()  # for good, so that no signal cuts the imports short, or the printing
     start_ranks(ranks)
 
     from coop.api import execute
@@ -40,6 +42,7 @@ def run_search(
     from coop.islands.runtime.coordinator import Callbacks
 
     view = None  # only rank 0 gets one
+    unsaved: list[str] = []
 
     def plan_and_open_view() -> "RunState":
         nonlocal view
@@ -50,10 +53,12 @@ def run_search(
         return run_state
 
     with ExitStack() as stack:
-        callbacks = Callbacks(on_progress=lambda progress: view and view(progress))
+        callbacks = Callbacks(on_progress=lambda progress: view and view(progress), on_unsaved=unsaved.append)
         result = execute(plan_and_open_view, None, callbacks, **checkpointing)
     if view:
         give_out(result, output, as_json)
+        if unsaved:
+            raise click.ClickException(unsaved[0])
         if result.stopped_by == "signal":
             sys.exit(STOPPED_WITH_WORK_LEFT)
 
@@ -99,7 +104,7 @@ def _run_under_launcher(ranks: int | str) -> None:
     count = ranks if isinstance(ranks, int) else usable_cores()
     if count == 1:
         return
-    with stop_requests() as stop:
+    with stop_requests() as stop, ExitStack() as stack:
         try:
             command = [*launch_command(count), sys.executable, *sys.orig_argv[1:]]
         except InputError as error:
@@ -108,5 +113,6 @@ def _run_under_launcher(ranks: int | str) -> None:
             warn(f"{error}. Running on one core.")
             return
         columns = shutil.get_terminal_size().columns if sys.stderr.isatty() else 0
-        with copied_input(sys.argv[1:]) as variables:
-            sys.exit(run_ranks(command, count, variables | {TERMINAL_COLUMNS: str(columns)}, stop))
+        with stop.reading():
+            variables = stack.enter_context(copied_input(sys.argv[1:]))
+        sys.exit(run_ranks(command, count, variables | {TERMINAL_COLUMNS: str(columns)}, stop))

@@ -4,7 +4,7 @@ import click
 
 from coop.cli.instance_options import READING, instance_options
 from coop.cli.running import check_output, run_search
-from coop.cli.search_options import COUNT, DURATION, output_options, ranks_option, search_options
+from coop.cli.search_options import COUNT, DURATION, input_file_option, output_options, ranks_option, search_options
 
 if TYPE_CHECKING:
     from coop.run_state import RunState
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @click.option("--seed", type=COUNT, metavar="N", help="Default: a random one, which the result states.")
 @click.option("--migration", type=click.Choice(["on", "off"]), default="on", help="Whether islands trade solutions.")
 @click.option("--deterministic", is_flag=True, help="Run in lockstep, so that --iterations gives a repeatable result.")
-@click.option("--start", metavar="FILE", help="Begin from a permutation, an earlier plan or a checkpoint.")
+@input_file_option("--start", "FILE", "Begin from a permutation, an earlier plan or a checkpoint.")
 @click.option("--now", metavar="TIME", help="Keep what --start has begun by then, and start nothing else before.")
 @click.option("--checkpoint", metavar="FILE.h5", help="Keep the run in this file, for `coop resume`.")
 @click.option("--overwrite", is_flag=True, help="Replace the checkpoint if it exists.")

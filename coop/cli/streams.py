@@ -24,6 +24,10 @@ def safeguard_streams() -> None:
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)
+    if hasattr(sys.stdout, "reconfigure") and sys.stdout.errors == "strict":  # as in a pipe on Windows, in cp1252
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if sys.platform == "win32" and os.isatty(2):  # only Python's own stream can write all letters to that console
+        return
     log, encoding = io.BufferedWriter(_Log(2, "w", closefd=False)), getattr(sys.stderr, "encoding", None)
     sys.stderr = io.TextIOWrapper(log, encoding, "backslashreplace", line_buffering=True)
 

@@ -1,13 +1,18 @@
 """`coop solve`, `resume`, `show` and `doctor`, as real processes."""
 
+import errno
 import fcntl
 import json
+import os
 import signal
 import time
 
 import pytest
+from click.testing import CliRunner
 
 import coop
+from coop.checkpoint.files import Files
+from coop.cli import cli
 from tests.processes import PYTHON, TOY_COOP, ended, mpirun, run, started, wait_until
 
 SOLVE = [*TOY_COOP, "solve", "ta051", "--solvers", "toy"]
@@ -19,7 +24,7 @@ def searching(path):
 
 
 def test_the_json_keeps_its_contract_and_needs_no_mpi_library(tmp_path):
-    options = ["--iterations", 30, "--seed", 7, "--json", "--output", "out.json", "--ranks", "auto"]
+    options = ["--iterations", 30, "--seed", 7, "--json", "-o", "out.json", "--ranks", "auto"]
     done = run(*SOLVE, *options, cwd=tmp_path, **NO_MPI)
     result = json.loads(done.stdout)
     keys = "instance problem objective jobs machines value lower_bound best_known optimal sequence schedule seed"
@@ -123,3 +128,33 @@ def test_the_doctor_runs_an_exchange_or_says_what_to_mend():
     without = run(*TOY_COOP, "doctor", **NO_MPI)
     assert without.returncode == 1
     assert "pip install mpich" in without.stdout
+
+
+@pytest.mark.parametrize("words", [["solve", "--checkpoint=run.h5"], ["solve", "--ranks=2"], ["bench", "--time=1s"]])
+def test_a_signal_stops_a_run_that_is_reading(tmp_path, words):
+    mpirun(2)
+    os.mkfifo(tmp_path / "shop")
+    with started(*TOY_COOP, *words, "shop", cwd=tmp_path) as process, (tmp_path / "shop").open("w"):
+        process.terminate()
+        done = ended(process)
+    assert (done.returncode, done.stderr.count("while reading"), "Traceback" in done.stderr) == (75, 1, False)
+    assert list(tmp_path.iterdir()) == [tmp_path / "shop"]
+
+
+def test_a_run_whose_checkpoint_was_never_written_gives_its_result_and_fails(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(Files, "replace", full)
+    monkeypatch.chdir(tmp_path)
+    words = "solve ta001 --solvers ig --iterations 1 --checkpoint run.h5 -o out.json --json"
+    done = CliRunner().invoke(cli, words.split())
+    assert (done.exit_code, "No space left on device. It does not hold this result" in done.stderr) == (1, True)
+    assert json.loads(done.stdout) == json.loads((tmp_path / "out.json").read_text())
+
+
+@pytest.mark.parametrize("command", ["solve", "slurm"])
+@pytest.mark.parametrize("option", ["--start", "--config"])
+def test_a_second_input_file_does_not_replace_the_first(command, option):
+    done = CliRunner().invoke(cli, [command, "ta001", "--time=1s", option, "a", option, "b"])
+    assert (done.exit_code, f"{option} takes one file, but was given a and b" in done.stderr) == (2, True)

@@ -1,6 +1,8 @@
 """CPU quotas and memory limits, on imitations of /proc and /sys/fs/cgroup."""
 
 import os
+from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 
@@ -55,7 +57,8 @@ def test_without_cgroups_nothing_is_limited(imitate):
 
 
 @pytest.mark.parametrize(
-    ("layout", "name", "unlimited"), [(V2, "memory.max", "max"), (V1, "memory.limit_in_bytes", 2**63 - 4096)]
+    ("layout", "name", "unlimited"),
+    [(V2, "memory.max", "max"), (V2, "memory.high", "max"), (V1, "memory.limit_in_bytes", 2**63 - 4096)],
 )
 def test_a_run_warns_when_its_memory_does_not_fit(imitate, caplog, layout, name, unlimited):
     cgroups._warn_once.cache_clear()
@@ -66,6 +69,18 @@ def test_a_run_warns_when_its_memory_does_not_fit(imitate, caplog, layout, name,
     coop.solve(SHOP, iterations=1, solvers=Toy, memory="1G")
     assert "cgroup allows 1024M" in caplog.text
     assert "--memory 924M or less" in caplog.text
+    assert ("may be killed" in caplog.text) == (name != "memory.high")
+
+
+@pytest.mark.parametrize(("quota", "crowding"), [("max", 1), (800000, 1), (200000, 4)])
+def test_ranks_on_cores_of_their_own_are_crowded_by_a_shared_quota(imitate, monkeypatch, quota, crowding):
+    imitate(*V2, {"job/cpu.max": f"{quota} 100000"})
+    limits = Counter()
+    for core in range(8):
+        monkeypatch.setattr(os, "sched_getaffinity", lambda _, core=core: {core})
+        limits.update(cgroups.cpu_limits())
+    group = SimpleNamespace(reduce=lambda *_: limits, broadcast=lambda item: item)
+    assert cgroups.ranks_per_core(group) == crowding
 
 
 def test_only_ranks_under_the_same_limit_are_added_up():

@@ -2,11 +2,11 @@
 
 import os
 import signal
-from contextlib import suppress
 from importlib import import_module
 
 from coop.errors import InputError
 from coop.islands.mpi.detection import current_launch
+from coop.system import allowed_cores
 
 _READ_BY_OPENBLAS = "OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_DEFAULT_NUM_THREADS"
 _SET_BY_USER = [name for name in _READ_BY_OPENBLAS if os.environ.get(name)]
@@ -22,11 +22,9 @@ def share_cores_among_ranks() -> None:
     """Under a launcher, gives each rank its share of the node's cores, which a script's own numpy work may need."""
     launch = current_launch()
     if launch and launch.on_this_node > 1:
-        own = shared = os.cpu_count() or 1
-        with suppress(AttributeError, OSError):  # the launcher may have bound each rank to some of its own cores
-            cores = os.sched_getaffinity(0)
-            own, shared = len(cores), len(cores | os.sched_getaffinity(os.getppid()))
-        limit_blas_threads(max(1, min(own, shared // launch.on_this_node)))
+        own = allowed_cores()  # the launcher may have bound each rank to some of its own cores
+        shared = own | allowed_cores(os.getppid())
+        limit_blas_threads(max(1, min(len(own), len(shared) // launch.on_this_node)))
 
 
 def import_numpy() -> None:

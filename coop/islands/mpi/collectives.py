@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from coop.islands.mpi import tree
-from coop.islands.mpi.failure import Failure, earliest
+from coop.islands.mpi.failure import Failure, earliest, place_of
 from coop.islands.mpi.library import world_communicator
 from coop.islands.mpi.transport import Channel, Transport
 
@@ -78,7 +78,7 @@ class RankGroup:
     def fail(self, failure: Failure) -> NoReturn:
         """To be called by all ranks."""
         self.failed_together = True
-        failure.raise_on(self.rank, self._error)
+        failure.raise_on(self.rank, self.size, self._error)
 
 
 @contextmanager
@@ -89,7 +89,7 @@ def joined(comm: "Intracomm | None" = None) -> Iterator[RankGroup]:
         yield group
     except BaseException:
         if group.size > 1 and not group.failed_together:  # the others would wait for ever
-            print(f"Rank {group.rank} failed:\n{traceback.format_exc()}", file=sys.stderr, flush=True)
+            print(f"{traceback.format_exc()}This happened to {place_of(group.rank)}.", file=sys.stderr, flush=True)
             group.transport.abort()
         raise
     finally:

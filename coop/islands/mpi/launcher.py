@@ -9,6 +9,7 @@ from pathlib import Path
 
 from coop.errors import InputError
 from coop.islands.mpi.library import library, srun_advice
+from coop.system import FORWARDED_SIGNAL, user_id
 
 _DEFAULTS = {
     # Open MPI would print a banner for status 75. Version 5 has no --quiet, and each ignores the other's variable.
@@ -41,10 +42,12 @@ def launcher_fits(path: str, vendor: str) -> bool:
 
 def launch_command(ranks: int) -> list[str]:
     """The words that start that many ranks of whatever follows them."""
+    if FORWARDED_SIGNAL is None:
+        raise InputError("coop cannot start ranks on Windows: leave out --ranks, or run it under WSL")
     vendor, _ = library()
     words = [matching_launcher(vendor), "-n", str(ranks)]
     if vendor == "Open MPI":
-        words += ["--oversubscribe", "--bind-to", "none"] + ["--allow-run-as-root"] * (os.getuid() == 0)
+        words += ["--oversubscribe", "--bind-to", "none"] + ["--allow-run-as-root"] * (user_id() == 0)
     return words
 
 

@@ -4,17 +4,23 @@ import os
 import re
 import sys
 import warnings
+from functools import partial
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 from coop.errors import InputError
 from coop.islands.mpi.detection import OPEN_MPI, Launch, current_launch
+from coop.islands.mpi.failure import end_job_without_mpi, if_uncaught, place_of
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
 
-class LauncherMismatch(InputError):
+class CannotJoin(InputError):
+    """This rank cannot reach the others, which may be waiting for it."""
+
+
+class LauncherMismatch(CannotJoin):
     """The launcher started processes that the MPI library cannot join into one job."""
 
 
@@ -23,6 +29,19 @@ def world_communicator() -> "Intracomm | None":
     launch = current_launch()
     if launch is None or launch.is_alone:
         return None
+    try:
+        return _joined_world(launch)
+    except InputError as cause:
+        error = (type(cause) if isinstance(cause, CannotJoin) else CannotJoin)(f"{place_of(launch.rank)}: {cause}")
+    if_uncaught(error, partial(end_job_without_mpi, launch.rank, 1))
+    raise error
+
+
+def has_started() -> bool:
+    return "mpi4py.MPI" in sys.modules and sys.modules["mpi4py.MPI"].Is_initialized()
+
+
+def _joined_world(launch: Launch) -> "Intracomm":
     mpi = _load()
     if not mpi.Is_initialized():
         if _needs_pmix(launch) and _lacks_pmix(mpi.Get_library_version()):  # it would abort, with no remedy

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from coop.islands.mpi.collectives import RankGroup
 from coop.log import warn
+from coop.system import allowed_cores
 
 _PROC = Path("/proc/self")
 _MEGABYTE = 2**20
@@ -23,35 +24,46 @@ class MemoryLimit(NamedTuple):
     bytes: int
     host: str
     cgroup: int  # its inode, since containers have their own names for it
+    kills: bool = True  # otherwise Linux slows the processes down
 
 
-def usable_cores() -> int:
-    """The cores that this process may run on, or fewer if a CPU quota allows fewer."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class CpuLimit(NamedTuple):
+    cores: int
+    host: str
+    scope: int | frozenset[int]  # the cgroup of a quota, or the cores that a process is bound to
+
+
+def cpu_limits() -> list[CpuLimit]:
+    """Every limit that holds for this process. Other processes may share any of them."""
+    limits = [CpuLimit(len(allowed_cores()), platform.node(), allowed_cores())]
     for folder in _cgroups("cpu"):
         for files in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:
             with suppress(OSError, ValueError):  # no quota is "max" in v2, and -1 in v1
                 quota, period = map(int, " ".join((folder / name).read_text() for name in files).split())
                 if quota > 0:
-                    cores = min(cores, math.ceil(quota / period))
-    return cores
+                    limits.append(CpuLimit(math.ceil(quota / period), platform.node(), folder.stat().st_ino))
+    return limits
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, or fewer if a CPU quota allows fewer."""
+    return min(limit.cores for limit in cpu_limits())
 
 
 def ranks_per_core(group: RankGroup) -> float:
     """Where ranks are most crowded. All ranks must call this."""
-    allowed = frozenset(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ())
-    sharing = group.reduce(Counter([(platform.node(), allowed, usable_cores())]), Counter.__add__)
-    return group.broadcast(max(ranks / cores for (_, _, cores), ranks in sharing.items()))
+    sharing = group.reduce(Counter(cpu_limits()), Counter.__add__)
+    return group.broadcast(max(ranks / limit.cores for limit, ranks in sharing.items()))
 
 
 def memory_limits() -> list[MemoryLimit]:
     """Every limit that holds for this process. Other processes may share any of them."""
     limits = []
     for folder in _cgroups("memory"):
-        for name in "memory.max", "memory.limit_in_bytes":
+        for name in "memory.max", "memory.high", "memory.limit_in_bytes":
             with suppress(OSError, ValueError):  # no limit is "max" in v2, and nearly 2^63 in v1
                 if (size := int((folder / name).read_text())) < 2**62:
-                    limits.append(MemoryLimit(size, platform.node(), folder.stat().st_ino))
+                    limits.append(MemoryLimit(size, platform.node(), folder.stat().st_ino, name != "memory.high"))
     return limits
 
 
@@ -72,10 +84,11 @@ def memory_shortage(limits: Iterable[MemoryLimit], memory: int) -> str | None:
     if memory <= room:
         return None
     remedy = f"Use --memory {room // _MEGABYTE}M or less" if room >= _MEGABYTE else "Use fewer ranks"
+    fate = "be killed" if limit.kills else "slow to a crawl"
     return (
         f"{ranks} rank{'s' * (ranks > 1)} on {limit.host} may take {ranks * (memory + _PROCESS_BYTES) // _MEGABYTE}M "
         f"(--memory {memory // _MEGABYTE}M and about {_PROCESS_BYTES // _MEGABYTE}M more, a rank), but the job's "
-        f"cgroup allows {limit.bytes // _MEGABYTE}M, so the run may be killed. {remedy}, or ask for more memory."
+        f"cgroup allows {limit.bytes // _MEGABYTE}M, so the run may {fate}. {remedy}, or ask for more memory."
     )
 
 

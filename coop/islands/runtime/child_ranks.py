@@ -11,6 +11,7 @@ from coop.islands.mpi.launcher import launch_environment
 from coop.islands.runtime.cgroups import usable_cores
 from coop.islands.runtime.signals import SIGNALS, StopRequest
 from coop.log import announce
+from coop.system import FORWARDED_SIGNAL
 
 _PR_SET_PDEATHSIG = 1
 _STARTING_SECONDS = 0.8  # for each rank on a core
@@ -32,10 +33,11 @@ def run_ranks(command: list[str], ranks: int, environment: dict[str, str], stop:
     # A signal would kill ranks that have no handler yet, so `stop` holds it back while they start.
     with suppress(subprocess.TimeoutExpired):
         launcher.wait(_STARTING_SECONDS * math.ceil(ranks / usable_cores()))
+    forwarded = FORWARDED_SIGNAL or signal.SIGTERM
     for number in SIGNALS:
-        signal.signal(number, lambda *_: launcher.send_signal(signal.SIGUSR1))
+        signal.signal(number, lambda *_: launcher.send_signal(forwarded))
     if stop.made:
-        launcher.send_signal(signal.SIGUSR1)
+        launcher.send_signal(forwarded)
     status = launcher.wait()
     if status in (0, 2, 75):
         return status

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from coop.catalogue import published
 from coop.islands.runtime.global_state import GlobalState
+from coop.log import warn
 from coop.result import Progress, Result
 from coop.run_state import IslandSnapshot, IslandStats, RunState
 from coop.solvers.exact.ledger import TreeProgress, joined
@@ -22,13 +23,15 @@ class CheckpointSink(Protocol):
     def update(self, run_state: RunState, *, whole: bool, urgent: bool) -> float:
         """Is called after every slice, and never waits. Returns the CPU seconds spent in the background since."""
 
-    def finish(self, run_state: RunState) -> None: ...
+    def finish(self, run_state: RunState) -> str | None:
+        """Returns what went wrong, if the run's best is not on disk."""
 
 
 @dataclass(frozen=True)
 class Callbacks:
     on_best: Callable[[Result], object] | None = None
     on_progress: Callable[[Progress], object] | None = None
+    on_unsaved: Callable[[str], object] = warn
 
 
 class Status(NamedTuple):
@@ -87,6 +90,10 @@ class Coordinator:
         proof.tree = tree if tree.number else None
         if now > counts[0][0]:
             proof.nodes_per_second = max(0, tree.all_nodes - counts[0][1]) / (now - counts[0][0])
+
+    def finish(self) -> None:
+        if self.sink and (fault := self.sink.finish(self.run_state)):
+            self._callbacks.on_unsaved(fault)
 
     def notify(self, last: bool = False) -> None:
         run_state = self.run_state

@@ -152,8 +152,7 @@ def _search(loop: Loop, outline: RunState) -> Result:
         ):  # perhaps in an island's last slice
             reasons = [halt]
         run_state.stopped_by = "running" if loop.global_state.failure else min(reasons, key=REASONS.index)
-        if coordinator.sink:
-            coordinator.sink.finish(run_state)
+        coordinator.finish()
         if not loop.global_state.failure:
             with group.guard():
                 coordinator.notify(last=True)

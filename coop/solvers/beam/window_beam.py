@@ -162,7 +162,7 @@ class WindowBeam(BeamSolver):
 
     def _width(self, size: int) -> int:
         work = self.status["work"] * self.parameters.effort * self._between(1 / 16, 1)
-        return min(max(_LEAST_WIDTH, self.search.width_for(work, size)), self.search.widest(*self.guides()))
+        return min(max(_LEAST_WIDTH, self.search.width_for(work, size)), self.search.widest(self.guides()[0]))
 
     def _between(self, low: float, high: float) -> float:
         """Uniform in the logarithm."""
