@@ -8,6 +8,7 @@ import numpy as np
 import coop
 from coop.formats.solutions.claims import check_claim
 from coop.formats.solutions.stated import Stated
+from coop.replanning.start import starting_point
 from tests.general_shops import random_order
 
 WEEK = {day: ["08:00-16:00"] for day in ("mon", "tue", "wed", "thu", "fri")}
@@ -19,6 +20,21 @@ def result_of(shop, order):
 
 def random_result(shop, seed):
     return result_of(shop, random_order(shop, random.Random(seed)))
+
+
+def replan(shop, start, now=None):
+    problem, solution = starting_point(shop, start, now)
+    return result_of(problem, problem.first_order() if solution is None else solution.order)
+
+
+def first(shop):
+    return result_of(shop, shop.first_order())
+
+
+def rows_of(result):
+    jobs, machines = result.problem.job_names, result.problem.machine_names
+    rows = result.as_dict()["schedule"]
+    return {(jobs[row["job"] - 1], row["operation"]): row | {"machine": machines[row["machine"] - 1]} for row in rows}
 
 
 def checked_json(document, shop, now=None):

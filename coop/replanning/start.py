@@ -12,7 +12,7 @@ from coop.formats.solutions.rules import Rules
 from coop.formats.solutions.started import mark_started, misfit_notes
 from coop.formats.solutions.stated import Stated
 from coop.formats.text import counted, listed, naming
-from coop.log import announce
+from coop.log import announce, warn
 from coop.problems import KINDS, Order, PermutationShop, Problem, Shop, Solution
 from coop.problems.general.from_plain import as_shop, relaxed_shop
 from coop.replanning.changes import Carried, carried_over
@@ -107,6 +107,9 @@ def _with_started(rules: Rules, carried: Carried, now: Decimal) -> Shop:
     _note(f"keeping {counted(len(started), 'operation')} that started before {rules.when(now)}")
     for note in misfit_notes(rules, started):
         _note(f"keeping {note}")
+    for row in [row for row in started if row.end > now and rules.downtime_during(row.machine, now, row.end)][:5]:
+        advice = "Correct its end in the earlier plan, or delete its row there to plan it afresh"
+        warn(f"{rules.name(row)} is under way, and will run into downtime. {advice}")
     for note in undone:
         _note(f"planning afresh, in full, {note}")
     if running := [row for row in carried.dropped if row.start < now < row.end]:

@@ -13,26 +13,10 @@ from coop import Calendar, InputError, Job, Machine, Shop, Step
 from coop.formats.output import write_result
 from coop.formats.solutions.claims import check_claim, read_claim
 from coop.formats.solutions.matching import Refuted
-from coop.replanning.start import starting_point
 from tests import general_shops
-from tests.plans import WEEK, checked_json, random_result, result_of, without
+from tests.plans import WEEK, checked_json, first, random_result, replan, result_of, rows_of, without
 
 SUFFIXES = [".json", ".csv", ".xlsx"]
-
-
-def replan(shop, start, now=None):
-    problem, solution = starting_point(shop, start, now)
-    return result_of(problem, problem.first_order() if solution is None else solution.order)
-
-
-def first(shop):
-    return result_of(shop, shop.first_order())
-
-
-def rows_of(result):
-    jobs, machines = result.problem.job_names, result.problem.machine_names
-    rows = result.as_dict()["schedule"]
-    return {(jobs[row["job"] - 1], row["operation"]): row | {"machine": machines[row["machine"] - 1]} for row in rows}
 
 
 def queue(result):
