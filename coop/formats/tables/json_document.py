@@ -7,7 +7,10 @@ from typing import Any
 from coop.errors import InputError
 from coop.formats.statements import names_rule
 from coop.formats.tables.headings import OF_JOBS, role, suggests, words
+from coop.formats.tables.json_instances import chosen_instance
+from coop.formats.tables.json_pairs import TIME_FIRST
 from coop.formats.tables.json_plant import calendar_rows, downtime_tables, record_tables
+from coop.formats.tables.json_precedences import linked
 from coop.formats.tables.json_records import EXPECTED, Record, operations, record_table
 from coop.formats.tables.json_statements import split_statements
 from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
@@ -16,8 +19,9 @@ from coop.formats.tables.table import Table
 from coop.formats.text import counts_up, listed, natural_key, quoted
 
 
-def json_contents(document: Any, layout: str = "JSON") -> Contents:
-    document, statements = split_statements(_unwrapped(document))
+def json_contents(document: Any, layout: str = "JSON", choice: str = "") -> Contents:
+    """`choice` picks one of several instances."""
+    document, statements = split_statements(_unwrapped(chosen_instance(document, choice)))
     is_routes = not isinstance(document, dict) or (
         not any(map(subject, document)) and len(document) > 1 and operations(document)
     )
@@ -65,6 +69,13 @@ class _Reader:
             for key, value in parts.items()
             if _may_hold_routes(key, value)
         }
+        self.precedence_keys: list[str] = []  # Those that are part of the routes.
+        for key, steps in self.routes.items():
+            if _has_routes(steps) and (found := linked(steps, parts)):
+                self.routes[key], self.precedence_keys = found.records, found.keys
+                self.notes += found.notes
+            if _has_routes(steps) and TIME_FIRST[0] in steps[0]:
+                self.notes.append("each pair is read as [time, machine], since its second values are like machines")
         self.matrices = {key: value for key, value in parts.items() if _is_matrix(key, value)}
         self.matrices |= _partner(self.matrices, parts)
         self.job_count = next(
@@ -80,11 +91,20 @@ class _Reader:
         self.columns = [] if records or {"machines", "routes"} & set(map(subject, self.matrices)) else self.machines
 
     def is_accounted_for(self, key: str, value: Any) -> bool:
-        return value is self.jobs or value is self.columns or (suggests(key, "job count") and value == len(self.jobs))
+        if value is self.jobs or value is self.columns or key in self.precedence_keys:
+            return True
+        is_machine_count = suggests(key, "count") or key.lower() in ("m", "machines")
+        return (suggests(key, "job count") and value == len(self.jobs)) or (
+            is_machine_count and value == self._machine_count()
+        )
+
+    def _machine_count(self) -> int:
+        matrix = next(iter(self.matrices.values()), None)
+        return len(self.machines) or max((len(row) for _, row in items_of(matrix and self._by_job(matrix))), default=0)
 
     def tables(self, key: str, value: Any, place: str) -> Iterator[Table]:
         about = subject(key)
-        if is_scalar(value) or not value:
+        if is_scalar(value) or not value or key in self.precedence_keys:
             return
         if _has_routes(self.routes.get(key, [])):
             yield record_table(self.routes[key], "routes", place)

@@ -1,21 +1,24 @@
 """Tables from JSON records: one for each operation, or one for each job with its operations inside."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import Any
 
 from coop.errors import InputError
-from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.headings import are_numbered, role, suggests
+from coop.formats.tables.json_pairs import Pair, are_pairs, is_pair, settle_order
 from coop.formats.tables.json_values import as_cells, is_scalar
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import Table
-from coop.formats.text import LineError
+from coop.formats.text import LineError, natural_key
 
 Record = dict[str, Any]
 
 EXPECTED = 'expected one list of records such as {"job": 1, "machine": 1, "time": 5}'
+STEP_NAME = re.compile(r"(o|op|operation|step|task)[ _-]?\d[\d_]*", re.IGNORECASE)
 
 
 def parse_json(text: str) -> Any:
@@ -31,16 +34,6 @@ def parse_json(text: str) -> Any:
         raise LineError(error.lineno, f"not valid JSON: {error.msg} at column {error.colno}") from None
     except (ValueError, ArithmeticError, RecursionError):
         raise InputError("the JSON is nested too deeply, or has a number that is too long") from None
-
-
-def from_json(text: str) -> Table:
-    """The one table of operations."""
-    document = parse_json(text)
-    values = document.values() if isinstance(document, dict) else [document]
-    found = [records for value in values if (records := operations(value))]
-    if len(found) != 1:
-        raise InputError(EXPECTED)
-    return record_table(found[0])
 
 
 def record_table(records: Sequence[Record], name: str = "", place: str = "") -> Table:
@@ -60,11 +53,12 @@ def operations(value: Any, noun: str = "job") -> list[Record]:
     `noun` is what the keys of an object name.
     """
     if isinstance(value, list) and value and _is_operation(value[0]) and not _route(value[0])[1]:
-        return list(_with_choices(value))
+        return _with_choices(value)
     jobs = value.items() if isinstance(value, dict) else enumerate(value, 1) if isinstance(value, list) else ()
     routes = [(name, job, *_route(job)) for name, job in jobs]
     if not routes or not routes[0][3] or not _is_operation(routes[0][3][0]):
         return []
+    settle_order([route for *_, route in routes], are_alternatives=False)
     steps = []
     for number, (name, job, keys, route) in enumerate(routes, 1):
         if not route:
@@ -73,7 +67,7 @@ def operations(value: Any, noun: str = "job") -> list[Record]:
         for step in route:
             own = {key: part for key, part in step.items() if role(key) != "job"} if isinstance(step, dict) else None
             steps.append(step if own is None else shared | own)
-    return list(_with_choices(steps))
+    return _with_choices(steps)
 
 
 def _is_operation(record: Any) -> bool:
@@ -85,6 +79,10 @@ def _is_operation(record: Any) -> bool:
 def _route(job: Any) -> tuple[list[str], list[Any]]:
     """The keys that hold a job's route, and its steps."""
     fields: Mapping[str, Any] = job if isinstance(job, dict) else {"": job}
+    if fields and all(
+        (key.isdecimal() or STEP_NAME.fullmatch(key)) and not is_scalar(part) for key, part in fields.items()
+    ):
+        return list(fields), _route([fields[key] for key in sorted(fields, key=natural_key)])[1]
     lists = {key: part for key, part in fields.items() if isinstance(part, list) and part}
     # A job may list other things too, such as its materials or its time windows.
     for key in sorted(lists, key=lambda key: subject(key) != "routes"):
@@ -93,11 +91,12 @@ def _route(job: Any) -> tuple[list[str], list[Any]]:
             continue
         if _is_operation(part[0]) and (not _names_options(key) or not any(suggests(name, "step") for name in fields)):
             return [key], part
-        are_pairs = all(isinstance(step, list) and len(step) == 2 and all(map(is_scalar, step)) for step in part)
-        if are_pairs and not _names_options(key):
-            return [key], [{"machine": machine, "time": time} for machine, time in part]
+        if are_pairs(part) and not _names_options(key):
+            return [key], list(map(Pair, part))
         if all(isinstance(step, list) and step and isinstance(step[0], dict) for step in part):
             return [key], [{"options": step} for step in part]
+        if not _names_options(key) and all(is_pair(step) or _are_options(step) for step in part):
+            return [key], [{"options": [step] if is_pair(step) else step} for step in part]
     lists = {key: part for key, part in lists.items() if all(map(is_scalar, part))}
     times = next((key for key in lists if suggests(key, "time")), None)
     machines = next((key for key in lists if key in ("route", "routing") or suggests(key, "machine")), None)
@@ -108,6 +107,12 @@ def _route(job: Any) -> tuple[list[str], list[Any]]:
     if len(on) != len(lists[times]):
         raise InputError(f"a job's {machines!r} and {times!r} differ in length")
     return [times, machines or ""], [{"machine": at, times: time} for at, time in zip(on, lists[times], strict=True)]
+
+
+def _are_options(value: Any) -> bool:
+    """Such as [[1, 3], [2, 5]] or {"M1": 3, "M2": 5}."""
+    is_by_machine = isinstance(value, dict) and value and are_numbered("m|machine|", value)
+    return all(map(is_scalar, value.values())) if is_by_machine else are_pairs(value)
 
 
 def _of_job(fields: Record, route_keys: Sequence[str], name: Any, noun: str) -> Record:
@@ -137,22 +142,26 @@ def _options_key(step: Record) -> str | None:
     return None
 
 
-def _with_choices(steps: Sequence[Any]) -> Iterator[Any]:
+def _with_choices(steps: Sequence[Any]) -> list[Any]:
     """A step with alternatives becomes one record, whose lists of machines and times are read like a cell's."""
-    for number, step in enumerate(steps, 1):
-        if not isinstance(step, dict) or (key := _options_key(step)) is None:
-            yield step
-            continue
-        options = list(step[key].items()) if isinstance(step[key], dict) else step[key]
-        options = [
-            dict(zip(("machine", "time"), each, strict=False))
-            if isinstance(each, list | tuple) and len(each) == 2
-            else each
-            for each in options
-        ]
-        if not all(isinstance(option, dict) for option in options):
-            raise LineError(number, "each alternative needs a machine and a time", "record")
+    keys = {
+        at: key for at, step in enumerate(steps) if isinstance(step, dict) and (key := _options_key(step)) is not None
+    }
+    choices = {at: _options(steps[at][key], at + 1) for at, key in keys.items()}
+    settle_order(list(choices.values()), are_alternatives=True)
+    records = list(steps)
+    for at, options in choices.items():
         lists = {name: [option.get(name) for option in options] for name in dict.fromkeys(chain(*options))}
         if not any(suggests(name, "machine") for name in lists):
             lists = {"machine" if role(name) == "identity" else name: part for name, part in lists.items()}
-        yield {name: part for name, part in step.items() if name != key} | lists
+        records[at] = {name: part for name, part in steps[at].items() if name != keys[at]} | lists
+    return records
+
+
+def _options(value: Any, number: int) -> list[Record]:
+    if isinstance(value, dict):
+        return [{"machine": machine, "time": time} for machine, time in value.items()]
+    options = [Pair(each) if is_pair(each) else each for each in value]
+    if not all(isinstance(option, dict) for option in options):
+        raise LineError(number, "each alternative needs a machine and a time", "record")
+    return options
