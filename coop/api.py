@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+from coop.catalogue.records import warn_of_false_bound
 from coop.config import Config
 from coop.islands.mpi.collectives import joined
 from coop.islands.runtime.coordinator import Callbacks
@@ -180,4 +181,7 @@ def execute(
                     if writer:
                         stack.enter_context(writer)
                     run_state = plan()
-        return run(group, run_state, writer, own, callbacks, stop)
+        result = run(group, run_state, writer, own, callbacks, stop)
+        if group.rank == 0:
+            warn_of_false_bound(result.problem, result.lower_bound)
+        return result

@@ -144,7 +144,9 @@ class RunState:
         time_left = round(nodes_left / speed, 3) if speed else None if nodes_left else 0.0
         return Proof(self.problem.in_units(cutoff), tree.all_nodes, round(speed), share_done, time_left)
 
-    def result(self, best_known: Value | None, published_bound: Value | None = None) -> Result:
+    def result(
+        self, best_known: Value | None, published_bound: Value | None = None, own_record: Value | None = None
+    ) -> Result:
         problem = self.problem
         all_stats = [snapshot.stats for _, snapshot in sorted(self.snapshots.items())]
         return Result(
@@ -153,6 +155,7 @@ class RunState:
             lower_bound=problem.in_units(self.bound),
             best_known=best_known,
             published_bound=published_bound,
+            own_record=own_record,
             optimal=self.best.value <= self.bound,
             elapsed=self.elapsed,
             stopped_by=self.stopped_by,

@@ -10,7 +10,7 @@ import msgspec
 
 from coop.api import execute
 from coop.bench.runs_file import BenchRun, add_run, is_runs_file, open_runs_file
-from coop.catalogue import published
+from coop.catalogue import published, records
 from coop.errors import InputError
 from coop.formats import read_instance
 from coop.formats.instances import expand
@@ -21,6 +21,7 @@ from coop.islands.runtime.coordinator import Callbacks
 from coop.islands.runtime.signals import stop_requests
 from coop.log import announce
 from coop.problems import FlowShop, Problem
+from coop.result import record_alert
 from coop.run_setup import new_run
 from coop.run_state import RunState
 
@@ -116,6 +117,7 @@ class Campaign:
 
 
 def _told(run: BenchRun) -> str:
-    below = ", BELOW THE BEST KNOWN" if run.deviation and run.deviation < 0 else ""
+    alert = record_alert(", BELOW THE BEST KNOWN", run.value, records.own_records().get(run.fingerprint))
+    below = alert if run.deviation and run.deviation < 0 else ""
     deviation = "" if run.deviation is None else f" ({run.deviation:+.3f}%{below})"
     return f"{run.instance}, seed {run.seed}: {run.value}{deviation} in {run.elapsed:.1f} s"

@@ -2,26 +2,30 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
 import h5py
 import msgspec
-import numpy as np
+from msgspec import Meta
 
-from coop.checkpoint.datasets import read_json, write_array, write_json
+from coop.checkpoint.datasets import read_integers, read_json, require, write_array, write_json
+from coop.checkpoint.shop_check import check_shop
 from coop.problems import Calendar, FlowShop, JobShop, Objective, PermutationShop, Problem, ReentrantShop, Shop
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.general.building import Built
-from coop.problems.ticks import Ticks
+from coop.problems.problem import MAX_OPERATIONS
+from coop.problems.ticks import MAX_DECIMALS, Ticks
+
+_Decimals = Annotated[int, Meta(ge=0, le=MAX_DECIMALS)]
 
 
 class _About(msgspec.Struct):
     kind: str
     objective: Objective
     name: str
-    machines: int
-    decimals: int
-    weight_decimals: int
+    machines: Annotated[int, Meta(ge=1, le=MAX_OPERATIONS)]
+    decimals: _Decimals
+    weight_decimals: _Decimals
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
 
@@ -74,7 +78,8 @@ def read_problem(group: h5py.Group) -> Problem:
     about = read_json(group, "about", _About)
     names: dict[str, Any] = {"name": about.name, "job_names": about.job_names, "machine_names": about.machine_names}
     if about.kind == "job":
-        jobs, machines, times = (group[name][()].tolist() for name in ("job", "machine", "time"))
+        jobs, machines, times = (read_integers(group, name).tolist() for name in ("job", "machine", "time"))
+        require(jobs == sorted(jobs), "the order of the operations")
         routes: dict[int, list[tuple[int, Any]]] = {}
         for job, machine, time in zip(jobs, machines, times, strict=True):
             routes.setdefault(job, []).append((machine, Decimal(time).scaleb(-about.decimals)))
@@ -82,17 +87,18 @@ def read_problem(group: h5py.Group) -> Problem:
 
     due_dates, weights = _ticks(group, "due_dates", about.decimals), _ticks(group, "weights", about.weight_decimals)
     if about.kind == "general":
-        arrays = ShopArrays(*(group[name][()].astype(np.int64) for name in ShopArrays._fields))
+        arrays = ShopArrays(*(read_integers(group, name) for name in ShopArrays._fields))
         plant = read_json(group, "plant", _Plant)
         calendar = plant.calendar and Calendar(**msgspec.structs.asdict(plant.calendar))
         entered = [_date(text) if text else None for text in plant.entered_due_dates or ()] or None
-        setups = group["started_setups"][()].astype(np.int64) if "started_setups" in group else None
+        setups = read_integers(group, "started_setups") if "started_setups" in group else None
         built = Built(arrays, about.decimals, due_dates.counts if due_dates else None, weights, entered, setups)
+        check_shop(built, len(plant.centres))
         return Shop._of(built, objective=about.objective, centres=plant.centres, calendar=calendar, **names)
 
     variant = read_json(group, "variant", _Variant) if "variant" in group else _Variant()
     return {"flow": FlowShop, "reentrant": ReentrantShop}[about.kind](
-        Ticks(group["times"][()].astype(np.int64), about.decimals),
+        Ticks(read_integers(group, "times"), about.decimals),
         due_dates=due_dates,
         weights=weights,
         objective=about.objective,
@@ -108,4 +114,4 @@ def _date(text: str) -> date:
 
 
 def _ticks(group: h5py.Group, name: str, decimals: int) -> Ticks | None:
-    return Ticks(group[name][()].astype(np.int64), decimals) if name in group else None
+    return Ticks(read_integers(group, name), decimals) if name in group else None

@@ -7,6 +7,7 @@ from typing import BinaryIO
 import h5py
 
 from coop.catalogue import published
+from coop.catalogue.records import own_record, warn_of_false_bound
 from coop.checkpoint import layout
 from coop.errors import InputError
 from coop.log import warn
@@ -37,7 +38,9 @@ def load(path: str | os.PathLike[str]) -> Result:
             not have the stored value.
     """
     run_state = read(path)
-    return run_state.result(*published.values(run_state.problem))
+    result = run_state.result(*published.values(run_state.problem), own_record(run_state.problem))
+    warn_of_false_bound(result.problem, result.lower_bound)
+    return result
 
 
 def read(path: str | os.PathLike[str], *, with_states: bool = False) -> RunState:
@@ -86,6 +89,7 @@ def _attempt(source: BinaryIO, with_states: bool) -> RunState | str:
             _check_format(file)
             run_state = layout.run_state_in(file, with_states)
             _check_best(run_state)
+            layout.check_problem(file)
             layout.catch_up(run_state, file)
         _check_best(run_state)
         for rank, snapshot in run_state.snapshots.items() if with_states else ():

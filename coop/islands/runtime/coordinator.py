@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from coop.catalogue import published
+from coop.catalogue import published, records
 from coop.islands.runtime.global_state import GlobalState
 from coop.log import warn
 from coop.result import Progress, Result
@@ -45,7 +45,7 @@ class Coordinator:
     def __init__(self, run_state: RunState, sink: CheckpointSink | None, callbacks: Callbacks) -> None:
         self.run_state = run_state
         self.sink = sink
-        self.published = published.values(run_state.problem)
+        self.published = *published.values(run_state.problem), records.own_record(run_state.problem)
         self._stats: dict[int, IslandStats] = {}
         ledger = run_state.proof.ledger
         self._node_counts = deque([(run_state.elapsed, ledger.progress.all_nodes if ledger else 0)])
@@ -106,7 +106,7 @@ class Coordinator:
 
     def _progress(self) -> Progress:
         run_state, problem, limit = self.run_state, self.run_state.problem, self.run_state.settings.time
-        best_known, published_bound = self.published
+        best_known, published_bound, own_record = self.published
         return Progress(
             problem,
             run_state.elapsed,
@@ -116,5 +116,6 @@ class Coordinator:
             best_known=best_known,
             islands=tuple(stats.shown(problem, len(run_state.snapshots)) for _, stats in sorted(self._stats.items())),
             published_bound=published_bound,
+            own_record=own_record,
             proof=run_state.shown_proof(),
         )
