@@ -67,8 +67,11 @@ def test_the_share_of_the_proof_follows_how_near_it_looks():
 
 @pytest.fixture
 def hunt(tmp_path):
+    """Stopped in the middle of a tree. Unless slices are counted, the machine's load would decide where."""
     path = tmp_path / "hunt.h5"
-    return path, coop.solve(HARD, iterations=80, checkpoint=path, **EXACT)
+    result = coop.solve(HARD, iterations=60, deterministic=True, checkpoint=path, **EXACT)
+    assert 0.1 < result.proof.share_done < 0.9
+    return path, result
 
 
 def test_the_bound_rises_and_is_shown_everywhere(hunt):
