@@ -8,12 +8,12 @@ from coop.formats.tables.headings import suggests
 from coop.formats.tables.json_records import parse_json
 from coop.formats.text import LineError, quoted
 
-_COMMENT = re.compile(r"%[^\n]*|/\*.*?\*/", re.DOTALL)
+_COMMENT = re.compile(r"%[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _ARRAY = re.compile(r"array([12])d\s*\(([^\[]*)\[(.*)\]\s*\)", re.DOTALL)
 
 
 def parse_minizinc(text: str) -> dict[str, Any]:
-    text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+    text = _COMMENT.sub(_line_breaks, text)
     values: dict[str, Any] = {}
     # An array's shape may rest on a number that is given after it.
     for statement in sorted(re.finditer(r"[^;\s][^;]*", text), key=lambda found: "[" in found[0]):
@@ -24,6 +24,12 @@ def parse_minizinc(text: str) -> dict[str, Any]:
             line = text.count("\n", 0, statement.start()) + 1
             raise LineError(line, f"{quoted(name)} is not set to a number, a list or a full matrix") from None
     return values
+
+
+def _line_breaks(comment: re.Match[str]) -> str:
+    if comment[0].startswith("/*") and not comment[0].endswith("*/"):
+        raise LineError(comment.string.count("\n", 0, comment.start()) + 1, "this comment is not closed")
+    return "\n" * comment[0].count("\n")
 
 
 def _value(text: str, known: dict[str, Any]) -> Any:
@@ -45,10 +51,10 @@ def _matrix(text: str, rows: str, known: dict[str, Any]) -> list[list[Any]]:
     """`rows` is a range, or a set that only the model defines. Then there is a row for each job, or on each line."""
     items = _list(text)
     ends = [str(known.get(end.strip(), end.strip())) for end in str(known.get(rows, rows)).split("..")]
-    if len(ends) == 2 and all(map(str.isdecimal, ends)):
+    if len(ends) == 2 and all(end.isdecimal() and len(end) < 18 for end in ends):
         count = int(ends[1]) - int(ends[0]) + 1
     else:
-        jobs = (value for name, value in known.items() if suggests(name, "job count") and isinstance(value, int))
+        jobs = (value for name, value in known.items() if isinstance(value, int) and suggests(name, "job count"))
         count = next(jobs, len(text.strip().splitlines()))
     if count < 1 or not items or len(items) % count:
         raise InputError("the matrix is not full")

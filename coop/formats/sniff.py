@@ -14,7 +14,8 @@ def family(text: str) -> Literal["json", "minizinc", "table", "research"]:
     """A research file's numbers begin with a header of their own; a table's lie beside names or under headings."""
     if re.match(r'\s*(\{|\[\s*[\[{\]"\d])', text):
         return "json"
-    if re.search(r"^[\w :\[\],.]{1,200}=\s*(array\dd\s*\(|\[)[^;]*;", text[:100_000], re.MULTILINE):
+    array = re.search(r"^[\w :\[\],.]{1,200}=\s*(array\dd\s*\(|\[)", text[:100_000], re.MULTILINE)
+    if array and text.find(";", array.end()) > 0:
         return "minizinc"
     above, lone_numbers, lines_of_text = "", False, 0
     for line in text[:1_000_000].split("\n"):
@@ -54,4 +55,4 @@ def _is_caption(line: str) -> bool:
     """Such as "number of jobs, number of machines", above a research file's header."""
     if re.match(rf"\W*jobs ?[/\\] ?machines\W*[{_SEPARATORS}]", line, re.IGNORECASE):  # A table's corner.
         return False
-    return re.search(r"\bjobs\b.*\bmachines\b|^\W*n\W+m\b", line, re.IGNORECASE) is not None
+    return re.search(r"\bjobs\b.*\bmachines\b|^\W*n\W+m\b", line[:1000], re.IGNORECASE) is not None

@@ -14,6 +14,7 @@ from coop.formats.research.open_shops import names_open_shop
 from coop.formats.text import LineError, at_line, quoted
 from coop.problems.ticks import Ticks, to_ticks
 
+_MOST_DIGITS = 60
 _DIGITS = re.compile(r"[0-9 \t]+")
 
 
@@ -170,6 +171,8 @@ def numbers(rows: Sequence[Row]) -> Ticks:
         for token in () if row.plain else row.text.split():
             if not NUMBER.fullmatch(token):
                 raise LineError(row.line, f"{quoted(token)} is not a number")
+        if max(map(len, row.text.split())) > _MOST_DIGITS:
+            raise LineError(row.line, f"a number may have at most {_MOST_DIGITS} digits")
     try:
         return to_ticks(text.split(), "numbers")
     except InputError:

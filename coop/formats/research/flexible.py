@@ -101,6 +101,8 @@ def _hybrid(rows: Sequence[Row], size: Size) -> ShopData:
     counts, decimals = numbers(rows[:1])
     if decimals or counts.min() < 1 or counts.sum(dtype=float) > MAX_JOBS:
         raise LineError(rows[0].line, f"a stage has a whole number of machines, from 1 to {MAX_JOBS:,} in all")
+    with at_line(rows[0].line):
+        check_size(size.jobs, size.jobs * int(counts.sum()))  # Each machine is a way to run its stage.
     shop = job_rows(rows[1:], size)
     shop.machine_names = [f"Stage {stage + 1}" for stage in range(size.machines)]
     stages = np.repeat(shop.machine_names, counts).tolist()

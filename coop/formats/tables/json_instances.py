@@ -15,8 +15,13 @@ _JOB = re.compile(r"(j|job|order)([ _-]?\d+|[ _-][a-z]|(?-i:[A-Z]))", re.IGNOREC
 _COLLECTION = re.compile(r"instances|problems|benchmarks|datasets|scenarios|cases", re.IGNORECASE)
 
 
-def instances_in(document: Any) -> dict[str, Any]:
-    """Each as a document of its own, with the keys that stand beside them all. Empty for a document of one shop."""
+def instance_names(text: str) -> list[str]:
+    """Empty for a document of one shop."""
+    return list(_split(parse_json(text))[0])
+
+
+def _split(document: Any) -> tuple[Record, Record]:
+    """The instances by name, and the keys that stand beside them all."""
     collections = [key for key, value in items_of(document) if _COLLECTION.fullmatch(str(key)) and not is_scalar(value)]
     items = items_of(document[collections[0]] if collections else document)
     if collections:
@@ -28,29 +33,26 @@ def instances_in(document: Any) -> dict[str, Any]:
         if len(shops) < 2 and _are_job_shops(document):
             shops = items
         if len(shops) < 2:
-            return {}
+            return {}, {}
     taken = set(collections or dict(shops))
     shared = {key: value for key, value in items_of(document) if key not in taken and isinstance(key, str)}
     names = [_name(key, value) for key, value in shops]
     names = names if len(set(names)) == len(names) else [str(key) for key, _ in shops]
-    return {name: _with_keys(value, shared) for name, (_, value) in zip(names, shops, strict=True)}
-
-
-def instance_names(text: str) -> list[str]:
-    return list(instances_in(parse_json(text)))
+    return {name: value for name, (_, value) in zip(names, shops, strict=True)}, shared
 
 
 def chosen_instance(document: Any, choice: str) -> Any:
     """By its name, or else by its number."""
-    instances = instances_in(document) or {"1": document}
+    instances, shared = _split(document)
+    instances = instances or {"1": document}
     names = list(instances)
     by_name = {str(number): name for number, name in enumerate(names, 1)} | {name.lower(): name for name in names}
     if name := choice if choice in instances else by_name.get(choice.lower()):
-        return instances[name]
+        return _with_keys(instances[name], shared)
     if len(names) == 1:
         if choice:
             raise InputError(f"the file holds one instance, so there is no {choice!r} to choose")
-        return instances[names[0]]
+        return _with_keys(instances[names[0]], shared)
     cause = f"has no instance {quoted(choice)}" if choice else f"holds {len(names)} instances"
     raise InputError(
         f"the file {cause}; choose one as PATH:NAME from {listed(names, 100)}. "

@@ -43,6 +43,8 @@ def record_table(records: Sequence[Record], name: str = "", place: str = "") -> 
     keys = list(dict.fromkeys(key for record in records for key in record))
     if not keys:
         raise InputError(EXPECTED)
+    if len(keys) * len(records) > max(10**6, 20 * sum(map(len, records))):
+        raise LineError(1, f"{len(keys):,} different keys are too many for records of one kind", "record", place)
     columns = [as_cells([record.get(key) for record in records]) for key in keys]
     return Table("JSON", keys, 1, list(range(1, len(records) + 1)), columns, "record", name=name, place=place)
 
