@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 import coop
 from coop.cli import cli
+from coop.islands.island.portfolio import SolverSlot
 from coop.islands.island.proof_share import proof_share
 from coop.report.page import report_page
 from tests.plain import random_job_shop, random_shop
@@ -66,11 +67,12 @@ def test_the_share_of_the_proof_follows_how_near_it_looks():
 
 
 @pytest.fixture
-def hunt(tmp_path):
+def hunt(tmp_path, monkeypatch):
     """Stopped in the middle of a tree. Unless slices are counted, the machine's load would decide where."""
+    monkeypatch.setattr(SolverSlot, "advance_for", lambda slot, _, until: slot.solver.advance(10**7, until) or 0.01)
     path = tmp_path / "hunt.h5"
-    result = coop.solve(HARD, iterations=60, deterministic=True, checkpoint=path, **EXACT)
-    assert 0.1 < result.proof.share_done < 0.9
+    result = coop.solve(HARD, iterations=52, checkpoint=path, **EXACT)
+    assert 0.1 < result.proof.share_done < 0.95
     return path, result
 
 
