@@ -75,7 +75,7 @@ def _draw_bars(ax: Axes, problem: Problem, line: Timeline) -> list[Artist]:
         start, end = starts / 10**problem.decimals, ends / 10**problem.decimals
         top, bottom = rows - height / 2, rows + height / 2
         corners = np.array([[start, top], [end, top], [end, bottom], [start, bottom]]).transpose(2, 0, 1)
-        ax.add_collection(PolyCollection(list(corners), **style))
+        ax.add_collection(PolyCollection(corners, **style))  # type: ignore[arg-type]  # a list is far slower
 
     faces = to_rgba_array(line.colours)[line.job]
     edges: dict[str, Any] = {"edgecolors": "white", "lw": 0 if crowded else 0.5, "rasterized": crowded}

@@ -1,9 +1,11 @@
 """The schedules of general shops: written, read back and checked."""
 
 import csv
+import errno
 import json
 from datetime import date, datetime
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -162,6 +164,60 @@ def test_names_stay_text_in_a_workbook(tmp_path):
     assert {cell.data_type for cell in cells} == {"s"}
     assert [cell.value for cell in cells[1::2]] == [name.replace("\a", "\\x07") for name in names]
     assert check_claim(read_claim(path), shop).value == Decimal("6.75")
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_odd_names_come_back_from_a_plan(tmp_path, suffix):
+    names = ["Plate_x0041_B", "PlateAB", "_x005F_", "_x0041_x0042_", "'=1", "=1", "''=1", "a&b<c>", 'say "x"', "a,b;c"]
+    names += ["-", "#1", "//x", "1e3", "007", "7", "TRUE", "bell\a", "two\nlines", "zero\u200bwidth", "歯車", "Order"]
+    shop = Shop([Job(name, [Step({name: at + 1})]) for at, name in enumerate(names)])
+    write_result(result_of(shop, shop.first_order()), path := tmp_path / f"plan{suffix}")
+    assert check_claim(read_claim(path), shop) == (len(names), [])
+
+
+def test_a_workbook_whose_names_an_earlier_version_did_not_escape_is_read(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ("Machine", "Order", "Start", "End"), ("M", "Plate_x0041_B", 0, 2):
+        book.active.append(row)
+    book.save(path := tmp_path / "plan.xlsx")
+    assert check_claim(read_claim(path), Shop([Job("Plate_x0041_B", [Step({"M": 2})])])).value == 2
+
+
+def test_a_changeover_between_any_of_many_families_is_checked():
+    shop = Shop([Job(f"J{at}", [Step({"M": 1})]) for at in range(600)], changeovers={"*": {"*": {"*": 5}}})
+    plan = without(result_of(shop, range(600)).as_dict(), *SETUPS)
+    assert checked_json(plan, shop).value == 600 + 599 * 5
+    plan["schedule"][-1] |= {"start": 3593, "end": 3594}
+    with pytest.raises(Refuted, match="needs a setup of 5"):
+        checked_json(plan, shop)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_schedule_that_cannot_replace_its_file_is_kept_beside_it(tmp_path, monkeypatch, suffix):
+    write_result(result_of(shop := small_shop(), [1, 3, 2, 4]), path := tmp_path / f"plan{suffix}")
+    earlier, replace = path.read_bytes(), Path.replace
+
+    def locked(draft, target):
+        if target == path:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(InputError, match=r"Permission denied\. The schedule is in") as error:
+        write_result(result_of(shop, [0, 2, 3, 4]), path)
+    (rescued,) = set(tmp_path.iterdir()) - {path}
+    assert (str(rescued) in str(error.value), path.read_bytes()) == (True, earlier)
+    assert check_claim(read_claim(rescued), shop).value == 1
+
+
+def test_a_schedule_that_no_disk_has_room_for_is_printed(tmp_path, monkeypatch, caplog):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(InputError, match=r"plan\.xlsx: No space left on device.*given above as JSON"):
+        write_result(result := dated_result(), tmp_path / "plan.xlsx")
+    assert (json.loads(caplog.messages[0]), list(tmp_path.iterdir())) == (result.as_dict(), [])
 
 
 def test_a_workbook_replaces_only_a_plan(tmp_path):

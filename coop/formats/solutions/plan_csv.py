@@ -21,12 +21,12 @@ def plan_csv(result: Result) -> bytes:
     for key, names in zip(("job", "machine"), labels(problem), strict=True):
         safe = [spreadsheet_safe(name) for name in names]
         columns[key] = [safe[number - 1] for number in columns[key]]
-    rows = list(zip(*columns.values(), strict=True))
+    rows = list(zip(*map(_texts, columns.values()), strict=True))
 
     file = io.StringIO()
     table = csv.writer(file)
     table.writerow(columns)
-    table.writerows(map(_text, rows[at]) for at in in_order_of_starting(problem, result.order))
+    table.writerows(rows[at] for at in in_order_of_starting(problem, result.order))
     text = file.getvalue()
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
@@ -36,6 +36,10 @@ def spreadsheet_safe(name: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running a name as a formula. Control codes are spelt out."""
     name = _UNWRITABLE.sub(lambda found: printable(found[0]), name)
     return f"'{name}" if name.startswith(("\t", "\r")) or name.lstrip().startswith(tuple("=+-@'")) else name
+
+
+def _texts(column: list[object]) -> list[object]:
+    return column if {bool, float}.isdisjoint(map(type, column)) else list(map(_text, column))
 
 
 def _text(cell: object) -> str:

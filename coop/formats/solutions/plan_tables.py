@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 from itertools import chain
@@ -21,6 +22,7 @@ from coop.problems import Problem
 from coop.result import printable
 from coop.timetable import labels
 
+_AS_WRITTEN_HERE = re.compile(r"2\d{3}-\d\d-\d\d \d\d:\d\d:\d\d")
 _HEADINGS = {"operation", "factory", "setup", "setup start", "started", "start date", "end date", "setup start date"}
 
 
@@ -97,7 +99,7 @@ def _unescaped(name: str) -> str:
 
 def _times(table: Table, what: str, reader: TimeReader) -> list[Decimal | None]:
     """The column may hold numbers or dates, and numbers may have a column of dates beside them."""
-    if any(map(is_date, _cells(table, what))):
+    if any(is_date(cell) for cell in _cells(table, what) if not cell.isdecimal()):
         numbers, dates = [None] * len(table.lines), _dates(table, what)
         return list(map(reader.time, numbers, dates))
     return list(map(reader.time, _numbers(table, what), _dates(table, f"{what} date")))
@@ -106,6 +108,8 @@ def _times(table: Table, what: str, reader: TimeReader) -> list[Decimal | None]:
 def _numbers(table: Table, what: str) -> list[Decimal | None]:
     if (column := _column(table, what)) is None:
         return [None] * len(table.lines)
+    if all(cell.isdecimal() and len(cell) < 19 for cell in table.columns[column] if cell):  # which is far quicker
+        return [Decimal(cell) if cell else None for cell in table.columns[column]]
     numbers = as_decimals(table.numbers([column], "time", signed=True, blank="0"))
     return [
         None if cell in BLANK else trimmed(number) for cell, number in zip(table.columns[column], numbers, strict=True)
@@ -113,14 +117,18 @@ def _numbers(table: Table, what: str) -> list[Decimal | None]:
 
 
 def _dates(table: Table, what: str) -> list[datetime | None]:
-    day_first = has_day_first(chain.from_iterable(table.columns)) if any(_cells(table, what)) else None
-    dates: list[datetime | None] = []
-    for row, cell in enumerate(_cells(table, what)):
+    cells = _cells(table, what)
+    if all(_AS_WRITTEN_HERE.fullmatch(cell) for cell in cells if cell):  # which is far quicker
+        with suppress(ValueError):
+            return [datetime.fromisoformat(cell) if cell else None for cell in cells]
+    day_first = has_day_first(set(chain.from_iterable(table.columns)))
+    dates: dict[str, datetime | None] = dict.fromkeys(BLANK)
+    for row, cell in enumerate(cells):
         try:
-            dates.append(None if cell in BLANK else as_datetime(parse_date(cell, day_first)))
+            dates[cell] = dates[cell] if cell in dates else as_datetime(parse_date(cell, day_first))
         except InputError as error:
             raise table.error(row, f"as the {what}, {error}") from None
-    return dates
+    return [dates[cell] for cell in cells]
 
 
 def _cells(table: Table, what: str) -> list[str]:

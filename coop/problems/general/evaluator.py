@@ -17,11 +17,20 @@ class Evaluator:
         self._arrays, self._started_setups = arrays, started_setups
         self._predecessors = arrays.predecessors()
         self._transport = arrays.transport.tolist()
-        self._downtime: dict[int, list[tuple[int, int]]] = {}
+        self._downtime: dict[int, tuple[list[int], list[int]]] = {}  # by machine: the starts, and the ends
         for machine, start, end in arrays.downtime.tolist():
-            self._downtime.setdefault(machine, []).append((start, end))
+            starts, ends = self._downtime.setdefault(machine, ([], []))
+            starts.append(start)
+            ends.append(end)
+        self._latest: tuple[Order, Timetable] | None = None
 
     def timetable(self, order: Order) -> Timetable:
+        """The latest is kept, since a result's value, summary and files all ask for the same."""
+        if (latest := self._latest) is None or not np.array_equal(order, latest[0]):
+            latest = self._latest = np.array(order), self._timetable(order)
+        return Timetable(*(column.copy() for column in latest[1]))
+
+    def _timetable(self, order: Order) -> Timetable:
         arrays, transport = self._arrays, self._transport
         operations, machines = arrays.operation[order], arrays.machine[order]
         setups = self._setups(order)
@@ -47,7 +56,7 @@ class Evaluator:
                 earliest_setup = _fit(spans, machine_free[machine], setup) if setup else machine_free[machine]
                 start = _fit(spans, max(ready, earliest_setup + setup), time)
                 # A setup is shown just before its operation, unless the machine is down then.
-                late = _fit(spans, start - setup, setup) == start - setup
+                late = not setup or _fit(spans, start - setup, setup) == start - setup
                 rows[operation] = start - setup if late else earliest_setup, start, start + time
             else:
                 start = max(ready, machine_free[machine] + setup)
@@ -69,10 +78,10 @@ class Evaluator:
         return setups[np.argsort(queues)]
 
 
-def _fit(downtime: list[tuple[int, int]], start: int, length: int) -> int:
+def _fit(downtime: tuple[list[int], list[int]], start: int, length: int) -> int:
     """The first start from the given one at which so long a stretch overlaps no downtime."""
-    for at in range(bisect_right(downtime, start, key=lambda span: span[1]), len(downtime)):
-        if start + length <= downtime[at][0]:
-            break
-        start = downtime[at][1]
+    starts, ends = downtime
+    at = bisect_right(ends, start)
+    while at < len(ends) and start + length > starts[at]:
+        start, at = ends[at], at + 1
     return start
