@@ -40,7 +40,7 @@ def read_claim(path: Path) -> Claim:
                 document = {"sequences" if document and isinstance(document[0], list) else "sequence": document}
             try:
                 return msgspec.convert(document, Stated)
-            except msgspec.ValidationError as error:
+            except (msgspec.ValidationError, UnicodeError) as error:
                 raise InputError(f"not a result: {error}") from None
         headings = {role(cell.strip()) for cell in re.split(r"[,;\t|\n]", text[:2000])}
         return [from_csv(text)] if "machine" in headings and headings & {"job", "start"} else text

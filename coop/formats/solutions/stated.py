@@ -85,7 +85,7 @@ class Stated(msgspec.Struct):
         if problem.factories > 1 and self.sequences is not None:
             try:
                 sequences = msgspec.convert(self.sequences, list[list[int | str]])
-            except msgspec.ValidationError:
+            except (msgspec.ValidationError, UnicodeError):
                 raise InputError('not a result: "sequences" must hold a list of jobs for each factory') from None
         old, new = self.job_names, problem.job_names
         if not sequences or not old or not new or sorted(old) != sorted(new):
