@@ -24,7 +24,7 @@ def family(text: str) -> Literal["json", "minizinc", "table", "research"]:
             if len(tokens) > 1:
                 return "table" if _heads(above, line) else "research"
             lone_numbers = True  # The number of jobs, or just a year above a table.
-        if line.lstrip().startswith("#") or not any(tokens):
+        if line.lstrip().startswith("#") or not re.search(r"[^\W_]", line):  # Or a rule.
             continue
         lines_of_text += 1
         if lines_of_text <= _MOST_ABOVE_HEADER and _has_job_heading(line):

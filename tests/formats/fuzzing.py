@@ -45,10 +45,11 @@ NUMBERS = [
     1e308,
 ]
 WORDS = [
-    *("", " ", "-", "*", "x", "nan", "inf", "1e999", "1,5", "1.200", "\u00b2", "\u0663", "\uff11", "9" * 5000, "a " * 2000),
+    *("", " ", "-", "*", "x", "nan", "inf", "1e999", "1,5", "1.200", "\u00b2", "\u0663", "\uff11"),
+    *("9" * 5000, "a " * 2000, "start", "end"),
     *("M1|M2", "M1:4", "(1, 2)", "[", "]", "{", "}", '"', "#", ";", "|", "=1/0", "1..9999999999", "yes", "Total"),
     *("2027-03-01", "2027-02-30", "0001-01-01", "9999-12-31 23:59", "24:00", "22:00-06:00", "2027-03-01T08:00+02:00"),
-    *("job", "machine", "time", "step", "due", "release", "setup", "quantity", "weight", "predecessors", "start", "end"),
+    *("job", "machine", "time", "step", "due", "release", "setup", "quantity", "weight", "predecessors"),
     *("from", "to", "jobs", "machines", "times", "operations", "precedences", "calendar", "downtime", "factories"),
     *("Reldue", "SSD", "Transport times", "Due dates", "instance a", "jobs: 3", "Mon", "hours", "Work centre"),
 ]  # fmt: skip

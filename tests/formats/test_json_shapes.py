@@ -64,6 +64,13 @@ READINGS = [
         numbered(precedences=arcs((0, 1, 7), (1, 3, 7), (2, 3, 7))),
         {"7/0": FLEXIBLE["1"], "7/2": "1:8", "7/3": "0:6|1:6", "waits": {("7/0", "7/3"), ("7/2", "7/3")}},
     ),
+    (
+        {
+            "operations": [{"id": at, "machine": at, "time": 7 + 2 * at} for at in (1, 0)],
+            "precedences": arcs((0, 1, 1)),
+        },
+        {"1": PLAIN["1"]},
+    ),
     ({"instances": [{"name": "only", "jobs": ROUTES}]}, PLAIN),
 ]
 
@@ -86,6 +93,8 @@ def test_pairs_that_are_turned_round_and_keys_that_are_dropped_are_named(file):
     [
         ([[[[1, 2], [2, 1]], [[1, 1]]]], "either number of a pair could be the machine; write"),
         (numbered(precedences=arcs((0, 1), (1, 0))), "these operations wait for each other"),
+        ({"times": [[[3, 0, 5], [2, 4, 0]]]}, "several times for a step, but no machines; write"),
+        ([{"job": 1, "machine": 1, "time": 2, str(at): 0} for at in range(1100)], "different keys are too many"),
         (numbered(precedences=arcs((0, 9))), "'9', which is no operation"),
         (numbered(*[{"job": 1, "due": 9}] * 4, precedences=[[0, 3], [1, 3]]), "make each branch a job"),
     ],

@@ -124,6 +124,12 @@ def test_job_numbers_are_not_taken_for_data(file, text, layout):
     assert read(file(text), format=layout).objective == "tardiness"
 
 
+def test_a_heading_settles_that_the_first_column_numbers_the_jobs(file):
+    top = "# Jobs: 2\n# Machines: 2\njob id  {}\n------  ------\n"
+    assert facts(read(file(top.format("M1  M2") + "1 3 2\n2 4 1"))) == {"1": "1:3 2:2", "2": "1:4 2:1"}
+    assert facts(read(file(top.format("machine dur") + "0 1 3 0 2\n1 0 4"))) == {"1": "2:3 1:2", "2": "1:4"}
+
+
 def test_reldue_gives_due_dates_and_weights(file):
     shop = read(file("2 2\n0 5 1 9\n0 8 1 3\nReldue\n-1 20 -1 2\n-1 11 -1 0.5\n"))
     assert (shop.objective, shop.due_dates.tolist(), shop.decimals) == ("weighted-tardiness", [20, 11], 0)
@@ -197,6 +203,9 @@ def test_a_file_of_several_instances_is_listed_and_chosen_from(file, separator):
         ("3 2\n0 5 1 9\n0 8 7 3\n0 7 1 6\n", "line 3: there is no machine 7"),
         ("3 2\nRelease dates:\n4 2\n5 9\n8 3\n7 6\n", "line 3: 2 numbers for 3 jobs"),
         ("3 2\n5 9\n8 3\n7 6\nweights\n4 -2 3\n", "line 6: weights must not be negative"),
+        ("1 9999999\n0 5\n", "line 1: .*far more than the file has numbers for"),
+        (f"3 2\n5 9\n8 {'0' * 99}.5\n7 6\n", "line 3: .*at most 60 digits"),
+        ("d = [| 1, 2 |];\n/* a remark", "line 2: this comment is not closed"),
         ("0 2\n", "line 1: .*at least one job"),
         ("2000000000 2000000000\n1 2\n", "line 1: .*beyond the limit"),
     ],
@@ -388,6 +397,9 @@ def test_advice_on_bare_times_says_what_problem_it_is_for(file, text):
         ("shop", "# An open shop\n3 2\n5 9\n8 3\n7 6\n", "open shop, .* is not supported"),
         ("openshop-3.txt", "2 2\n5 9\n8 3\n", "open shop, .* is not supported"),
         ("shop.fjsw", "1 1 1\n1 1 1 1 1 5\n", "with workers is not supported"),
+        ("shop", "3 2\n5 9\n8 3\n7 6\n# Buffers\n1 2 2\n", "line 6: 'Buffers' is not understood"),
+        ("shop", "3 2\n1 0\n0 1\n1 0\n5 9\n8 3\n7 6\n0 4\n7 0\n", "line 8: .* give it a caption"),
+        ("shop", "2 2\n1\n30\n2\n5 9\n2\n20\n1\n8 3\n", "line 4: .* three lines per job"),
         ("shop", "2 0 4 1 3\n", "a sequence of jobs"),
         ("shop", "2 1 1 4 1 2 5\n2 1 2 3 1 1 6\n", "a flexible job shop needs a first line"),
         ("shop", "2 3\n5 9 1\n8 3 2\nEnergy\n7 6 4\n2 2 9\n", "line 5: these numbers are no whole instance"),

@@ -11,7 +11,7 @@ from coop.errors import InputError
 from coop.formats.numerals import NUMBER
 from coop.formats.research.captions import BOUND, MACHINES_FIRST, MATRIX_CAPTION, NAME, label_of, stated_counts
 from coop.formats.research.open_shops import names_open_shop
-from coop.formats.text import LineError, at_line, quoted
+from coop.formats.text import LineError, at_line, counts_up, quoted
 from coop.problems.ticks import Ticks, to_ticks
 
 _MOST_DIGITS = 60
@@ -34,6 +34,7 @@ class Block:
     rows: list[Row] = field(default_factory=list)
     labels: dict[str, int] = field(default_factory=dict)  # How many rows came before each label.
     remarks: list[Row] = field(default_factory=list)  # Text with numbers, such as a bound.
+    comments: dict[int, str] = field(default_factory=dict)  # By how many rows came before.
     factories: int | None = None
     is_open_shop: bool = False  # By the file's own words.
     is_appendix: bool = False  # It has no header, in a file whose first instance has one.
@@ -56,6 +57,13 @@ class Block:
             return False
         width = self.header.width
         return width == 2 or len(self.rows) == self.sizes[0] or any(row.width != width for row in self.rows)
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the rows lie under headings, of which the first is such as "job id"."""
+        return re.match(r"job( ?(id|no|nr|number))?\s+(?!shop)\S", self.caption) is not None and counts_up(
+            [row.text.split(None, 1)[0] for row in self.rows], least=2
+        )
 
     @property
     def is_full(self) -> bool:
@@ -124,6 +132,8 @@ def split_blocks(text: str) -> list[Block]:
                 block, above.counts = None, above.counts | counts
         elif not line:
             above.label = label_of(comment) or above.label
+            if block and re.search(r"[^\W\d_]", comment):
+                block.comments[len(block.rows)] = comment.strip()
         elif block and "setups" in block.labels and MATRIX_CAPTION.fullmatch(line):
             continue
         elif block and BOUND.fullmatch(line):
@@ -146,7 +156,9 @@ def split_blocks(text: str) -> list[Block]:
         elif block and block.rows and not block.is_full and len(line.split()) == block.rows[-1].width:
             block.rows.append(Row(number, line, block.rows[-1].width, False))  # Words where a row is due.
         elif block is None or block.rows:
-            block, above.caption, above.label = None, line.lower(), label_of(line)
+            block = None
+            if re.search(r"[^\W_]", line):  # And is no mere rule.
+                above.caption, above.label = line.lower(), label_of(line)
             above.remarks += [Row(number, line, 0, False)] if re.search(r"\d", line) else []
     if len(blocks) > 1 and not (blocks[-1].rows or blocks[-1].caption):  # A last row, and no header after all.
         last = blocks.pop()

@@ -29,7 +29,8 @@ def label_of(line: str) -> str | None:
     """The matrix or section that a caption such as "Processing times (min):" stands above."""
     if len(line) > _LONGEST:
         return None
-    text = " ".join(re.sub(r"\(.*\)|[\W_]", " ", line.lower()).split()).removesuffix(" matrix")
+    text = " ".join(re.sub(r"\(.*\)|[\W_]", " ", line.lower()).split())
+    text = re.sub(r"( matrix)?( (for|of) (each|every|all|the) (job|operation|task)s?)?$", "", text)
     return next((label for label, pattern in _LABELS.items() if re.fullmatch(pattern, text)), None)
 
 

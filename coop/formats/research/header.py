@@ -19,7 +19,8 @@ def with_whole_header(block: Block) -> Block:
         return replace(block, header=header._replace(text=" ".join(tokens[:2]), width=2), factories=factories)
     lone = _lone_numbers(block)
     labels = {label: max(0, before - len(lone)) for label, before in block.labels.items()}
-    block = replace(block, rows=block.rows[len(lone) :], labels=labels)
+    comments = {before - len(lone): comment for before, comment in block.comments.items()}
+    block = replace(block, rows=block.rows[len(lone) :], labels=labels, comments=comments)
     if len(lone) == 1 and not block.factories and _counts_factories(lone[0], block):
         return replace(block, factories=_factories(lone[0]))
     return replace(block, remarks=lone + block.remarks)

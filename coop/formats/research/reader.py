@@ -1,5 +1,6 @@
 """Decides which layout a block of numbers is in. It tries them all, and never picks between two that fit."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -18,6 +19,7 @@ from coop.formats.research.sections import Sections, add_sections, split_section
 from coop.formats.shop_data import ShopData
 from coop.formats.text import LineError, counted, counts_up, quoted
 
+_A_CAPTION = "a caption such as 'Due dates' or 'Transport times'"
 _NO_OPEN_SHOPS = "an open shop, whose jobs visit the machines in any order, is not supported"
 
 
@@ -41,8 +43,9 @@ def _refuse_unsupported(block: Block, file_name: str, suffix: str) -> None:
     if suffix == ".fjsw":
         raise InputError("a flexible job shop with workers is not supported")
     if block.is_appendix:
-        cause = "these numbers are no whole instance, and have no caption such as 'Due dates' or 'Transport times'"
-        raise LineError(block.header.line, f"{cause}; give them one, or delete them")
+        raise LineError(
+            block.header.line, f"these numbers are no whole instance; delete them, or give them {_A_CAPTION}"
+        )
 
 
 def _read_plain(block: Block, kind: str | None, format: str | None) -> ShopData:
@@ -59,6 +62,7 @@ def _read_plain(block: Block, kind: str | None, format: str | None) -> ShopData:
     if format is not None:
         return shops[format]
     _refuse_numbering(shops, block)
+    _refuse_other_caption(shops, block)
     shop = _settle(shops, block)
     if shops.keys() == {"job-rows"} and shop.machines > len(shop.lengths):
         shop = _with_header_checked(shop, block)
@@ -79,9 +83,13 @@ def _under_header(block: Block, kind: str | None, format: str | None) -> dict[st
     is_uneven = not fitting and "pairs" in names and _uneven_routes(rows, size, is_asked)
     if is_uneven:
         fitting = ["pairs"]
+    elif not fitting and names[-1] == "numbered-pairs" and len(rows) == size.jobs:
+        fitting = names[-1:] if all(width % 2 and width > 1 for width in widths) else []
     if not fitting:
         numbers(rows)  # A word among the numbers is the likelier cause.
         closest = min(names, key=lambda name: _misfit(expected[name], widths))
+        if "job-lines-due" in names and size.machines > 1 and widths.count(1) > size.jobs > 1:
+            closest = "job-lines-due"
         raise _shape_error(block, rows, expected[closest], LAYOUTS[closest].description, size)
 
     shops, errors = {}, []
@@ -100,6 +108,8 @@ def _under_header(block: Block, kind: str | None, format: str | None) -> dict[st
 
 def _candidates(block: Block, size: Size, sections: Sections) -> list[str]:
     """The layouts that the block's labels leave open."""
+    if block.is_numbered and not block.labels:
+        return ["numbered-job-rows", "numbered-pairs"]
     if "levels" in block.caption:
         return ["reentrant"]
     if "machines" in block.labels and (block.labels["machines"] or "times" in block.labels):
@@ -131,8 +141,9 @@ def _uneven_routes(rows: Sequence[Row], size: Size, asked: bool) -> bool:
     return False
 
 
-def _misfit(expected: list[int], widths: list[int]) -> int:
-    return sum(a != b for a, b in zip(expected, widths, strict=False)) + (len(expected) != len(widths))
+def _misfit(expected: list[int], widths: list[int]) -> tuple[int, int]:
+    surplus = abs(len(expected) - len(widths))
+    return sum(a != b for a, b in zip(expected, widths, strict=False)) + (surplus > 0), surplus
 
 
 def _shape_error(block: Block, rows: Sequence[Row], expected: list[int], layout: str, size: Size) -> LineError:
@@ -143,7 +154,8 @@ def _shape_error(block: Block, rows: Sequence[Row], expected: list[int], layout:
             remedy = "; if routes do differ in length, pass --problem job" if uneven else ""
             return LineError(row.line, f"{counted(row.width, 'number')}, where {reading} needs {width}{remedy}")
     if len(rows) > len(expected):
-        return LineError(rows[len(expected)].line, f"a row too many: {reading} needs {len(expected)}")
+        remedy = f"if a section starts here, give it {_A_CAPTION}"
+        return LineError(rows[len(expected)].line, f"a row too many: {reading} needs {len(expected)}; {remedy}")
     last = (rows or block.rows or [block.header])[-1]
     return LineError(last.line, f"the numbers end after {counted(len(rows), 'row')}; {reading} needs {len(expected)}")
 
@@ -166,6 +178,8 @@ def _settle(shops: dict[str, ShopData], block: Block) -> ShopData:
     names = [*(shops | flexible_readings(block))]
     cause = f"these numbers can be read in {len(names)} ways; pass {_options(names)}"
     caveat = f", but only for a flow shop: {_NO_OPEN_SHOPS}" if "job-rows" in names else ""
+    if not block.has_header:
+        caveat += ". Other columns need headings, such as job,machine,time"
     raise LineError(block.header.line, cause + caveat)
 
 
@@ -181,6 +195,16 @@ def _refuse_numbering(shops: dict[str, ShopData], block: Block) -> None:
             remedy = f"pass {_options(numbered)}" if numbered else "delete it"
             cause = f"the first {part} seems to number the jobs; {remedy}, or else pass {_options(due)}"
             raise LineError(block.rows[0].line, cause)
+
+
+def _refuse_other_caption(shops: dict[str, ShopData], block: Block) -> None:
+    """A last line with a number for each job would be taken for due dates, whatever a comment calls it."""
+    comment = block.comments.get(len(block.rows) - 1, "")
+    is_other = comment and not re.search(r"due|deadline|\bd_?[ij]?\b", comment.lower())
+    if is_other and "due" not in block.labels and all(name.endswith("then-due") for name in shops):
+        raise LineError(
+            block.rows[-1].line, f"{quoted(comment)} is not understood; delete this line, or give it {_A_CAPTION}"
+        )
 
 
 def _with_header_checked(shop: ShopData, block: Block) -> ShopData:

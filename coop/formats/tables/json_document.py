@@ -134,6 +134,9 @@ class _Reader:
         return matrix
 
     def _matrix(self, key: str, value: Any, place: str) -> Table:
+        if len(self.matrices) == 1 and subject(key) == "times" and depth_of(value) == 3:
+            example = '"jobs": [[[{"machine": 1, "time": 5}, {"machine": 2, "time": 7}]]]'
+            raise InputError(f"{place} has several times for a step, but no machines; write them as {example}")
         rows = items_of(self._by_job(value), self.jobs)
         table = record_table(
             [{"job": job} | {str(at): item for at, item in items_of(row, self.columns)} for job, row in rows],

@@ -107,7 +107,7 @@ def _join_operations(arcs: Sequence[Arc], ids: Sequence[str], jobs: Sequence[str
     if "" in ids or ends.isdisjoint(ids) or len(set(zip(ids, jobs, strict=True))) > len(set(ids)):
         return False
     if not any(jobs):  # Rows with a name each are jobs of one step, which may wait for each other as they are.
-        return is_step
+        return is_step or any(arc.job for arc in arcs)
     if not ends <= set(jobs) or any(arc.job for arc in arcs):
         return True
     job_of = dict(zip(ids, jobs, strict=True))  # The names fit both, so see whether they give whole routes.
