@@ -35,7 +35,7 @@ def xlsx(sheets: Mapping[str, Sequence[Column]]) -> bytes:
     texts: dict[str, int] = {}
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, part in _index(list(sheets)).items():
+        for name, part in _index({name: _area(columns) for name, columns in sheets.items()}).items():
             archive.writestr(name, _DECLARATION + part)
         for number, columns in enumerate(sheets.values(), 1):
             with io.TextIOWrapper(archive.open(f"xl/worksheets/sheet{number}.xml", "w"), "utf-8") as file:
@@ -44,6 +44,10 @@ def xlsx(sheets: Mapping[str, Sequence[Column]]) -> bytes:
         archive.writestr("xl/sharedStrings.xml", f'{_DECLARATION}<sst xmlns="{_MAIN}">{items}</sst>')
         archive.writestr("xl/styles.xml", _DECLARATION + _styles())
     return content.getvalue()
+
+
+def _area(columns: Sequence[Column]) -> str:
+    return f"$A$1:${ascii_uppercase[len(columns) - 1]}${len(columns[0].cells) + 1}"
 
 
 def _escaped(text: str) -> str:
@@ -68,7 +72,7 @@ def _sheet(columns: Sequence[Column], text_number: Callable[[str], int]) -> Iter
         return f's="{style + is_red}" t="s"><v>{text_number(str(value))}</v></c>'
 
     yield f'{_DECLARATION}<worksheet xmlns="{_MAIN}">'
-    area = f"A1:{ascii_uppercase[len(columns) - 1]}{len(columns[0].cells) + 1}"
+    area = _area(columns).replace("$", "")
     yield f'<dimension ref="{area}"/><sheetViews><sheetView workbookViewId="0">'
     yield '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews><cols>'
     for place, (column, own) in enumerate(zip(columns, values, strict=True), 1):
@@ -112,8 +116,8 @@ def _styles() -> str:
     )
 
 
-def _index(titles: Sequence[str]) -> dict[str, str]:
-    """The files that name the others."""
+def _index(areas: Mapping[str, str]) -> dict[str, str]:
+    """The files that name the others, for sheets with these titles and areas."""
 
     def links(kinds: Mapping[str, str]) -> str:
         items = "".join(
@@ -122,17 +126,19 @@ def _index(titles: Sequence[str]) -> dict[str, str]:
         )
         return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{items}</Relationships>'
 
-    parts = {f"worksheets/sheet{number}.xml": "worksheet" for number in range(1, len(titles) + 1)}
+    parts = {f"worksheets/sheet{number}.xml": "worksheet" for number in range(1, len(areas) + 1)}
     parts |= {"styles.xml": "styles", "sharedStrings.xml": "sharedStrings"}
     prefix = "application/vnd.openxmlformats"
     types = f'<Default Extension="rels" ContentType="{prefix}-package.relationships+xml"/>' + "".join(
         f'<Override PartName="/xl/{path}" ContentType="{prefix}-officedocument.spreadsheetml.{kind}+xml"/>'
         for path, kind in (parts | {"workbook.xml": "sheet.main"}).items()
     )
-    sheets = "".join(
-        f'<sheet name="{escape(name)}" sheetId="{at}" r:id="rId{at}"/>' for at, name in enumerate(titles, 1)
+    sheets = "".join(f'<sheet name="{name}" sheetId="{at}" r:id="rId{at}"/>' for at, name in enumerate(areas, 1))
+    filters = "".join(
+        f'<definedName name="_xlnm._FilterDatabase" localSheetId="{at}" hidden="1">\'{name}\'!{area}</definedName>'
+        for at, (name, area) in enumerate(areas.items())
     )
-    book = f"<bookViews><workbookView/></bookViews><sheets>{sheets}</sheets>"
+    book = f"<bookViews><workbookView/></bookViews><sheets>{sheets}</sheets><definedNames>{filters}</definedNames>"
     return {
         "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">{types}</Types>',
         "_rels/.rels": links({"xl/workbook.xml": "officeDocument"}),
