@@ -18,6 +18,7 @@ PAGES = [
     "../README.md",
     "planning.md",
     "formats.md",
+    "research-files.md",
     "flow-variants.md",
     "results.md",
     "experiments.md",

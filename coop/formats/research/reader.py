@@ -142,8 +142,9 @@ def _uneven_routes(rows: Sequence[Row], size: Size, asked: bool) -> bool:
 
 
 def _misfit(expected: list[int], widths: list[int]) -> tuple[int, int]:
-    surplus = abs(len(expected) - len(widths))
-    return sum(a != b for a, b in zip(expected, widths, strict=False)) + (surplus > 0), surplus
+    """Of the layouts that the rows begin with, the longest is the closest."""
+    faults = sum(a != b for a, b in zip(expected, widths, strict=False)) + (len(expected) != len(widths))
+    return faults, -len(expected) if widths[: len(expected)] == expected else 0
 
 
 def _shape_error(block: Block, rows: Sequence[Row], expected: list[int], layout: str, size: Size) -> LineError:
