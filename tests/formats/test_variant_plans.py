@@ -162,3 +162,14 @@ def test_the_report_shows_each_factory_and_blocked_time():
     page = report_page(result)
     assert all(part in page for part in ("blocking, 2 factories", "F2: 3", "<th>Blocked</th>"))
     assert "--blocking --factories=2" in repeat_command(result)
+
+
+def test_many_jobs_of_no_length_may_tie_in_a_line_with_setups(tmp_path):
+    """Only the order from the last job to the first needs no setup."""
+    setups = [[[int(new != old - 1) for new in range(9)] for old in range(9)]] * 2
+    result = result_of(shop := coop.FlowShop([[0, 0]] * 9, setups=setups), range(8, -1, -1))
+    write_result(result, path := tmp_path / "plan.csv")
+    heading, *rows = path.read_text().splitlines()
+    for listed in rows, sorted(rows):
+        path.write_text("\n".join([heading, *listed]))
+        assert check_claim(read_claim(path), shop).value == 0

@@ -197,3 +197,12 @@ def test_a_replanned_shop_can_be_replanned_again():
 def test_a_bad_now_is_refused(now, cause):
     with pytest.raises(InputError, match=cause):
         coop.solve(Shop([job("A", "M")]), now=now)
+
+
+def test_now_may_be_a_date_written_as_digits():
+    shop = Shop([job("A", "M")], calendar=Calendar(datetime(2027, 1, 4)))
+    assert [replan(shop, None, now).schedule[0].start for now in ("20270105", "202701040830", 46469)] == [
+        1440,
+        510,
+        46469,
+    ]
