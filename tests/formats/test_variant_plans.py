@@ -167,7 +167,8 @@ def test_the_report_shows_each_factory_and_blocked_time():
 def test_many_jobs_of_no_length_may_tie_in_a_line_with_setups(tmp_path):
     """Only the order from the last job to the first needs no setup."""
     setups = [[[int(new != old - 1) for new in range(9)] for old in range(9)]] * 2
-    result = result_of(shop := coop.FlowShop([[0, 0]] * 9, setups=setups), range(8, -1, -1))
+    shop = FlowShop([[0, 0]] * 9, setups=setups)
+    result = Result(problem=shop, order=np.arange(9, dtype=np.int32)[::-1], lower_bound=0)
     write_result(result, path := tmp_path / "plan.csv")
     heading, *rows = path.read_text().splitlines()
     for listed in rows, sorted(rows):
