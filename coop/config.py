@@ -1,11 +1,12 @@
-"""Reads a `--config` file: `[migration]`, `[pool]`, and a table of parameters for any solver."""
+"""Reads a `--config` file: `[columns]`, `[migration]`, `[pool]`, and a table of parameters for any solver."""
 
 import difflib
 import math
 import os
 import re
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import msgspec
 import numpy as np
 
 from coop.errors import InputError
+from coop.formats.columns import parse_columns
 from coop.result import printable
 from coop.settings import MigrationSettings, PoolSettings, Settings
 from coop.solvers import registry
@@ -31,16 +33,42 @@ class _Mistake(Exception):
 
 def configured(settings: Settings, config: Config, own: Mapping[str, type[Solver]]) -> Settings:
     """The settings with a config's options laid over them. `own` holds the user's own solvers by name."""
+    with _tables(config) as tables:
+        for name, options in tables.items():
+            settings = _with_table(settings, name, options, own)
+    return settings
+
+
+def configured_columns(config: Config) -> dict[str, str]:
+    """The meanings that `[columns]` gives to an instance's headings."""
+    with _tables(config) as tables:
+        return _columns(tables.get("columns", {}))
+
+
+def _columns(table: Any) -> dict[str, str]:
+    if not isinstance(table, Mapping):
+        raise _Mistake('columns must be a table: [columns], and under it lines such as line = "machine"', "columns")
+    for heading, meaning in table.items():
+        try:
+            if not isinstance(meaning, str):
+                raise InputError(f'in [columns], {heading!r} needs a meaning in quotes, as in "Op. no" = "step"')
+            parse_columns({heading: meaning})
+        except InputError as error:
+            raise _Mistake(str(error).replace("--columns", "[columns]"), "columns", str(heading)) from None
+    return dict(table)
+
+
+@contextmanager
+def _tables(config: Config) -> Iterator[Mapping[str, Any]]:
+    """Puts the file and the line on a mistake that is found in them."""
     text = None if isinstance(config, Mapping) else _read(Path(config))
     try:
-        for name, options in (config if isinstance(config, Mapping) else tomllib.loads(text or "")).items():
-            settings = _with_table(settings, name, options, own)
+        yield config if isinstance(config, Mapping) else tomllib.loads(text or "")
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{config}: {error}") from None
     except _Mistake as mistake:
         place = "config" if text is None else f"{config}, line {_line_of(mistake.keys, text)}"
         raise InputError(f"{place}: {mistake}") from None
-    return settings
 
 
 def suggestion(word: str, choices: Collection[str]) -> str:
@@ -59,7 +87,10 @@ def _read(path: Path) -> str:
 
 
 def _with_table(settings: Settings, name: str, options: Any, own: Mapping[str, type[Solver]]) -> Settings:
-    tables = [*SECTIONS, *registry.NAMES, *own]
+    if name == "columns":  # They were for reading the instance.
+        _columns(options)
+        return settings
+    tables = [*SECTIONS, "columns", *registry.NAMES, *own]
     if not isinstance(options, Mapping):
         raise _Mistake(f"the option {name!r} must stand in a table; {suggestion('', tables)}", name)
     if name not in tables:

@@ -9,12 +9,36 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 PROBLEMS = ("flow", "reentrant", "job", "general")
 OBJECTIVES = ("makespan", "tardiness", "weighted-tardiness", "flowtime")
-READING = ("problem", "objective", "format", "blocking", "no_wait", "factories")
+READING = ("problem", "objective", "format", "blocking", "no_wait", "factories", "columns", "strict")
+
+config_option = click.option("--config", metavar="FILE.toml", help="A config file, of which [columns] is read.")
+
+
+def pop_reading(options: dict[str, Any]) -> dict[str, Any]:
+    """Takes those of `READING` out of a command's options. --columns is laid over the [columns] of its --config."""
+    reading = {name: options.pop(name) for name in READING}
+    if options.get("config") is not None:
+        from coop.config import configured_columns
+        from coop.formats.columns import parse_columns
+
+        given = parse_columns(reading["columns"] or "")
+        taken = set(map(str.casefold, given))
+        stored = configured_columns(options["config"]).items()
+        reading["columns"] = {key: meaning for key, meaning in stored if key.casefold() not in taken} | given or None
+    return reading
 
 
 def reading_options(command: Command) -> Command:
     """Adds those of `READING`, as `coop.read` takes them."""
     for option in (
+        click.option("--strict", is_flag=True, default=None, help="Refuse a file of which any part is not used."),
+        click.option(
+            "--columns",
+            metavar="HEADING=MEANING,...",
+            multiple=True,
+            callback=lambda _context, _option, texts: ",".join(texts) or None,
+            help='What columns or sheets mean, as in "line=machine,Stk=quantity,Memo=ignore". Repeatable.',
+        ),
         click.option("--factories", type=click.IntRange(1), metavar="N", help="A flow shop with N identical lines."),
         click.option("--no-wait", is_flag=True, default=None, help="A flow shop whose jobs never wait on their way."),
         click.option("--blocking", is_flag=True, default=None, help="A flow shop with no buffers between machines."),

@@ -7,33 +7,35 @@ from pathlib import Path
 
 from coop.errors import InputError
 from coop.formats import sniff
+from coop.formats.columns import Renaming
 from coop.formats.minizinc import parse_minizinc
 from coop.formats.research.blocks import split_blocks
 from coop.formats.tables.json_document import json_contents
 from coop.formats.tables.json_records import parse_json
 from coop.formats.tables.sheets import Contents, Sheet, contents_of, csv_sheet
-from coop.formats.tables.table import from_csv
-from coop.formats.tables.tidying import tidied
 from coop.formats.tables.workbook import ZIP_MARK, workbook_sheets
 from coop.formats.text import decode, naming, read_bytes
 
 File = tuple[Path, str]  # With the sheet that the user chose, if any.
 
 
-def workbook_contents(content: bytes, choice: str) -> Contents:
+def workbook_contents(content: bytes, choice: str, renaming: Renaming) -> Contents:
     sheets, notes = workbook_sheets(content, choice)
-    contents = contents_of(sheets)
+    contents = contents_of(renaming.sheets(sheets))
     contents.notes.extend(notes)
     return contents
 
 
-def text_contents(text: str, family: str) -> Contents:
+def text_contents(text: str, family: str, choice: str, renaming: Renaming) -> Contents:
     if family == "minizinc":
-        return json_contents(parse_minizinc(text), "MiniZinc")
-    return json_contents(parse_json(text)) if family == "json" else Contents([tidied(from_csv(text))], [], [])
+        return json_contents(renaming.document(parse_minizinc(text)), "MiniZinc")
+    if family == "json":
+        return json_contents(renaming.document(parse_json(text)), choice=choice)
+    sheet = csv_sheet(text, "", "")._replace(layout="CSV")
+    return Contents([renaming.columns(sheet).table()], [], [])
 
 
-def combined_contents(files: Sequence[File]) -> Contents:
+def combined_contents(files: Sequence[File], renaming: Renaming) -> Contents:
     """A text file counts as a sheet, named by what sets its name apart from the others'."""
     sheets, documents, notes = [], [], []
     for path, choice in files:
@@ -50,14 +52,14 @@ def combined_contents(files: Sequence[File]) -> Contents:
                 text, found = decode(content)
                 name, family = path.stem.removeprefix(shared_name(files)), sniff.family(text)
                 if family in ("json", "minizinc"):
-                    documents.append(text_contents(text, family))
+                    documents.append(text_contents(text, family, choice, renaming))
                     for table in documents[-1].tables:
                         table.place = ", ".join(filter(None, [path.name, table.place]))
                         table.name = table.name if len(documents[-1].tables) > 1 else name
                 else:
                     sheets.append((csv_sheet if family == "table" else _bare_matrix)(text, name, path.name))
             notes += [f"{path.name}: {note}" for note in found]
-    contents = contents_of(sheets)
+    contents = contents_of(renaming.sheets(sheets))
     for document in documents:
         contents = Contents(
             contents.tables + document.tables,

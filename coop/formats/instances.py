@@ -5,21 +5,26 @@
 import os
 import re
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from coop.catalogue import published, taillard
 from coop.errors import InputError
 from coop.formats import sniff
+from coop.formats.columns import Columns, Renaming
 from coop.formats.contents import combined_contents, shared_name, text_contents, workbook_contents
 from coop.formats.posing import pose
-from coop.formats.reading import Reading
+from coop.formats.reading import ColumnReading, Reading
 from coop.formats.research.blocks import Block, split_blocks
 from coop.formats.research.flexible import FLEXIBLE_LAYOUTS
 from coop.formats.research.layouts import LAYOUTS
 from coop.formats.research.reader import read_block
 from coop.formats.shop_data import ShopData
+from coop.formats.tables.json_instances import instance_names
 from coop.formats.tables.kinds import RivalTables, sort_tables
 from coop.formats.tables.reader import read_tables
+from coop.formats.tables.sheets import Contents
+from coop.formats.tables.table import NOT_USED
 from coop.formats.tables.workbook import ZIP_MARK, choice_needed, sheets_with_tables
 from coop.formats.text import decode, naming, natural_key, read_bytes
 from coop.formats.variant_options import VariantOptions
@@ -42,6 +47,8 @@ def read(
     blocking: bool | None = None,
     no_wait: bool | None = None,
     factories: int | None = None,
+    columns: Columns | None = None,
+    strict: bool | None = False,
 ) -> Problem:
     """Reads an instance from a CSV, Excel, JSON or research file, or makes one of Taillard's flow shops.
 
@@ -58,6 +65,9 @@ def read(
             error then names them.
         blocking, no_wait, factories: A flow shop's variant, as `FlowShop` takes them. By default they are as the file
             says. One that contradicts the file wins, with a note.
+        columns: What some headings, sheets or keys mean, whatever they seem to: {"line": "machine", "Memo": "ignore"},
+            or the same as the text "line=machine,Memo=ignore".
+        strict: Whether to refuse a file of which any part is not used.
 
     Returns:
         A `FlowShop`, `ReentrantShop`, `JobShop` or `Shop`.
@@ -74,6 +84,8 @@ def read(
         blocking=blocking,
         no_wait=no_wait,
         factories=factories,
+        columns=columns,
+        strict=strict,
     )
     reading.log_notes()
     return reading.problem
@@ -88,6 +100,8 @@ def read_instance(
     blocking: bool | None = None,
     no_wait: bool | None = None,
     factories: int | None = None,
+    columns: Columns | None = None,
+    strict: bool | None = False,
 ) -> Reading:
     """As `read`, but returns the layout and the notes too, and logs nothing."""
     for option, value, choices in ("problem", problem, KINDS), ("format", format, FORMATS):
@@ -96,41 +110,62 @@ def read_instance(
     options = VariantOptions(blocking, no_wait, factories)
     options.check()
     sources = [os.fspath(each) for each in (*([source] if isinstance(source, str | os.PathLike) else source), *more)]
+    renaming = Renaming(columns)
+    place: Path | str | None = None
     if len(sources) != 1:
-        return pose(_read_files(sources, problem, format), problem, objective, options)
-    (source,) = sources
-    if not os.path.isfile(source) and (built_in := published.named(source)):
+        shop = _read_files(sources, problem, format, renaming)
+    elif not os.path.isfile(sources[0]) and (built_in := published.named(sources[0])):
         shop = ShopData.in_line("from Taillard's generator", Ticks(built_in.times, 0))
-        shop.name = built_in.name
-        with naming(source):
-            return pose(shop, problem, objective, options)
+        shop.name, place = built_in.name, sources[0]
+    else:
+        place, choice = _locate(sources[0])
+        with naming(place):
+            shop, problem = _read_file(place, choice, problem, format, renaming)
+        shop.name = shop.name or place.stem + (f":{choice}" if choice else "")
+    with naming(place) if place else nullcontext():
+        renaming.check_all_found()
+        reading = pose(shop, problem, objective, options)
+        if strict:
+            # An objective that the user chose may leave due dates unused.
+            _refuse_unused(shop.notes if objective else reading.notes)
+        return reading
 
-    path, choice = _locate(source)
-    with naming(path):
-        shop, problem = _read_file(path, choice, problem, format)
-        shop.name = shop.name or path.stem + (f":{choice}" if choice else "")
-        return pose(shop, problem, objective, options)
+
+def _refuse_unused(notes: Iterable[str]) -> None:
+    if unused := [printable(note) for note in notes if NOT_USED in note]:
+        advice = 'say what each part means with --columns "NAME=MEANING", or drop it with --columns "NAME=ignore"'
+        raise InputError("\n  ".join(["--strict refuses a file that is not used in full:", *unused]) + f"\n{advice}")
 
 
-def _read_files(sources: Sequence[str], kind: str | None, format: str | None) -> ShopData:
+def _read_contents(contents: Contents, kind: str | None, format: str | None, renaming: Renaming) -> ShopData:
+    renaming.check_all_found()  # A misspelt heading explains the faults that would follow.
+    shop = read_tables(contents, kind, format)
+    listed = {reading.place for reading in shop.columns}
+    shop.columns += [ColumnReading(place, NOT_USED, "", "") for place in renaming.places if place not in listed]
+    shop.columns += renaming.ignored
+    return shop
+
+
+def _read_files(sources: Sequence[str], kind: str | None, format: str | None, renaming: Renaming) -> ShopData:
     _check_format(format, "a shop in several files")
     if not sources or not all(os.path.exists(source) for source in sources if published.named(source)):
         raise InputError("give one instance, or the files that together describe one shop")
     files = sorted(map(_locate, sources))
-    contents = combined_contents(files)
-    shop = read_tables(contents, kind, format)  # Each table's errors name its file.
+    contents = combined_contents(files, renaming)
+    shop = _read_contents(contents, kind, format, renaming)  # Each table's errors name its file.
     shop.name = shared_name(files) or "+".join(path.stem for path, _ in files)
     return shop
 
 
-def expand(sources: Iterable[str]) -> list[str]:
+def expand(sources: Iterable[str], columns: Columns | None = None) -> list[str]:
     """One source for each instance in some names, ranges such as ta001-ta010, files and folders."""
     found = []
     for source in sources:
         first, _, last = source.lower().partition("-")
         if os.path.isdir(source):
-            found += expand(sorted(map(str, filter(Path.is_file, Path(source).glob("[!.]*"))), key=natural_key))
-        elif os.path.isfile(source) and len(choices := _choices(Path(source))) > 1:
+            files = filter(Path.is_file, Path(source).glob("[!.]*"))
+            found += expand(sorted(map(str, files), key=natural_key), columns)
+        elif os.path.isfile(source) and len(choices := _choices(Path(source), Renaming(columns))) > 1:
             found += [f"{source}:{choice}" for choice in choices]
         elif first <= last and {first, last} <= taillard.INSTANCES.keys():
             found += [name for name in taillard.INSTANCES if first <= name <= last]
@@ -139,18 +174,20 @@ def expand(sources: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _choices(path: Path) -> list[str]:
+def _choices(path: Path, renaming: Renaming) -> list[str]:
     """What may follow PATH: in a file of a kind that can hold several instances."""
     with naming(path):
         content = read_bytes(path)
         if content.startswith(ZIP_MARK):
             try:
-                sort_tables(workbook_contents(content, "").tables)
+                sort_tables(workbook_contents(content, "", renaming).tables)
             except RivalTables:
                 return sheets_with_tables(content)
             return []
         text, _ = decode(content)
-        blocks = split_blocks(text) if sniff.family(text) == "research" else []
+        if (family := sniff.family(text)) == "json":
+            return instance_names(text)
+        blocks = split_blocks(text) if family == "research" else []
         return [str(number) for number in range(1, len(blocks) + 1)]
 
 
@@ -162,13 +199,15 @@ def _locate(source: str) -> tuple[Path, str]:
     raise InputError(f"{source}: no such file, nor a built-in instance (ta001 to ta120)")
 
 
-def _read_file(path: Path, choice: str, kind: str | None, format: str | None) -> tuple[ShopData, str | None]:
+def _read_file(
+    path: Path, choice: str, kind: str | None, format: str | None, renaming: Renaming
+) -> tuple[ShopData, str | None]:
     """The shop, and the kind of problem that the user or else the file asks for."""
     content = read_bytes(path)
     if content.startswith(ZIP_MARK):
         _check_format(format, "a workbook")
         try:
-            return read_tables(workbook_contents(content, choice), kind, format), kind
+            return _read_contents(workbook_contents(content, choice, renaming), kind, format, renaming), kind
         except RivalTables:
             raise choice_needed(content) from None
 
@@ -176,10 +215,10 @@ def _read_file(path: Path, choice: str, kind: str | None, format: str | None) ->
     kind, format = kind or _declared(text, "problem", KINDS), format or _declared(text, "format", FORMATS)
     family = sniff.family(text) if format is None else "research" if format in _RESEARCH else format
     if family == "research":
-        return read_block(_choose(split_blocks(text), choice, path, kind, format), kind, format, path.suffix), kind
-    if choice not in ("", "1"):
+        return read_block(_choose(split_blocks(text), choice, path, kind, format), kind, format, path.name), kind
+    if choice not in ("", "1") and family != "json":
         raise InputError(f"the file holds one instance, so there is no {choice!r} to choose")
-    shop = read_tables(text_contents(text, family), kind, format)
+    shop = _read_contents(text_contents(text, family, choice, renaming), kind, format, renaming)
     shop.notes += notes
     return shop, kind
 
@@ -207,7 +246,7 @@ def _choose(blocks: list[Block], choice: str, path: Path, kind: str | None, form
     # Reading each block keeps a damaged instance from being listed as two.
     listing = []
     for number, block in enumerate(blocks, 1):
-        problem = pose(read_block(block, kind, format, path.suffix)).problem
+        problem = pose(read_block(block, kind, format, path.name)).problem
         known = published.identify(problem)
         name = block.name or (known.name if known else "")
         if choice and name.lower() == choice.lower():

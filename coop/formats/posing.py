@@ -15,8 +15,8 @@ from coop.formats.variant_options import NO_OPTIONS, VariantOptions, chosen_vari
 from coop.problems import KINDS, FlowShop, Job, JobShop, Objective, Problem, ReentrantShop, Shop, Step
 from coop.problems.flow_variants import Variant
 from coop.problems.general.arrays import NO_DUE_DATE
-from coop.problems.general.building import MOST_CHANGEOVERS, Built, build
-from coop.problems.general.parts import Changeovers
+from coop.problems.general.building import Built, build
+from coop.problems.general.changeovers import MOST_CHANGEOVERS, ChangeoverRows
 from coop.problems.objectives import unused_data
 from coop.problems.ticks import Ticks
 
@@ -59,7 +59,9 @@ def pose(
         if kind is None and shop.levels and shop.machines > 1 and "alternatives" not in needs:
             notes.append("the jobs share one route, but each machine may take them in its own order")
     notes += unused_data(problem) + _out_of_reach(problem)
-    return Reading(problem, shop.layout, tuple(notes), shop.job_noun)
+    reading = Reading(problem, shop.layout, tuple(notes), shop.job_noun)
+    reading.columns = shop.columns
+    return reading
 
 
 def _needs(shop: ShopData, built: Built | None) -> list[str]:
@@ -131,15 +133,15 @@ def _variant_arguments(shop: ShopData, built: Built | None, variant: Variant) ->
     if arrays.changeovers.any():
         if shop.machines * len(arrays.family) ** 2 > MOST_CHANGEOVERS:
             raise InputError(f"{len(arrays.family):,} jobs are too many for a flow shop with changeovers")
-        tables = arrays.changeover_table[arrays.machine[: shop.machines]]
-        arguments["setups"] = Ticks(arrays.changeovers[np.ix_(tables, arrays.family, arrays.family)], built.decimals)
+        setups = arrays.changeover(*np.ix_(arrays.machine[: shop.machines], arrays.family, arrays.family))
+        arguments["setups"] = Ticks(setups, built.decimals)
     return arguments
 
 
-def _as_changeovers(shop: ShopData, matrices: Ticks) -> Changeovers:
+def _as_changeovers(shop: ShopData, matrices: Ticks) -> ChangeoverRows:
     cells, jobs = iter(as_decimals(matrices)), shop.job_labels
     return {
-        machine: {before: dict(zip(jobs, cells, strict=False)) for before in jobs} for machine in shop.machine_labels
+        machine: [(before, after, next(cells)) for before in jobs for after in jobs] for machine in shop.machine_labels
     }
 
 
@@ -187,7 +189,8 @@ def _build(shop: ShopData) -> Built:
             strict=True,
         )
     ]
-    return build(jobs, shop.listed_machines, shop.changeovers or {}, shop.calendar)
+    built = build(jobs, shop.listed_machines, shop.changeovers or {}, shop.calendar)
+    return built._replace(entered_due_dates=shop.entered_due_dates)
 
 
 def _routes(shop: ShopData) -> list[list[Step]]:

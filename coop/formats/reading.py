@@ -1,5 +1,6 @@
 """A problem as it was read, and the lines that tell the user what was understood."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from coop.formats.text import counted
@@ -9,13 +10,26 @@ from coop.problems.variant_names import variant_words
 from coop.result import printable
 
 
-class Reading(NamedTuple):
-    """A problem, the layout that it was found in, and anything else that the user should know about the reading."""
+class ColumnReading(NamedTuple):
+    """How one column was read; or a whole sheet, if `column` is empty."""
 
+    place: str
+    holds: str
+    column: str
+    read_as: str
+
+
+class _Summary(NamedTuple):
     problem: Problem
     layout: str
     notes: tuple[str, ...] = ()
     job_noun: str = "job"
+
+
+class Reading(_Summary):
+    """A problem, the layout that it was found in, and anything else that the user should know about the reading."""
+
+    columns: Sequence[ColumnReading] = ()  # Not a field, as programs unpack the other four.
 
     def describe(self) -> str:
         problem = self.problem

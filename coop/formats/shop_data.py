@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 
 import numpy as np
 
+from coop.formats.reading import ColumnReading
 from coop.formats.statements import Statement
 from coop.problems import Calendar, Machine
-from coop.problems.general.parts import Changeovers
+from coop.problems.general.changeovers import ChangeoverRows
 from coop.problems.ticks import Integers, Ticks
 
 
@@ -31,6 +33,7 @@ class ShopData:
     job_names: Sequence[str] | None = None
     machine_names: Sequence[str] | None = None
     notes: list[str] = field(default_factory=list)
+    columns: list[ColumnReading] = field(default_factory=list)
     job_noun: str = "job"
     # In the layouts of version 0.1, a job shop is solved for makespan by default even if it has due dates.
     prefers_makespan: bool = True
@@ -44,9 +47,10 @@ class ShopData:
     families: Sequence[str] | None = None
     predecessors: Sequence[Sequence[str]] | None = None
     plant: Sequence[Machine] | None = None
-    changeovers: Changeovers | None = None
+    changeovers: ChangeoverRows | None = None
     setup_matrices: Ticks | None = None  # A research file's changeovers: [machine, job before, job after]
     calendar: Calendar | None = None
+    entered_due_dates: Sequence[date | None] | None = None  # By job, as typed. They are only shown.
 
     @classmethod
     def in_line(cls, layout: str, times: Ticks, levels: int = 1) -> "ShopData":

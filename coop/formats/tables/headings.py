@@ -1,16 +1,19 @@
 """What the heading of a planner's column means."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
+# Patterns are matched without accents. Their ä, ö and ü also match ae, oe and ue.
 _NUMBERED = "( ?(id|no|nr|number))?"
 _NAMED = "( ?(id|no|nr|number|name|code))?"
 _HOW_MANY = "(n|nb|no|nr|num|number)( of)? ?"
-SETUP = "set ?ups?|make ?ready|change ?overs?|rüst(en|zeit)"
+SETUP = "set ?ups?|make ?ready|change ?overs?|r(?:ü|ue?)st(en|zeit(en)?|dauer)"
 TRANSPORT = "transport(ation|zeit)?|travel|transfer|transit(?!ion)|move"
 _LATE = "late|lateness|tardiness|tardy|delay"
 _DOWN = "(down|downtime|unavailable|maintenance|stop|off|out|outage|blocked)"
+_NR = "(s? ?(nr|nummer))?"
 _PROMISED = "promised( for)?|latest (finish|end|completion)|dd"
 
 # The first pattern that matches all of a heading's words gives its role.
@@ -23,12 +26,15 @@ _ROLES = {
     "time": "times?|duration|(processing|process|proc|run) ?time|p|minutes|hours|zeit|dauer",
     "unit": "(time )?units?|uom",
     "due": "((job|order) )?(due ?(dates?|dt|times?|by|at|on|in)?|deadlines?)|(liefer)?termin|fällig(keit)?|d ?j"
+    "|(end|fertigstellungs|wunsch)termin|fälligkeitsdatum|fällig am|echeance"
     "|(date|time) due|(deliver|ship|needed|need|required|finish|complete|done|promised) (by|before)"
     "|(needed|required) at",
     "weight": f"((job|order|priority|{_LATE}) )?weight(s|ing| factor)?|gewicht(ung)?|w ?j|wt"
     f"|(({_LATE}) (cost|penalty)|penalty) per (minute|min|hour|day)|(cost|penalty) per (minute|min|hour|day) late",
     "step": f"((routing|route|process) )?(step|operation|op|seq|sequence|pos|position){_NUMBERED}"
-    "|(op|operation|step) (index|order|seq|sequence)|order of (operation|step)s?",
+    "|(op|operation|step) (index|order|seq|sequence)|order of (operation|step)s?"
+    f"|(oper|opr)( (seq|act))?{_NUMBERED}|(arbeits)?(vorgang|gang|folge|schritt){_NR}|(avo|afo){_NR}|ag nr|vornr"
+    "|reihenfolge|operacion|operazione|etape|secuencia",
     "level": "level|pass",
     "start": "start( time)?",
     "end": "(end|finish)( time)?",
@@ -40,7 +46,8 @@ _ROLES = {
     "|(time|date|day|hour) (of )?(arrival|release|released|available|ready)|arriv\\w+ (at|in) .*|can start( at)?",
     "family": f"((product|job|part|setup|changeover) )?famil(y|ies|ie){_NAMED}"
     "|(product|job|part|set ?up|changeover) (group|class|type|code)",
-    "predecessors": "pred(ecessor)?s?( (jobs?|orders?|ids?))?|preceded by|precedences?|prerequisites?|vorgänger"
+    "predecessors": "pred(ecessor)?s?( (jobs?|orders?|ids?))?|preceded by|precedences?|prerequisites?"
+    "|vorgänger( ?auftrag)?|predecesseurs?|predecesor(a|es)?"
     "|depends on|dependenc(y|ies)|wait(s|ing)? (for|on)|(comes |starts |must follow )?after( (jobs?|orders?))?"
     "|follows|must follow|blocked by|(previous|prior|preceding) (job|order)s?",
     "successors": "successors?( (jobs?|orders?|ids?))?|precedes|nachfolger",
@@ -58,26 +65,39 @@ _ROLES = {
 # What a heading may mean where the rest of the file leaves no doubt. Most could name a machine of a wide table too.
 _MEANINGS = {
     "order": f"((work|sales|production|shop|manufacturing|customer) ?)?orders?{_NAMED}|(wo|so|mo|po){_NUMBERED}"
-    "|auftrags ?(nr|nummer)|(job|order) ref(erence)?",
-    "product": f"(product|part|item|sku|article|material|recipe|model|routing|route|artikel|produkt)s?{_NAMED}",
-    "machine": f"(machine|resource|equipment|asset|line|cell|processor)s?{_NAMED}|mach|m ?c|m|maschinen|máquina|device"
+    f"|(prod|mfg) ?order{_NAMED}|((job|order) )?ref(erence)?|(fertigungs|produktions|kunden|werk)?auftrag{_NR}"
+    "|fa( ?nr)?|aufnr|(n )?of|ordre( de fabrication)?|commande|orden( de \\w+)?|pedido|ordine|commessa",
+    "product": f"(product|part|item|sku|article|material|recipe|model|routing|route|artikel|produkt)s?{_NAMED}"
+    f"|(artikel|material|teile?){_NR}|matnr|item to manufacture|production item|produit|producto|articulo|articolo",
+    "machine": f"(machine|resource|equipment|asset|line|cell|processor)s?{_NAMED}|mach|m ?c|m|device"
+    f"|maschinen?{_NR}|anlage|(fertigungs)?linie|ressource|betriebsmittel|maquina|macchina|ligne|linea|recurso"
+    "|(production|assembly|filling|packaging) lines?"
     "|(eligible|possible|allowed|candidate|capable|alternative) (machine|resource)s?|machine (options|choices|list)",
     "alternative": r"(alt|alternat(e|ive)|backup|second|other) (machine|resource|work ?cent(er|re))s?( ?\d)?",
     "centre": f"(work ?(cent(er|re)|ctr)|cent(er|re)|wc|stage|phase|section|department|dept|area)s?{_NAMED}"
-    "|arbeitsplatz|((machine|resource) )?(group|pool)|(machine|resource) type",
-    "step": f"(stage|phase|task|process|activity|operation|oper|op|step|vorgang|arbeitsgang){_NAMED}",
+    f"|arbeitsplatz{_NR}|arbpl|maschinengruppe|poste( de \\w+)?|centro (de trabajo|di lavoro)|puesto( de trabajo)?"
+    "|((machine|resource) )?(group|pool)|(machine|resource) type",
+    "step": f"(stage|phase|task|process|activity|operation|oper|op|step|ag|fase){_NAMED}",
     "count": f"({_HOW_MANY}|parallel |identical )(parallel |identical )?(machines|resources|stations|units)"
-    "|machine count|machines (per stage|available|in parallel)|how many( machines)?",
-    "size": "machines|stations|lines|count|number|quantity|qty|capacity|units|copies|parallel|anzahl",
+    "|machine count|machines (per stage|available|in parallel)|how many( machines)?"
+    "|(production|job) capacity|(max(imum)? )?(parallel|concurrent|simultaneous) (jobs|orders|operations|capacities)"
+    "|anzahl (der )?(maschinen|arbeitsplätze|einzelkapazitäten)|maschinenanzahl|nombre de (machines|postes)"
+    "|numero de maquinas",
+    "size": "machines|stations|lines|count|number|quantity|qty|capacity|units|copies|parallel|anzahl|maximum",
     "job count": f"n|({_HOW_MANY})?jobs",
     "time": "((run|cycle|unit|piece|operation|op|machine|machining|std|standard|production|work|processing|est"
-    "|estimated|planned) ?)*(times?|durations?|secs?|seconds|mins?|minutes|minuten|hrs?|hours|stunden|days)"
-    "( (required|needed))?|run|cycle|processing|proc|length|dur|pt|t|s|h|p ?i?j|(stück|bearbeitungs)zeit|tiempo",
-    "setup": "(prep|preparation)( times?)?|(setting|tooling|cleaning|clean down|wash ?out) times?|su",
-    "quantity": "((order|ordered|lot|batch|job|planned|open|required|piece|part) )?"
-    "(quantity|quantities|qty|pieces|pcs|units|amount|count|volume)( (ordered|required|to make))?"
-    f"|(batch|lot|order) ?size|{_HOW_MANY}(pieces|units|parts)|demand|menge|stückzahl|anzahl",
+    "|estimated|expected|planned) ?)*(times?|durations?|secs?|seconds|mins?|minutes|minuten|hrs?|hours|stunden|days)"
+    "( (required|needed))?|run|cycle|processing|proc|length|dur|pt|t|s|h|p ?i?j|te"
+    "|(stück|takt|bearbeitungs|lauf|maschinen|fertigungs|vorgabe|soll|plan)(zeit|dauer)|duree( prevue)?|duracion|durata"
+    "|(temps|tiempo|tempo)( (de |d |di )?(cycle|ciclo|proceso|usinage|operatoire|lavorazione|unitaire|unitario))?",
+    "setup": "(prep|preparation)( times?)?|(setting|tooling|cleaning|clean down|wash ?out) times?|su|tr"
+    "|einricht(e|ungs)?zeit|((temps|tiempo|tempo) d[ei] )?(reglage|preparation|preparacion|attrezzaggio)",
+    "quantity": "((order|ordered|lot|batch|job|planned|open|required|piece|part|prod|production|target|total) )?"
+    "(quantity|quantities|qty|pieces|pcs|units|amount|count|volume)( (ordered|required|to (make|produce|manufacture)))?"
+    f"|(batch|lot|order) ?size|{_HOW_MANY}(pieces|units|parts)|demand|stückzahl|anzahl|stk|stück"
+    "|(auftrags|soll|plan|los|bestell|gesamt|vorgangs)?menge|losgrösse|quantite|qte|cantidad|quantita",
     "due": "(deliver(y)?|ship(ping)?|promised?|required|requested|need(ed)?|finish)( (date|by|on))?|lieferdatum"
+    "|date de livraison|fecha de entrega|data di consegna"
     f"|(target|completion) date|{_PROMISED}|d( ?i)?",
     "release": "start( date| times)?|received|material date|rel|est|r( ?i)?",
     "weight": f"prio(rity|rities)?( weight)?|priorität|importance|urgency|(({_LATE}) )?penalty|({_LATE}) cost|w( ?i)?",
@@ -97,19 +117,59 @@ _UNITS = {
     "h": "h|hrs?|hours?|std|stunden",
     "d": "d|days?|tage",
 }
-_BRACKETS = r"[(\[](.*?)[)\]]"
+_BRACKETS = r"[(\[]([^()\[\]]*)[)\]]"
 _MASS = re.compile(r"weight[\W_]*(in )?(k?g|lbs?|t|tons?|tonnes?)\W*$", re.IGNORECASE)
-_PER = r"(?:(?<![a-z])|(?<=[a-z])(?=(?-i:P)))(?:per|pro|je)[ _-]?(?:{0})(?![a-z])|/ ?(?:{0})\b"
+_PER = r"(?:(?<![a-z])|(?<=[a-z])(?=(?-i:P)))(?:per|pro|je|par|por)[ _-]?(?:{0})(?![a-z])|/ ?(?:{0})\b"
 _PER_PIECE = re.compile(
-    _PER.format("piece|pcs?|unit|part|item|ea|stück|stk") + r"|(?<=\W)each\b|per(piece|unit)\b", re.IGNORECASE
+    _PER.format("pi[eè]ce|pcs?|unit|part|item|ea|st(?:ü|ue?)ck|stk?|einheit|teil|pieza|unidad|pezzo")
+    + r"|(?<=\W)each\b|per(piece|unit)\b",
+    re.IGNORECASE,
 )
-_OF_A_PIECE = re.compile(r"((cycle|unit|piece) ?(\w+ )?(time|seconds|minutes|hours)|stückzeit).*|cycle", re.IGNORECASE)
-_PER_LOT = re.compile(_PER.format("lot|batch|order|job"), re.IGNORECASE)
+_OF_A_PIECE = (
+    r"((cycle|unit|piece) ?(\w+ )?(time|seconds|minutes|hours)|(stück|takt)zeit).*|cycle|te( \w+)?"
+    "|(temps|tiempo|tempo) (de |di )?(cycle|ciclo|unitaire|unitario).*"
+)
+_PER_LOT = re.compile(_PER.format("lot|batch|order|job|los|auftrag|lote"), re.IGNORECASE)
+# An export may put the name of a related table first, as in "Work Orders/Work Center".
+_RELATED = re.compile(
+    r"^((work ?orders?|operations?|routings?|steps?|order lines?)(_ids?)? ?[/.:>] ?)+"
+    r"(?!(id|name|no|nr|act)\W*$)(?=\w{3})",
+    re.IGNORECASE,
+)
+_WRITTEN = re.compile(" \u2039(.*)\u203a", re.DOTALL)
+
+
+def named_by_user(meaning: str, written: str) -> str:
+    """A heading that is read as `meaning` alone, and keeps what the file says for messages."""
+    return f"{meaning} \u2039{written}\u203a"
+
+
+def is_named_by_user(heading: str) -> bool:
+    return _WRITTEN.search(heading) is not None
+
+
+def as_written(heading: str) -> str:
+    return found[1] if (found := _WRITTEN.search(heading)) else heading
+
+
+def is_known(heading: str) -> bool:
+    """Whether a column with this heading can be read, perhaps as one of a series such as "machine 1"."""
+    return bool(meaning_of(re.sub(r"\d+", "", heading))) or (is_per_piece(heading) and not role(heading))
+
+
+def meaning_of(heading: str) -> str:
+    """The likeliest, or "" for a heading that has none."""
+    if suggests(heading, "centre"):
+        return "work centre"
+    if role(heading) not in ("", "identity", "remark", "total"):
+        return role(heading)
+    return next((meaning for meaning in ("quantity", *_MEANINGS) if suggests(heading, meaning)), "")
 
 
 @cache
 def role(heading: str) -> str:
     """One of the keys of `_ROLES`, or "" for a heading that may name a machine."""
+    heading = _meant(heading)
     if heading == "#":
         return "identity"
     if _MASS.search(heading):
@@ -127,25 +187,26 @@ def role(heading: str) -> str:
 @cache
 def suggests(heading: str, meaning: str) -> bool:
     """Whether a heading has a role, or can have one of the `_MEANINGS`."""
-    texts = {" ".join(found).casefold() for found in (words(heading), bare_words(heading))} - {""}
+    texts = {folded(" ".join(found)) for found in (words(heading), bare_words(heading))} - {""}
     if meaning == (role(heading) or _role_of(bare_words(heading))):
         return True
     if meaning == "time" and is_per_piece(heading) and not bare_words(heading):
         return True
-    return meaning in _MEANINGS and any(re.fullmatch(_MEANINGS[meaning], text) for text in texts)
+    return meaning in _MEANINGS and any(compiled(_MEANINGS[meaning]).fullmatch(text) for text in texts)
 
 
 def is_per_piece(heading: str) -> bool:
-    named = _OF_A_PIECE.fullmatch(" ".join(words(heading)))
-    return bool(_PER_PIECE.search(heading) or (named and not is_per_lot(heading)))
+    named = compiled(_OF_A_PIECE).fullmatch(folded(" ".join(words(heading))))
+    return bool(_PER_PIECE.search(_meant(heading)) or (named and not is_per_lot(heading)))
 
 
 def is_per_lot(heading: str) -> bool:
-    return _PER_LOT.search(heading) is not None
+    return _PER_LOT.search(_meant(heading)) is not None
 
 
 def unit(heading: str) -> str:
     """The unit of time in "Saw (min)", "due_h", "Hours" or "Minutes per piece", or "" if there is none."""
+    heading = _meant(heading)
     bare = _PER_LOT.sub(" ", _PER_PIECE.sub(" ", heading))
     bracketed = [part.strip(" .,") for part in re.findall(_BRACKETS, bare)]
     # A last letter, as in "Press D", more likely tells machines apart.
@@ -161,12 +222,27 @@ def are_numbered(prefix: str, names: Iterable[str]) -> bool:
 
 def words(heading: str) -> list[str]:
     """Those outside brackets. DueDate and due_date have two each."""
-    return re.sub(rf"{_BRACKETS}|[\W_]|(?<=[a-z])(?=[A-Z][a-z]|setup)", " ", heading).split()
+    return re.sub(rf"{_BRACKETS}|[\W_]|(?<=[a-z])(?=[A-Z][a-z]|setup)", " ", _meant(heading)).split()
 
 
 def bare_words(heading: str) -> list[str]:
     """Without a unit, or "per piece"."""
     return _without_unit(words(_PER_LOT.sub(" ", _PER_PIECE.sub(" ", heading))))
+
+
+def folded(text: str) -> str:
+    """In lower case, and without accents."""
+    return "".join(sign for sign in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(sign))
+
+
+@cache
+def compiled(pattern: str) -> re.Pattern[str]:
+    """For `folded` text."""
+    return re.compile(pattern.replace("ä", "ae?").replace("ö", "oe?").replace("ü", "ue?"))
+
+
+def _meant(heading: str) -> str:
+    return _RELATED.sub("", _WRITTEN.sub("", heading))
 
 
 def _without_unit(found: list[str]) -> list[str]:
@@ -177,8 +253,8 @@ def _without_unit(found: list[str]) -> list[str]:
 
 
 def _role_of(found: list[str]) -> str:
-    text = " ".join(found).casefold()
-    return next((key for key, pattern in _ROLES.items() if re.fullmatch(pattern, text)), "")
+    text = folded(" ".join(found))
+    return next((key for key, pattern in _ROLES.items() if compiled(pattern).fullmatch(text)), "")
 
 
 def _unit_called(word: str) -> str:

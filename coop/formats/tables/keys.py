@@ -8,7 +8,7 @@ from coop.formats.tables.headings import role
 from coop.formats.tables.table import Table
 from coop.formats.text import natural_key, quoted
 
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"((grand |sub[ -]?)?totals?|sum(me)?|gesamt|average|avg|mean)( (time|hours|minutes|load|\(.*\)))?:?", re.IGNORECASE
 )
 _MOST_NOTES = 5
@@ -71,7 +71,7 @@ def _job_among(table: Table, columns: Sequence[int]) -> int:
 def without_summaries(table: Table, column: int) -> Table:
     """Drops the rows with names such as Total, Subtotal or Average."""
     names = table.columns[column]
-    summaries = set(filter(_SUMMARY.fullmatch, set(names)))
+    summaries = set(filter(SUMMARY.fullmatch, set(names)))
     if not summaries or summaries == set(names):
         return table
     notes = [

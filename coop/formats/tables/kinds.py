@@ -36,8 +36,11 @@ class Parts:
 
     @property
     def beside_routes(self) -> list[Table]:
-        parts = self.orders, self.machines, self.setups, self.changeovers, self.transport, self.downtime, self.unused
-        return [table for part in parts for table in part]
+        return [table for _, table in self.by_kind()[1:]]
+
+    def by_kind(self) -> list[tuple[str, Table]]:
+        others = [(kind, table) for kind, tables in vars(self).items() if kind != "routes" for table in tables]
+        return [("routes", self.routes), *others]
 
 
 def sort_tables(tables: Sequence[Table]) -> Parts:
@@ -119,13 +122,14 @@ def _has_one_time(table: Table) -> bool:
 def _has_pairs(table: Table) -> bool:
     """Whether rows give a time from one name to another."""
     before, after = from_and_to(table) or (None, None)
-    if before is None or any(map(is_date, table.columns[before])):
+    names = set() if before is None else set(table.columns[before])
+    if before is None or any(map(is_date, names)):
         return False
     if subject(table.name) not in ("setups", "transport") and table.guess("order", [before, after]) is not None:
         return False  # As in a list of orders with Ship from and Ship to.
-    if all(map(is_numeric, table.columns[before])):
+    if all(map(is_numeric, names)):
         return subject(table.name) in ("setups", "transport") or table.guess("setup") is not None
-    return not any(re.match(r"\d+:\d\d", cell) for cell in table.columns[before])
+    return not any(re.match(r"\d+:\d\d", cell) for cell in names)
 
 
 def _is_square(table: Table, about: str) -> bool:

@@ -1,7 +1,6 @@
 """Reads a planner's tables, one or several, into one shop."""
 
-from collections.abc import Sequence
-
+from coop.formats.reading import ColumnReading
 from coop.formats.shop_data import ShopData
 from coop.formats.tables.headings import suggests
 from coop.formats.tables.keys import fill_down, job_column, without_summaries
@@ -21,14 +20,14 @@ from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.routes.shorthand import spell_out_shorthand
 from coop.formats.tables.routes.wide_layout import read_wide
 from coop.formats.tables.sheets import Contents
-from coop.formats.tables.table import Table
 from coop.formats.tables.table_statements import column_statements, split_settings
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.tables.timing import time_scale_of
-from coop.formats.text import counts_up, quoted
+from coop.formats.tables.usage import column_readings, table_notes
 
 
 def read_tables(contents: Contents, kind: str | None, format: str | None) -> ShopData:
+    given = [(table, list(table.header)) for table in contents.tables]
     parts = sort_tables(contents.tables)
     reshaped = None if format == "wide" else as_long(parts.routes)
     table = reshaped or parts.routes
@@ -50,6 +49,7 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
         routes = read_wide(table, key, scale, kind in ("job", "general") or bool(parts.orders), format == "wide")
     if plant:
         add_machines(routes, plant, parts.machines[0])
+    parts.routes = routes.table
     _add_the_rest(routes, parts, scale)
 
     shop, others = routes.shop, parts.beside_routes
@@ -66,7 +66,9 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     shop.job_noun = "order" if suggests(heading, "order") else "job"
     shop.statements = [*contents.statements, *settings]
     shop.statements += [statement for each in (routes.table, *others) for statement in column_statements(each)]
-    shop.notes += _notes([routes.table, *others]) + list(dict.fromkeys(scale.notes)) + contents.notes
+    shop.notes += table_notes([routes.table, *others]) + list(dict.fromkeys(scale.notes)) + contents.notes
+    shop.columns = list(column_readings(given, parts))
+    shop.columns += [ColumnReading(sheet.place, "calendar", "", "") for sheet in contents.calendars]
     return shop
 
 
@@ -85,28 +87,3 @@ def _add_the_rest(routes: Routes, parts: Parts, scale: TimeScale) -> None:
     for table in parts.downtime:
         add_downtime(shop, table, scale)
     shop.calendar = scale.calendar
-
-
-def _notes(tables: Sequence[Table]) -> list[str]:
-    """Each table's own, and one for whatever in it has not been read."""
-    notes = []
-    for table in tables:
-        unused = _unused_columns(table, with_empty=len(tables) == 1)
-        own = table.notes + ([f"columns not used: {', '.join(unused)}"] if unused else [])
-        if not table.used:
-            notes.append(f"{table.place} is not used")
-        else:
-            notes += [f"{table.place}: {note}" if len(tables) > 1 and table.place else note for note in own]
-    return notes
-
-
-def _unused_columns(table: Table, with_empty: bool) -> list[str]:
-    unused = []
-    for at, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
-        if at in table.used:
-            continue
-        if heading and (with_empty or any(cells)):
-            unused.append(quoted(heading))
-        elif table.has_digits(at) and not counts_up(cells, least=1):
-            unused.append(f"column {at + 1}")
-    return unused

@@ -13,13 +13,14 @@ import numpy as np
 from coop.errors import InputError
 from coop.formats.numerals import decimal_marks, is_numeric, plain_number
 from coop.formats.tables.header import TOP, Line, filled_width, header_index, with_group_names
-from coop.formats.tables.headings import TIMED, role, suggests
+from coop.formats.tables.headings import TIMED, is_named_by_user, role, suggests
 from coop.formats.text import LineError, counted, quoted, tidy
 from coop.problems.problem import MAX_OPERATIONS
 from coop.problems.ticks import Ticks, to_ticks
 
 MAX_CELLS = 3 * MAX_OPERATIONS
 BLANK = ("", "-", "\u2013")
+NOT_USED = "not used"  # A strict reading refuses a file for any note with these words.
 
 
 @dataclass(eq=False)
@@ -35,6 +36,7 @@ class Table:
     name: str = ""  # Of its sheet, file or key, which may tell what it holds.
     place: str = ""  # For messages, such as "sheet 'Orders'".
     used: set[int] = field(default_factory=set)  # The columns that have been read.
+    meanings: dict[str, str] = field(default_factory=dict)  # What they were read as, by heading. Copies share it.
 
     def error(self, row: int | None, cause: str) -> LineError:
         """For a row of the table, or for its header."""
@@ -45,16 +47,20 @@ class Table:
 
     def find(self, wanted: str, among: Sequence[int] | None = None) -> int | None:
         """The one column whose heading has a role."""
-        found = [column for column in self.find_all(wanted) if among is None or column in among]
+        found = self.preferred([column for column in self.find_all(wanted) if among is None or column in among])
         if len(found) > 1:
             first, second = (quoted(self.header[column]) for column in found[:2])
             raise self.error(None, f"the columns {first} and {second} both give the {wanted}; keep one")
         return found[0] if found else None
 
+    def preferred(self, columns: Sequence[int]) -> list[int]:
+        """Those that the user has named, or else all."""
+        return [at for at in columns if is_named_by_user(self.header[at])] or list(columns)
+
     def guess(self, meaning: str, besides: Sequence[int | None] = ()) -> int | None:
         """The first filled column whose heading can have a meaning. One that has it as its role comes first."""
         found = [at for at, heading in enumerate(self.header) if suggests(heading, meaning) and at not in besides]
-        found.sort(key=lambda column: role(self.header[column]) != meaning)
+        found = sorted(self.preferred(found), key=lambda column: role(self.header[column]) != meaning)
         return next((column for column in found if any(self.columns[column])), None)
 
     def has_digits(self, column: int) -> bool:
@@ -65,18 +71,21 @@ class Table:
         lines = [self.lines[row] for row in rows]
         return replace(self, header=list(self.header), lines=lines, columns=columns, used=set(self.used))
 
-    def cells(self, column: int) -> list[str]:
+    def cells(self, column: int, what: str = "") -> list[str]:
+        """Marks the column as read, as `what` unless it has a meaning already."""
         self.used.add(column)
+        if what:
+            self.meanings.setdefault(self.header[column], what)
         return self.columns[column]
 
     def names(self, column: int, what: str) -> list[str]:
         if "" in self.columns[column]:
             raise self.error(self.columns[column].index(""), f"the {what} has no name")
-        return self.cells(column)
+        return self.cells(column, what)
 
     def numbers(self, columns: Sequence[int], what: str, signed: bool = False, blank: str | None = None) -> Ticks:
         """`counts[row][column]`, with the number `blank` for an empty cell. Each distinct text is parsed once."""
-        texts = list(dict.fromkeys(chain.from_iterable(map(self.cells, columns))))
+        texts = list(dict.fromkeys(chain.from_iterable(self.cells(column, what) for column in columns)))
         plain = []
         try:
             for text in texts:

@@ -6,7 +6,7 @@ from coop.formats.dates import CLOCK, is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.durations import durations_to_numbers, names_machines
 from coop.formats.tables.headings import OF_JOBS, TIMED, role, suggests, unit, words
-from coop.formats.tables.keys import _SUMMARY, first_column
+from coop.formats.tables.keys import SUMMARY, first_column
 from coop.formats.tables.table import Table
 from coop.formats.text import quoted
 
@@ -57,7 +57,7 @@ def _blank_uncalculated(table: Table) -> None:
             continue
         is_data = any(suggests(heading, meaning) for meaning in _SHOP_DATA) or (may_be_wide and not role(heading))
         for row, name in enumerate(table.columns[first_column(table)] if is_data else ()):
-            if cells[row] == UNCALCULATED and not _SUMMARY.fullmatch(name):
+            if cells[row] == UNCALCULATED and not SUMMARY.fullmatch(name):
                 raise table.error(row, f"under {quoted(heading)}, {RECALCULATE}")
         cells[:] = ["" if cell == UNCALCULATED else cell for cell in cells]
         table.notes.append(f"under {quoted(heading)}, formulas that were never calculated are read as empty")

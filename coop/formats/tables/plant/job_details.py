@@ -1,6 +1,7 @@
 """What holds for a whole job: its quantity, release, due date and weight."""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import TypeVar
 
@@ -49,6 +50,7 @@ def _remark_column(routes: Routes, what: str, scale: TimeScale) -> int | None:
 def add_details(routes: Routes, lists: Sequence[JobRows], scale: TimeScale) -> None:
     shop, own = routes.shop, JobRows(routes.table, routes.jobs)
     _multiply(routes, lists)
+    entered: dict[int, date] = {}
     for what, noun in ("release", "release date"), ("due", "due date"), ("weight", "weight"):
         values: list[Decimal | None] = [None] * len(shop.lengths)
         for rows in *lists, own:
@@ -58,6 +60,7 @@ def add_details(routes: Routes, lists: Sequence[JobRows], scale: TimeScale) -> N
                 column = _remark_column(routes, what, scale)
             if column is None:
                 continue
+            table.cells(column, noun)
             if what == "weight":
                 given = _numbers(table, column, noun)
                 if role(table.header[column]) != what:
@@ -67,11 +70,15 @@ def add_details(routes: Routes, lists: Sequence[JobRows], scale: TimeScale) -> N
             else:
                 given = scale.moments(table, column, noun, day_ends=what == "due")
             by_job(values, rows, given, noun)
+            if what == "due":
+                days = zip(rows.jobs.tolist(), scale.dates(table, column), strict=True)
+                entered |= {job: day for job, day in days if day}
             if what != "release" and None in values and not lists and not scale.calendar:
                 row = routes.jobs.tolist().index(values.index(None))
                 raise table.error(row, f"under {quoted(table.header[column])}, the {noun} is missing")
         if any(value is not None for value in values):
             _set(shop, what, values)
+    shop.entered_due_dates = list(map(entered.get, range(len(shop.lengths)))) if entered else None
 
 
 def by_job(values: list[Value | None], rows: JobRows, given: Sequence[Value | None], what: str) -> None:

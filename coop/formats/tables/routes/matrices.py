@@ -16,10 +16,11 @@ from coop.formats.text import counts_up, natural_key, quoted
 
 def step_columns(table: Table) -> list[int]:
     """Those that may hold a time or a machine for each job."""
+    naming = naming_columns(table)[0]
     columns = [
         at
         for at, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True))
-        if heading and (not role(heading) or heading.casefold() == "finish") and at != naming_columns(table)[0]
+        if heading and (not role(heading) or heading.casefold() == "finish") and at != naming
         if heading[-1].isdigit() or any(map(is_numeric, set(cells)))
     ]
     steps = [at for at in columns if STEP_HEADING.fullmatch(table.header[at])]

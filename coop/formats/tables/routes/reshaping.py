@@ -89,7 +89,8 @@ def _grouped(table: Table, groups: Mapping[str, Sequence[int]]) -> Iterator[Entr
 
 def _pair_columns(table: Table) -> list[int]:
     """Those with cells such as (M1, 4) or M1:4. Beside columns of times, or for 1:30, the heading must say so too."""
-    unknown = [at for at, heading in enumerate(table.header) if not role(heading) and at not in naming_columns(table)]
+    naming = naming_columns(table)
+    unknown = [at for at, heading in enumerate(table.header) if not role(heading) and at not in naming]
     has_times = bool(table.find_all("time")) or any(is_numeric(table.columns[at][0]) for at in unknown)
     if table.find_all("machine"):
         return []
@@ -141,7 +142,8 @@ def _machine_columns(table: Table) -> list[int]:
     if step is None or table.guess("machine") is not None or table.guess("time") is not None or not _has_steps(table):
         return []
     unknown = [at for at, heading in enumerate(table.header) if heading and not role(heading) and at != step]
-    return [at for at in unknown if at not in naming_columns(table) and any(map(is_numeric, set(table.columns[at])))]
+    naming = naming_columns(table)
+    return [at for at in unknown if at not in naming and any(map(is_numeric, set(table.columns[at])))]
 
 
 def _stage_columns(table: Table) -> dict[int, int]:
