@@ -36,7 +36,7 @@ def label_of(line: str) -> str | None:
 
 def stated_counts(line: str) -> dict[str, int]:
     """The jobs, machines or factories in a line that says nothing else, such as "Number of jobs: 4"."""
-    if len(line) > _LONGEST or re.search(r"\w", _COUNT.sub("", line := " ".join(line.split()))):
+    if line[:1].isdigit() or len(line) > _LONGEST or re.search(r"\w", _COUNT.sub("", line := " ".join(line.split()))):
         return {}
     nouns = {"n": "jobs", "m": "machines"}
     return {nouns.get(noun, noun): int(count) for noun, count in _COUNT.findall(line.lower())}
