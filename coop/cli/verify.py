@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from coop.cli.instance_options import instance_options
+from coop.cli.instance_options import config_option, instance_options, pop_reading
 
 
 def _decimal(text: str) -> Decimal:
@@ -14,6 +14,7 @@ def _decimal(text: str) -> Decimal:
 
 @click.command("verify")
 @instance_options
+@config_option
 @click.argument("solution", type=click.Path(path_type=Path))
 @click.option("--value", type=_decimal, metavar="VALUE", help="A value to check, for a file that states none.")
 @click.option("--now", metavar="TIME", help="When the plan was made, for a file that does not say what had started.")
@@ -33,6 +34,7 @@ def command(instance: tuple[str, ...], solution: Path, value: Decimal | None, no
     from coop.replanning.now import now_in_units
     from coop.result import record_alert
 
+    options = pop_reading(options)
     claim = Stated.of(load(solution)) if is_checkpoint(solution) else read_claim(solution)
     if isinstance(claim, Stated):
         options["problem"] = options["problem"] or claim.problem

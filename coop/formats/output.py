@@ -17,9 +17,9 @@ from coop.errors import InputError
 from coop.formats import sniff
 from coop.formats.solutions.plan_csv import plan_csv
 from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER, check_fits_workbook, plan_workbook
+from coop.formats.tables.csv_text import from_csv
 from coop.formats.tables.headings import role
 from coop.formats.tables.json_records import parse_json
-from coop.formats.tables.table import from_csv
 from coop.formats.text import decode, naming, read_bytes
 from coop.log import announce
 from coop.problems import PermutationShop, Problem, ReentrantShop, Shop

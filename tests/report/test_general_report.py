@@ -2,14 +2,16 @@
 
 import json
 import re
-from datetime import datetime
+from datetime import date, datetime
 from itertools import pairwise
 
+import openpyxl
 import pytest
 from matplotlib.figure import Figure
 
 import coop
 from coop import Calendar, Job, Machine, Shop, Step
+from coop.formats.output import write_result
 from coop.replanning.start import starting_point
 from coop.report.date_axis import date_marks
 from coop.report.page import repeat_command, report_page
@@ -79,3 +81,30 @@ def test_a_name_is_cut_only_where_it_differs_from_the_others():
 def test_date_marks_skip_the_time_that_is_not_worked():
     levels = date_marks(Calendar(datetime(2027, 1, 7, 12), WEEK, unit="h"), 0, 21)
     assert [(4, "Fri 8 Jan"), (12, "Mon 11 Jan"), (20, "Tue 12 Jan")] in levels
+
+
+def test_due_dates_are_shown_as_they_were_entered(tmp_path):
+    """Friday's end, Saturday and Sunday noon are all one working time."""
+    entered = {"A": date(2027, 1, 8), "B": date(2027, 1, 9), "C": datetime(2027, 1, 10, 12), "D": date(2027, 1, 7)}
+    sheets = {
+        "Orders": [("Order", "Machine", "Minutes", "Due"), *((name, "Saw", 900, due) for name, due in entered.items())],
+        "Calendar": [("Start", "2027-01-07 08:00"), ("Mon-Fri", "08:00", "16:00")],
+    }
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "plant.xlsx")
+    coop.solve(
+        coop.read(tmp_path / "plant.xlsx"), now=5, solvers="dispatch", iterations=1, checkpoint=tmp_path / "run.h5"
+    )
+    result = coop.load(tmp_path / "run.h5")
+
+    page = report_page(result)
+    for text in "Fri 2027-01-08", "Sat 2027-01-09", "Sun 2027-01-10 12:00", "Thu 2027-01-07":
+        assert f"<td>{text}</td>" in page
+    write_result(result, tmp_path / "plan.xlsx")
+    _, *rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["By order"]
+    shown = {row[0].value: row[-2].value if "hh" in row[-2].number_format else row[-2].value.date() for row in rows}
+    assert shown == entered

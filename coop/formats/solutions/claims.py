@@ -16,9 +16,10 @@ from coop.formats.solutions.plan import Plan
 from coop.formats.solutions.plan_tables import plan_of_tables, plan_sheets
 from coop.formats.solutions.sequences import BAR, order_of, words_of
 from coop.formats.solutions.stated import Stated
+from coop.formats.tables.csv_text import from_csv
 from coop.formats.tables.headings import role
 from coop.formats.tables.json_records import parse_json
-from coop.formats.tables.table import Table, from_csv
+from coop.formats.tables.table import Table
 from coop.formats.tables.workbook import ZIP_MARK
 from coop.formats.text import decode, naming, read_bytes
 from coop.problems import PermutationShop, Problem, Solution

@@ -15,7 +15,8 @@ from coop.formats.solutions.plan import Plan, ScheduledOperation, TimeReader, tr
 from coop.formats.solutions.plan_csv import spreadsheet_safe
 from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER
 from coop.formats.tables.headings import role, words
-from coop.formats.tables.table import BLANK, Table, from_rows
+from coop.formats.tables.rows import from_rows
+from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.workbook import from_workbook, sheets_with_tables, workbook_sheets
 from coop.formats.text import quoted, tidy
 from coop.problems import Problem
