@@ -60,9 +60,8 @@ class Campaign:
     def _pending(self, settings: str) -> list[tuple[str, int]]:
         which, shares = self.share
         # A folder of instances may hold the files of this benchmark too.
-        sources = [
-            source for source in expand(self.sources) if source in self.sources or not is_runs_file(Path(source))
-        ]
+        found = expand(self.sources, self.reading.get("columns"))
+        sources = [source for source in found if source in self.sources or not is_runs_file(Path(source))]
         runs = [(source, seed) for source in sources for seed in self.seeds]
         if not runs:
             raise InputError("there are no instances to run")

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from coop.cli.instance_options import READING, reading_options
+from coop.cli.instance_options import pop_reading, reading_options
+from coop.cli.piped_input import rereadable
 from coop.cli.reporting import STOPPED_WITH_WORK_LEFT
 from coop.cli.running import start_ranks
 from coop.cli.search_options import COUNT, DURATION, ranks_option, solver_options
@@ -69,11 +70,13 @@ def command(
 
     from coop.bench.campaign import Campaign
 
-    reading = {name: search.pop(name) for name in READING}
-    search["migration"] = search["migration"] == "on"
-    complete = Campaign(sources, seeds, share, time_factor, reading, search, output).carry_out()
     launch = current_launch()
-    if launch is None or launch.rank == 0:
+    is_rank_0 = launch is None or launch.rank == 0
+    search["migration"] = search["migration"] == "on"
+    with rereadable(search["config"] if is_rank_0 else None) as search["config"]:  # the others need not see it
+        reading = pop_reading(search)
+        complete = Campaign(sources, seeds, share, time_factor, reading, search, output).carry_out()
+    if is_rank_0:
         _print_table(output)
         if not complete:
             click.echo("Interrupted. The same command goes on from here.", err=True)

@@ -51,6 +51,21 @@ def reopen_input() -> None:
             os.close(descriptor)
 
 
+@contextmanager
+def rereadable(path: str | None) -> Iterator[str | None]:
+    """The path, or that of a copy if it is a pipe, which would be empty when it is read again."""
+    if path is None or not Path(path).is_fifo():
+        yield path
+        return
+    from coop.formats.text import MAX_BYTES, naming
+
+    with tempfile.TemporaryDirectory(prefix="coop-") as folder:
+        copy = Path(folder, Path(path).name)
+        with naming(path), Path(path).open("rb") as source:
+            copy.write_bytes(source.read(MAX_BYTES + 1))
+        yield str(copy)
+
+
 def _descriptor(path: Path) -> int | None:
     """The open descriptor, other than an output stream, that a path names."""
     with suppress(OSError):  # once it is no link

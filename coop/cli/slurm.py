@@ -12,7 +12,7 @@ from typing import Any, cast
 
 import click
 
-from coop.cli.instance_options import READING, reading_options
+from coop.cli.instance_options import pop_reading, reading_options
 from coop.cli.search_options import COUNT, DURATION, input_file_option, search_options
 from coop.errors import InputError
 from coop.log import warn
@@ -90,7 +90,8 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
     checkpoint, results, time_limit = options.pop("checkpoint"), options.pop("results"), options.pop("time_limit")
     mpi, extras = options.pop("mpi") or slurm_plugin(library()[0]), options.pop("extras")
     max_tasks = options.pop("max_tasks")
-    if not (instances := tuple(each for instance in instances for each in expand([instance]))):
+    columns = pop_reading(dict(options))["columns"]
+    if not (instances := tuple(each for instance in instances for each in expand([instance], columns))):
         raise InputError("there are no instances to run")
     is_array = len(instances) > 1 or results is not None
     if all(options[limit] is None for limit in ("time", "target", "cutoff")):
@@ -130,7 +131,7 @@ def _checked_name(instance: str, options: dict[str, Any]) -> str:
     from coop.run_setup import new_run
 
     search = dict(options)
-    problem = read(instance, **{name: search.pop(name) for name in READING})
+    problem = read(instance, **pop_reading(search))
     specs_for(new_run(problem, iterations=None, migration=True, deterministic=False, **search), {}, 0, 1)
     return problem.name + variant_suffix(problem)
 

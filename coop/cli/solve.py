@@ -2,7 +2,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from coop.cli.instance_options import READING, instance_options
+from coop.cli.instance_options import instance_options, pop_reading
+from coop.cli.piped_input import rereadable
 from coop.cli.running import check_output, run_search
 from coop.cli.search_options import COUNT, DURATION, input_file_option, output_options, ranks_option, search_options
 
@@ -30,7 +31,6 @@ def command(instance: tuple[str, ...], checkpoint: str | None, overwrite: bool, 
     INSTANCE is a path, PATH:NAME or PATH:NUMBER in a file that holds several, or a name such as ta051. Several
     files are read as the parts of one shop.
     """
-    reading_options = {name: options.pop(name) for name in READING}
     running_options = {name: options.pop(name) for name in ("ranks", "output", "as_json")}
 
     def plan() -> "RunState":
@@ -39,8 +39,9 @@ def command(instance: tuple[str, ...], checkpoint: str | None, overwrite: bool, 
 
         for source in instance:
             check_output(running_options["output"], instance=source, checkpoint=checkpoint)
-        reading = read_instance(instance, **reading_options)
-        click.echo(reading.describe(), err=True)
-        return new_run(reading.problem, **options | {"migration": options["migration"] == "on"})
+        with rereadable(options["config"]) as options["config"]:
+            reading = read_instance(instance, **pop_reading(options))
+            click.echo(reading.describe(), err=True)
+            return new_run(reading.problem, **options | {"migration": options["migration"] == "on"})
 
     run_search(plan, **running_options, checkpoint=checkpoint, overwrite=overwrite)

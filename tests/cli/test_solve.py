@@ -158,3 +158,25 @@ def test_a_run_whose_checkpoint_was_never_written_gives_its_result_and_fails(tmp
 def test_a_second_input_file_does_not_replace_the_first(command, option):
     done = CliRunner().invoke(cli, [command, "ta001", "--time=1s", option, "a", option, "b"])
     assert (done.exit_code, f"{option} takes one file, but was given a and b" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["solve --json", "bench", "slurm --mpi=pmi2"])
+def test_the_columns_of_a_config_are_read(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "shop.csv").write_text("Wer,Wo,Wieviel\nA,Saw,3\nA,Drill,2\nB,Saw,1\nB,Drill,6\n")
+    (tmp_path / "c.toml").write_text('[columns]\nWer = "job"\nWo = "machine"\n')
+    words = f"{command} shop.csv --config c.toml --columns Wieviel=time --strict --time 0s --solvers ig".split()
+    done = CliRunner().invoke(cli, words)
+    assert done.exit_code == 0, done.stderr
+    assert {"solve": '"machines": 2', "bench": "2 x 2", "slurm": "--columns=Wieviel=time"}[words[0]] in done.stdout
+
+
+@pytest.mark.parametrize("command", ["solve", "bench"])
+def test_a_piped_config_is_read_whole(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    reader, writer = os.pipe()
+    os.write(writer, b"[pool]\nsiz = 4\n")
+    os.close(writer)
+    done = CliRunner().invoke(cli, [command, "ta001", "--time=0", f"--config=/dev/fd/{reader}"])
+    os.close(reader)
+    assert (done.exit_code, "has no option 'siz'" in done.stderr) == (2, True)
