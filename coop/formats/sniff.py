@@ -24,12 +24,13 @@ def family(text: str) -> Literal["json", "minizinc", "table", "research"]:
             if len(tokens) > 1:
                 return "table" if _heads(above, line) else "research"
             lone_numbers = True  # The number of jobs, or just a year above a table.
-        if line.lstrip().startswith("#") or not re.search(r"[^\W_]", line):  # Or a rule.
+        if line.lstrip().startswith("#") or not any(tokens):
             continue
         lines_of_text += 1
         if lines_of_text <= _MOST_ABOVE_HEADER and _has_job_heading(line):
             return "table"
-        above = line
+        is_under_headings = above.lower().split()[:1] == ["job"] and re.fullmatch(r"[-=_+\s]+", line)  # A rule.
+        above = above if is_under_headings else line
     return "research" if lone_numbers else "table"
 
 

@@ -104,6 +104,18 @@ def test_what_cannot_be_settled_is_refused(file, document, message):
         read(file(json.dumps(document)))
 
 
+def test_columns_and_strict_hold_for_keys_at_any_depth(file):
+    steps = [{"zz": "M1", "yy": 3, "xx": 4}, {"zz": "M2", "yy": 5, "xx": 1}]
+    path = file(json.dumps({"jobs": [{"ww": "A", "steps": steps}], "vv": 7}))
+    columns = {"zz": "machine", "yy": "time", "ww": "job"}
+    with pytest.raises(InputError, match=r"(?s)--strict.*'xx'.*'vv'"):
+        read(path, columns=columns, strict=True)
+    reading = read_instance(path, columns=columns | {"xx": "setup", "vv": "ignore"}, strict=True)
+    assert facts(reading.problem) == {"A": "M1:3+4 M2:5+1"}
+    shown = {(heading, meaning) for *_, heading, meaning in reading.columns}
+    assert shown >= {("ww", "job"), ("zz", "machine"), ("yy", "time"), ("vv", "ignored")}
+
+
 OTHER = [[[1, 3], [0, 4]], [[0, 5], [1, 2]], [[1, 6], [0, 6]]]
 
 

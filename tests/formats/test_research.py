@@ -130,6 +130,10 @@ def test_a_heading_settles_that_the_first_column_numbers_the_jobs(file):
     assert facts(read(file(top.format("machine dur") + "0 1 3 0 2\n1 0 4"))) == {"1": "2:3 1:2", "2": "1:4"}
 
 
+def test_a_banner_between_rules_is_no_table_header(file):
+    assert read(file("*****\n\tCPU SECONDS\t6.9\n*****\n1\t2\n1\t5\t2\t9\n")).times.tolist() == [[5, 9]]
+
+
 def test_reldue_gives_due_dates_and_weights(file):
     shop = read(file("2 2\n0 5 1 9\n0 8 1 3\nReldue\n-1 20 -1 2\n-1 11 -1 0.5\n"))
     assert (shop.objective, shop.due_dates.tolist(), shop.decimals) == ("weighted-tardiness", [20, 11], 0)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from coop.errors import InputError
-from coop.formats.tables.headings import role, suggests, words
+from coop.formats.tables.headings import as_written, named_by_user, role, suggests, words
 from coop.formats.tables.json_pairs import are_pairs
 from coop.formats.tables.json_records import Record
 from coop.formats.tables.json_values import as_cells, is_scalar
@@ -51,7 +51,13 @@ def linked(records: Sequence[Any], parts: Record) -> Linked | None:
             dropped = {job_key, id_key, *inline}
             kept = [key for key in columns if key not in dropped and role(key) != "step" and not _is_option(key)]
             notes = [note for key in lists for note in _unused(key, parts[key])]
-            return Linked(_as_routes(records, kept, ids, jobs, arcs, notes), list(lists), notes)
+            places = _places(dict(zip(ids, jobs, strict=True)), arcs, any(suggests(key, "due") for key in kept), notes)
+            headings = job_key or "job", named_by_user("step", as_written(id_key)), "predecessors"
+            routes = [
+                dict(zip(headings, places[name], strict=False)) | {key: record[key] for key in kept if key in record}
+                for name, record in zip(ids, records, strict=True)
+            ]
+            return Linked(routes, list(lists), notes)
     return None
 
 
@@ -60,7 +66,7 @@ def _cells(records: Sequence[Record], key: str) -> list[str]:
 
 
 def _is_option(key: str) -> bool:
-    return key.lower() in _OPTION
+    return as_written(key).lower() in _OPTION
 
 
 def _end_keys(record: Record) -> list[str]:
@@ -115,37 +121,26 @@ def _join_operations(arcs: Sequence[Arc], ids: Sequence[str], jobs: Sequence[str
     return 0 < within >= len(job_of) - len(set(jobs))
 
 
-def _as_routes(
-    records: Sequence[Record],
-    kept: Sequence[str],
-    ids: Sequence[str],
-    jobs: Sequence[str],
-    arcs: Sequence[Arc],
-    notes: list[str],
-) -> list[Record]:
-    """Each unbranched chain of operations becomes a job, which waits for the chains that lead to it."""
-    job_of = dict(zip(ids, jobs, strict=True))
+def _places(job_of: dict[str, str], arcs: Sequence[Arc], has_due_dates: bool, notes: list[str]) -> dict[str, list[Any]]:
+    """Each operation's job, its step, and any jobs that it waits for. Each unbranched chain of them is a job."""
     earlier = _predecessors(job_of, arcs)
     chains = _chains(earlier, job_of)
     labels = {end: arc.job for arc in arcs for end in arc[:2]} | {name: job for name, job in job_of.items() if job}
     names = [labels.get(chain[0]) or f"operation {chain[0]}" for chain in chains]
     if branching := [name for name, count in Counter(names).items() if count > 1]:
         cause = f"the operations of the jobs {listed(branching)} are not in one line"
-        if any(suggests(key, "due") for key in kept):
+        if has_due_dates:
             raise InputError(f"{cause}; with due dates, make each branch a job of its own")
         notes.append(f"{cause}, so each branch is a job of its own, named by its first operation")
         split = set(branching)
         names = [f"{name}/{chain[0]}" if name in split else name for name, chain in zip(names, chains, strict=True)]
     name_of = {operation: name for name, chain in zip(names, chains, strict=True) for operation in chain}
-    places: dict[str, Record] = {}
+    places: dict[str, list[Any]] = {}
     for name, chain in zip(names, chains, strict=True):
-        places |= {operation: {"job": name, "step": step} for step, operation in enumerate(chain, 1)}
+        places |= {operation: [name, step] for step, operation in enumerate(chain, 1)}
         if earlier[chain[0]]:
-            places[chain[0]]["predecessors"] = [name_of[operation] for operation in earlier[chain[0]]]
-    return [
-        places[name] | {key: record[key] for key in kept if key in record}
-        for name, record in zip(ids, records, strict=True)
-    ]
+            places[chain[0]].append([name_of[operation] for operation in earlier[chain[0]]])
+    return places
 
 
 def _predecessors(job_of: dict[str, str], arcs: Sequence[Arc]) -> dict[str, list[str]]:

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from coop.errors import InputError
-from coop.formats.tables.headings import are_numbered, role, suggests
+from coop.formats.tables.headings import are_numbered, as_written, named_by_user, role, suggests
 from coop.formats.tables.json_pairs import Pair, are_pairs, is_pair, settle_order
 from coop.formats.tables.json_values import as_cells, is_scalar
 from coop.formats.tables.sheets import subject
@@ -61,11 +61,11 @@ def operations(value: Any, noun: str = "job") -> list[Record]:
     if not routes or not routes[0][3] or not _is_operation(routes[0][3][0]):
         return []
     settle_order([route for *_, route in routes], are_alternatives=False)
-    steps = []
+    steps, heading = [], _job_heading(routes[0][1], noun)
     for number, (name, job, keys, route) in enumerate(routes, 1):
         if not route:
             raise LineError(number, "this job has no operations", "record")
-        shared = _of_job(job if isinstance(job, dict) else {}, keys, name, noun)
+        shared = _of_job(job if isinstance(job, dict) else {}, keys, name, heading)
         for step in route:
             own = {key: part for key, part in step.items() if role(key) != "job"} if isinstance(step, dict) else None
             steps.append(step if own is None else shared | own)
@@ -117,11 +117,23 @@ def _are_options(value: Any) -> bool:
     return all(map(is_scalar, value.values())) if is_by_machine else are_pairs(value)
 
 
-def _of_job(fields: Record, route_keys: Sequence[str], name: Any, noun: str) -> Record:
-    """What a job's steps all get: its name, and whatever else it has."""
+def _name_key(fields: Record) -> str | None:
     named = (key for wanted in ("job", "identity") for key in fields if role(key) == wanted)
-    key = next(chain(named, (key for key in fields if key.casefold() in ("label", "title", "code"))), None)
-    shared = {key if key and noun == "product" and suggests(key, noun) else noun: name if key is None else fields[key]}
+    return next(chain(named, (key for key in fields if key.casefold() in ("label", "title", "code"))), None)
+
+
+def _job_heading(job: Any, noun: str) -> str:
+    """For the column of the jobs' names. It keeps the file's own key, for the user to see."""
+    key = _name_key(job) if isinstance(job, dict) else None
+    if key is None:
+        return noun
+    return key if noun == "product" and suggests(key, noun) else named_by_user(noun, as_written(key))
+
+
+def _of_job(fields: Record, route_keys: Sequence[str], name: Any, heading: str) -> Record:
+    """What a job's steps all get: its name, and whatever else it has."""
+    key = _name_key(fields)
+    shared = {heading: name if key is None else fields[key]}
     for other, value in fields.items():
         if other not in (key, *route_keys):
             of_steps = role(other) in ("job", "machine", "step", "level") or suggests(other, "time")
