@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from coop.errors import InputError
+from coop.formats.cautions import cautions, check_last_windows
 from coop.formats.reading import Reading
 from coop.formats.shop_data import ShopData, as_decimals
 from coop.formats.variant_options import NO_OPTIONS, VariantOptions, chosen_variant
@@ -27,6 +28,8 @@ def pose(
     """Poses the shop as the given kind of problem, or else as the narrowest kind that holds all of it."""
     variant, variant_notes = chosen_variant(shop.statements, options)
     built = _build(shop) if _may_be_general(shop) else None
+    if built and shop.last_windows:
+        check_last_windows(shop, built)
     needs = _needs(shop, built)
     # A planner's machines may take the jobs in different orders to save changeovers, unless a flow shop is asked for.
     is_line = shop.setup_matrices or kind == "flow" or variant.features or any(options)
@@ -58,7 +61,7 @@ def pose(
         problem = _general_shop(shop, built or _build(shop), objective)
         if kind is None and shop.levels and shop.machines > 1 and "alternatives" not in needs:
             notes.append("the jobs share one route, but each machine may take them in its own order")
-    notes += unused_data(problem) + _out_of_reach(problem)
+    notes += unused_data(problem) + cautions(shop, problem)
     reading = Reading(problem, shop.layout, tuple(notes), shop.job_noun)
     reading.columns = shop.columns
     return reading
@@ -208,18 +211,3 @@ def _routes(shop: ShopData) -> list[list[Step]]:
 
 def _or_zeros(ticks: Ticks | None, count: int) -> list[Decimal]:
     return as_decimals(ticks) if ticks else [Decimal(0)] * count
-
-
-def _out_of_reach(problem: Problem) -> list[str]:
-    """A note if the due dates are so far off that they are likely in another unit, or dates written as numbers."""
-    if not problem.objective.endswith("tardiness") or problem.due_dates is None:
-        return []
-    if isinstance(problem, Shop):
-        arrays = problem.arrays
-        waits = arrays.release.max() + arrays.downtime.max(initial=0) + arrays.changeovers.max() * problem.size
-        horizon = waits + sum(times.sum(dtype=float) for times in (arrays.time, arrays.setup, arrays.transport))
-    else:
-        waits = problem.variant.longest_wait if isinstance(problem, FlowShop) else 0
-        horizon = waits + problem.operations.time.sum()
-    advice = "" if problem.calendar else "; due dates must be in the unit of the times, counted from the start"
-    return [f"no job can be late{advice}"] if problem.due_dates.min() > horizon else []

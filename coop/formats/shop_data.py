@@ -37,6 +37,7 @@ class ShopData:
     job_noun: str = "job"
     # In the layouts of version 0.1, a job shop is solved for makespan by default even if it has due dates.
     prefers_makespan: bool = True
+    has_quantities: bool = False  # Whether times per piece have been multiplied.
     statements: list[Statement] = field(default_factory=list)
 
     # What a plain shop cannot hold. The first three go by entry, the next three by job.
@@ -50,6 +51,7 @@ class ShopData:
     changeovers: ChangeoverRows | None = None
     setup_matrices: Ticks | None = None  # A research file's changeovers: [machine, job before, job after]
     calendar: Calendar | None = None
+    last_windows: dict[str, Decimal] = field(default_factory=dict)  # When a machine's availability ends, by its name
     entered_due_dates: Sequence[date | None] | None = None  # By job, as typed. They are only shown.
 
     @classmethod

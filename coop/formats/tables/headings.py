@@ -12,7 +12,10 @@ _HOW_MANY = "(n|nb|no|nr|num|number)( of)? ?"
 SETUP = "set ?ups?|make ?ready|change ?overs?|r(?:ü|ue?)st(en|zeit(en)?|dauer)"
 TRANSPORT = "transport(ation|zeit)?|travel|transfer|transit(?!ion)|move"
 _LATE = "late|lateness|tardiness|tardy|delay"
-_DOWN = "(down|downtime|unavailable|maintenance|stop|off|out|outage|blocked)"
+_SPAN = (
+    "(down|downtime|unavailable|maintenance|stop|off|out|outage|blocked"
+    "|avail|available|availability|open|window|shift|overtime|working|verfügbar|schicht)"
+)
 _NR = "(s? ?(nr|nummer))?"
 _PROMISED = "promised( for)?|latest (finish|end|completion)|dd"
 
@@ -105,8 +108,8 @@ _MEANINGS = {
     "from": r"(from|previous|prev|preceding|before|old|current|outgoing|source|von)( (?!date|time)\w+)?"
     r"|\w+ (from|before)",
     "to": r"(to|next|following|after|new|incoming|target|nach)( (?!date|time)\w+)?|\w+ (to|after)",
-    "start": f"({_DOWN} )?(starts?|begins?|from|von|beginn)( (date|time|at))?",
-    "end": f"({_DOWN} )?(ends?|finish|to|until|till|bis|ende)( (date|time|at))?|stop|back at",
+    "start": f"({_SPAN} ?)?(starts?|begins?|from|von|ab|beginn)( ?(date|time|at))?|opens",
+    "end": f"({_SPAN} ?)?(ends?|finish|to|until|till|bis|ende)( ?(date|time|at))?|stop|back at|closes",
     "date": "date|day|datum",
 }
 OF_JOBS = ("due", "release", "weight", "quantity", "family", "predecessors", "successors")
@@ -196,7 +199,7 @@ def suggests(heading: str, meaning: str) -> bool:
 
 
 def is_per_piece(heading: str) -> bool:
-    named = compiled(_OF_A_PIECE).fullmatch(folded(" ".join(words(heading))))
+    named = compiled(_OF_A_PIECE).fullmatch(phrase(heading))
     return bool(_PER_PIECE.search(_meant(heading)) or (named and not is_per_lot(heading)))
 
 
@@ -228,6 +231,11 @@ def words(heading: str) -> list[str]:
 def bare_words(heading: str) -> list[str]:
     """Without a unit, or "per piece"."""
     return _without_unit(words(_PER_LOT.sub(" ", _PER_PIECE.sub(" ", heading))))
+
+
+def phrase(heading: str) -> str:
+    """Its words, `folded`."""
+    return folded(" ".join(words(heading)))
 
 
 def folded(text: str) -> str:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import role
+from coop.formats.tables.headings import is_named_by_user, phrase, role, suggests
 from coop.formats.tables.table import Table
-from coop.formats.text import natural_key, quoted
+from coop.formats.text import counts_up, natural_key, quoted
 
 SUMMARY = re.compile(
     r"((grand |sub[ -]?)?totals?|sum(me)?|gesamt|average|avg|mean)( (time|hours|minutes|load|\(.*\)))?:?", re.IGNORECASE
@@ -15,10 +15,12 @@ _MOST_NOTES = 5
 
 
 def job_column(table: Table, is_long: bool) -> int:
-    if (job := table.find("job")) is not None:
+    named = [at for at in map(table.guess, ("job", "order")) if at is not None and is_named_by_user(table.header[at])]
+    if (job := named[0] if named else table.find("job")) is not None:
         return job
     if identities := table.find_all("identity"):
-        return _job_among(table, identities) if is_long else identities[0]
+        order = [at for at in [table.guess("order")] if at is not None and at not in identities]
+        return _job_among(table, order + identities) if is_long else identities[0]
     for meaning in "order", "product":
         if (job := table.guess(meaning)) is not None and (is_long or not any(map(any, table.columns[:job]))):
             return job
@@ -27,19 +29,27 @@ def job_column(table: Table, is_long: bool) -> int:
     if role(corner) == "machine" and not is_long:
         return first  # The wide layout says what is wrong.
     if table.unit == "record" or role(corner) or (corner and any(map(is_numeric, cells))):
-        raise table.error(None, "no column names the jobs; give one the heading 'job'")
+        raise table.error(None, "no column names the jobs; give one the heading 'job', or pass --columns HEADING=job")
     if corner and all(is_numeric(heading) for heading in table.header[first + 1 :]):
         raise table.error(None, "the table needs a header, such as job,Saw,Drill or job,machine,time")
     return first
 
 
 def fill_down(table: Table) -> None:
-    """Merged cells name a job on its first row only. Rising step numbers show that the rows below belong to it."""
+    """Merged cells name a job on its first row only. The steps show that the rows below belong to it: rising numbers,
+    or else words in a table that names no job twice.
+    """
     step, column = table.guess("step"), naming_columns(table)[0]
     names = table.columns[column]
     if step is None or "" not in names:
         return
     steps = list(map(natural_key, table.columns[step]))
+    if (
+        not all(re.search(r"\d", cell) for cell in set(steps) - {""})
+        and len(set(names)) == len(names) - names.count("") + 1
+    ):
+        steps = [cell and "any" for cell in steps]
+        table.notes.append(f"a row with no {quoted(table.header[column])} is taken to belong to the one above")
     for row in range(1, len(names)):
         if not names[row] and steps[row - 1] and steps[row] >= steps[row - 1]:
             names[row] = names[row - 1]
@@ -58,6 +68,16 @@ def naming_columns(table: Table) -> list[int]:
 def _job_among(table: Table, columns: Sequence[int]) -> int:
     """Which of some columns such as ID, Order and Part names the jobs: the one whose value settles the others'."""
     distinct = {at: len(set(table.columns[at])) for at in columns}
+    columns = [at for at in columns if all(table.columns[at])] or columns
+    for at in columns:  # Orders of one step each, some of them for the same product.
+        is_order = suggests(table.header[at], "order") and not phrase(table.header[at]).startswith("ref")
+        if (
+            is_order
+            and distinct[at] == len(table.lines)
+            and not counts_up(table.columns[at])
+            and not table.find_all("step")
+        ):
+            return at
     # One that never repeats numbers the rows.
     repeating = [at for at in columns if distinct[at] < len(table.lines) and any(table.columns[at])] or columns[:1]
     combinations = len(set(zip(*(table.columns[at] for at in repeating), strict=True)))
@@ -65,7 +85,9 @@ def _job_among(table: Table, columns: Sequence[int]) -> int:
         if distinct[column] == combinations:
             return column
     headings = " or ".join(quoted(table.header[at]) for at in repeating)
-    raise table.error(None, f"{headings} could name the jobs; give one the heading 'job'")
+    raise table.error(
+        None, f"{headings} could name the jobs; give one the heading 'job', or pass --columns HEADING=job"
+    )
 
 
 def without_summaries(table: Table, column: int) -> Table:

@@ -9,14 +9,17 @@ from coop.errors import InputError
 from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import OF_JOBS, role, suggests
+from coop.formats.tables.plant.availability import is_about_working
 from coop.formats.tables.plant.fixed_setups import setup_column
 from coop.formats.tables.plant.machine_counts import counts_in_row
 from coop.formats.tables.plant.orders import order_column
 from coop.formats.tables.plant.pairs import as_pairs, from_and_to
+from coop.formats.tables.routes.assignments import with_machines_joined
 from coop.formats.tables.routes.matrices import joined_matrices, step_columns
 from coop.formats.tables.routes.reshaping import has_step_columns
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
+from coop.formats.tables.unsupported import names_pins, refuse_step_dates
 
 
 class RivalTables(InputError):
@@ -31,7 +34,7 @@ class Parts:
     setups: list[Table]
     changeovers: list[Table]
     transport: list[Table]
-    downtime: list[Table]
+    downtime: list[Table]  # Or the times at which machines can work.
     unused: list[Table]
 
     @property
@@ -45,8 +48,15 @@ class Parts:
 
 def sort_tables(tables: Sequence[Table]) -> Parts:
     kinds: dict[str, list[Table]] = defaultdict(list)
+    for table in tables:
+        table.is_one_of_several = len(tables) > 1
+    for table in filter(names_pins, tables if len(tables) > 1 else ()):
+        refuse_step_dates(table, is_order_list=False)
+    tables = with_machines_joined(tables)
     for table in tables if len(tables) == 1 else map(_in_usual_shape, tables):
         kinds[_kind(table) if len(tables) > 1 else "operations"].append(table)
+    # A list of machines may say from when each is available.
+    kinds["machines"] += [table for table in kinds["downtime"] if _lists_machines_too(table)]
     if len(kinds["operations"]) > 1:  # A list of orders may have a line and a total time, too.
         for table in [table for table in kinds["operations"] if _is_order_book(table)][:1]:
             kinds["operations"].remove(table)
@@ -70,6 +80,10 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
         key=lambda table: (_has_products(table), subject(table.name) == "orders", table.guess("quantity") is not None),
         reverse=True,
     )
+    for table in *orders, *unused:
+        refuse_step_dates(
+            table, is_order_list=table in orders[:1] and (_has_products(table) or subject(table.name) == "orders")
+        )
     changeovers, transport = (list(map(as_pairs, kinds[what])) for what in ("changeovers", "transport"))
     return Parts(routes, orders, kinds["machines"], kinds["setups"], changeovers, transport, kinds["downtime"], unused)
 
@@ -96,6 +110,8 @@ def _kind(table: Table) -> str:
     about, start = subject(table.name), table.guess("start")
     has_place, has_job = has("machine", "centre"), has("job", "order", "product")
     has_span = start is not None and has("end", "time") and table.has_digits(start)
+    if _gives_windows(table):
+        return "downtime"
     if (about == "downtime" and (has_span or has_place)) or (
         has_span and has_place and not has_job and not _has_pairs(table)
     ):
@@ -111,6 +127,22 @@ def _kind(table: Table) -> str:
     if is_machines and not has_job and not is_matrix:
         return "machines"
     return "by job"
+
+
+def _gives_windows(table: Table) -> bool:
+    """By its name, or by a heading such as "Available from". It may give no ends."""
+    start = table.guess("start")
+    if start is None or any(table.guess(meaning) is not None for meaning in ("job", "order", "product", "due")):
+        return False
+    is_named = is_about_working(table.name) or (
+        subject(table.name) == "machines" and is_about_working(table.header[start])
+    )
+    return is_named and table.has_digits(start) and not table.find_all("transport", "setup")
+
+
+def _lists_machines_too(table: Table) -> bool:
+    has_centres = table.guess("centre") is not None and table.guess("machine", [table.guess("centre")]) is not None
+    return subject(table.name) == "machines" and (has_centres or table.guess("count") is not None)
 
 
 def _has_one_time(table: Table) -> bool:

@@ -1,10 +1,14 @@
 """Reads a planner's tables, one or several, into one shop."""
 
+from collections.abc import Sequence
+
 from coop.formats.reading import ColumnReading
 from coop.formats.shop_data import ShopData
+from coop.formats.tables.doubts import doubts
 from coop.formats.tables.headings import suggests
 from coop.formats.tables.keys import fill_down, job_column, without_summaries
 from coop.formats.tables.kinds import Parts, sort_tables
+from coop.formats.tables.plant.availability import add_availability, gives_downtime
 from coop.formats.tables.plant.changeovers import add_changeovers
 from coop.formats.tables.plant.downtime import add_downtime
 from coop.formats.tables.plant.fixed_setups import add_fixed_setups
@@ -20,18 +24,24 @@ from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.routes.shorthand import spell_out_shorthand
 from coop.formats.tables.routes.wide_layout import read_wide
 from coop.formats.tables.sheets import Contents
+from coop.formats.tables.spellings import alike_names
+from coop.formats.tables.table import Table
 from coop.formats.tables.table_statements import column_statements, split_settings
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.tables.timing import time_scale_of
+from coop.formats.tables.unsupported import refuse_unused_rules
 from coop.formats.tables.usage import column_readings, table_notes
 
 
 def read_tables(contents: Contents, kind: str | None, format: str | None) -> ShopData:
     given = [(table, list(table.header)) for table in contents.tables]
     parts = sort_tables(contents.tables)
+    windows = [table for table in parts.downtime if not gives_downtime(table)]
     reshaped = None if format == "wide" else as_long(parts.routes)
     table = reshaped or parts.routes
     long = format in ("long", "json") or table.unit == "record" or (format != "wide" and is_long(table))
+    # Early, as such columns cause other faults. In the wide layout, they may yet be machines.
+    refuse_unused_rules([*[table] * long, *parts.orders[:1]])
     (fill_down if long else spell_out_shorthand)(table)
     if parts.orders:
         table, key, parts.orders = with_orders(table, parts.orders)
@@ -50,7 +60,7 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     if plant:
         add_machines(routes, plant, parts.machines[0])
     parts.routes = routes.table
-    _add_the_rest(routes, parts, scale)
+    _add_the_rest(routes, parts, windows, scale)
 
     shop, others = routes.shop, parts.beside_routes
     # Version 0.1 read one table, with one unit of time and no dates. A list of machines adds nothing to a plain shop.
@@ -67,12 +77,15 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     shop.statements = [*contents.statements, *settings]
     shop.statements += [statement for each in (routes.table, *others) for statement in column_statements(each)]
     shop.notes += table_notes([routes.table, *others]) + list(dict.fromkeys(scale.notes)) + contents.notes
-    shop.columns = list(column_readings(given, parts))
+    refuse_unused_rules([table for table in (routes.table, *others) if table.used])
+    shop.notes += doubts(routes, parts) + alike_names(shop)
+    kinds = [("availability" if table in windows else kind, table) for kind, table in parts.by_kind()]
+    shop.columns = list(column_readings(given, kinds))
     shop.columns += [ColumnReading(sheet.place, "calendar", "", "") for sheet in contents.calendars]
     return shop
 
 
-def _add_the_rest(routes: Routes, parts: Parts, scale: TimeScale) -> None:
+def _add_the_rest(routes: Routes, parts: Parts, windows: Sequence[Table], scale: TimeScale) -> None:
     shop = routes.shop
     lists = [job_rows(table, shop.job_labels, routes.table) for table in parts.orders]
     add_details(routes, lists, scale)
@@ -85,5 +98,5 @@ def _add_the_rest(routes: Routes, parts: Parts, scale: TimeScale) -> None:
     for table in parts.transport:
         add_transport(shop, table, scale)
     for table in parts.downtime:
-        add_downtime(shop, table, scale)
+        (add_availability if table in windows else add_downtime)(shop, table, scale)
     shop.calendar = scale.calendar

@@ -35,6 +35,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     name: str = ""  # Of its sheet, file or key, which may tell what it holds.
     place: str = ""  # For messages, such as "sheet 'Orders'".
+    is_one_of_several: bool = False
     used: set[int] = field(default_factory=set)  # The columns that have been read.
     meanings: dict[str, str] = field(default_factory=dict)  # What they were read as, by heading. Copies share it.
 
@@ -50,7 +51,9 @@ class Table:
         found = self.preferred([column for column in self.find_all(wanted) if among is None or column in among])
         if len(found) > 1:
             first, second = (quoted(self.header[column]) for column in found[:2])
-            raise self.error(None, f"the columns {first} and {second} both give the {wanted}; keep one")
+            raise self.error(
+                None, f"the columns {first} and {second} both give the {wanted}; keep one, or say which with --columns"
+            )
         return found[0] if found else None
 
     def preferred(self, columns: Sequence[int]) -> list[int]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from coop.formats.reading import ColumnReading
 from coop.formats.tables.headings import as_written, is_per_lot, is_per_piece, meaning_of, unit
-from coop.formats.tables.kinds import Parts
 from coop.formats.tables.table import NOT_USED, Table
 from coop.formats.text import counts_up, quoted
 
@@ -23,7 +22,7 @@ def unused_columns(table: Table) -> list[int]:
 def table_notes(tables: Sequence[Table]) -> list[str]:
     """Each table's own, and one for whatever in it has not been read."""
     notes = []
-    for table in tables:
+    for table in dict.fromkeys(tables):
         empty = [at for at, heading in enumerate(table.header) if heading and at not in table.used and len(tables) == 1]
         unused = [
             quoted(as_written(table.header[at])) if table.header[at] else f"column {at + 1}"
@@ -37,10 +36,11 @@ def table_notes(tables: Sequence[Table]) -> list[str]:
     return notes
 
 
-def column_readings(sources: Sequence[Source], parts: Parts) -> Iterator[ColumnReading]:
+def column_readings(sources: Sequence[Source], parts: Sequence[tuple[str, Table]]) -> Iterator[ColumnReading]:
+    """`parts` has the tables as they were read, each with its kind."""
     for source, headings in sources:
         # A table's rewritten forms share its `meanings`. One that has none was merged into the routes.
-        forms = [(kind, table) for kind, table in parts.by_kind() if table.meanings is source.meanings]
+        forms = [(kind, table) for kind, table in parts if table.meanings is source.meanings]
         kind, table = forms[0] if forms else ("routes", None)
         if table and not table.used:
             yield ColumnReading(source.place, NOT_USED, "", "")
@@ -56,6 +56,8 @@ def _with_unit(meaning: str, heading: str) -> str:
     if meaning.startswith("cell under"):
         return meaning_of(heading)
     if "time" not in meaning:
+        return meaning
+    if " per " in meaning:
         return meaning
     basis = " per piece" if is_per_piece(heading) else " per lot" if is_per_lot(heading) else ""
     return meaning + basis + (f" ({unit(heading)})" if unit(heading) else "")

@@ -1,9 +1,11 @@
 """The times at which machines cannot work."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cache
 
 from coop.formats.dates import CLOCK, as_datetime
 from coop.formats.shop_data import ShopData, as_decimals
@@ -12,6 +14,9 @@ from coop.formats.tables.routes.machine_cells import place_columns, split_names
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import SECONDS, TimeScale
 from coop.formats.text import quoted
+from coop.problems import Machine
+
+Span = tuple[Decimal, Decimal]
 
 
 def span_columns(table: Table) -> tuple[int | None, int | None, int | None]:
@@ -20,24 +25,35 @@ def span_columns(table: Table) -> tuple[int | None, int | None, int | None]:
 
 
 def add_downtime(shop: ShopData, table: Table, scale: TimeScale) -> None:
-    columns = [column for column in place_columns(table) if column is not None] or table.find_all("identity")[:1]
-    if not columns:
-        raise table.error(None, "no column names the machine that is down; give one the heading 'Machine'")
     machines = list(shop.listed_machines)
-    known = set(place_names(machines))
-    cells = [next(filter(None, names), "") for names in zip(*map(table.cells, columns), strict=True)]
-    for row, (cell, span) in enumerate(zip(cells, _spans(table, scale), strict=True)):
-        for name in split_names(cell, known):
-            if not (down := machines_called(name, machines)):
-                raise table.error(row, f"{quoted(name)} is no machine or work centre of this shop")
-            for at in down:
-                machines[at] = replace(machines[at], downtime=[*machines[at].downtime, span])
+    for at, spans in machine_spans(machines, table, scale).items():
+        machines[at] = replace(machines[at], downtime=[*machines[at].downtime, *spans])
     shop.plant = machines
 
 
-def _spans(table: Table, scale: TimeScale) -> list[tuple[Decimal, Decimal]]:
+def machine_spans(
+    machines: Sequence[Machine], table: Table, scale: TimeScale, is_open_ended: bool = False
+) -> dict[int, list[Span]]:
+    """By the number of the machine. If `is_open_ended`, a span may lack its start or its end."""
+    columns = [column for column in place_columns(table) if column is not None] or table.find_all("identity")[:1]
+    if not columns:
+        raise table.error(None, "no column names the machine; give one the heading 'Machine'")
+    found: dict[int, list[Span]] = {}
+    called = cache(lambda name: machines_called(name, machines))
+    known = set(place_names(machines))
+    cells = [next(filter(None, names), "") for names in zip(*map(table.cells, columns), strict=True)]
+    for row, (cell, span) in enumerate(zip(cells, _spans(table, scale, is_open_ended), strict=True)):
+        for name in split_names(cell, known):
+            if not (down := called(name)):
+                raise table.error(row, f"{quoted(name)} is no machine or work centre of this shop")
+            for at in down:
+                found.setdefault(at, []).append(span)
+    return found
+
+
+def _spans(table: Table, scale: TimeScale, is_open_ended: bool) -> list[Span]:
     start, end, length = span_columns(table)
-    if start is None or (end is None and length is None):
+    if start is None or (end is None and length is None and not is_open_ended):
         raise table.error(None, "a downtime needs a start and an end, under the headings Start and End")
     _join_days(table, start, end)
     starts, days = scale.moments(table, start, "start"), scale.dates(table, start)
@@ -51,12 +67,15 @@ def _spans(table: Table, scale: TimeScale) -> list[tuple[Decimal, Decimal]]:
                 raise table.error(len(ends) - 1, "the downtime ends before it starts")
         if any(day and not isinstance(day, datetime) for day in days):
             table.notes.append("from one date to another, with no times of day, includes both days")
+    elif length is None:
+        ends = [None] * len(starts)
     else:
-        assert length is not None
         for time, day, span in zip(starts, days, as_decimals(scale.times(table, [length], "length")), strict=True):
             ends.append(_after(day, span, scale) if day else (time or 0) + span)
     spans = []
     for row, (begin, finish) in enumerate(zip(starts, ends, strict=True)):
+        if is_open_ended:
+            begin, finish = begin or Decimal(0), Decimal("Infinity") if finish is None else finish
         if begin is None or finish is None:
             raise table.error(row, "a downtime needs a start and an end")
         if finish < begin:

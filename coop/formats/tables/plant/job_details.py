@@ -10,7 +10,8 @@ import numpy as np
 from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData, as_decimals
-from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.advice import column_entry, columns_option
+from coop.formats.tables.headings import as_written, role, suggests
 from coop.formats.tables.plant.orders import JobRows
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import BLANK, Table
@@ -69,6 +70,8 @@ def add_details(routes: Routes, lists: Sequence[JobRows], scale: TimeScale) -> N
                     )
             else:
                 given = scale.moments(table, column, noun, day_ends=what == "due")
+            if what == "release" and rows is own:
+                _refuse_later_releases(routes, column, given)
             by_job(values, rows, given, noun)
             if what == "due":
                 days = zip(rows.jobs.tolist(), scale.dates(table, column), strict=True)
@@ -79,6 +82,23 @@ def add_details(routes: Routes, lists: Sequence[JobRows], scale: TimeScale) -> N
         if any(value is not None for value in values):
             _set(shop, what, values)
     shop.entered_due_dates = list(map(entered.get, range(len(shop.lengths)))) if entered else None
+
+
+def _refuse_later_releases(routes: Routes, column: int, given: Sequence[Decimal | None]) -> None:
+    """A date that a later step has, and the first has not, is that step's own."""
+    shop, table = routes.shop, routes.table
+    operation = np.arange(len(routes.rows)) if shop.operation is None else shop.operation
+    is_first = operation == operation[shop.lengths.cumsum() - shop.lengths][shop.job]
+    jobs = routes.jobs.tolist()
+    firsts = {(jobs[row], given[row]) for row in routes.rows[is_first].tolist()}
+    for row in routes.rows[~is_first].tolist():
+        if given[row] and (jobs[row], given[row]) not in firsts:
+            option = columns_option({column_entry(table, column): "ignore"})
+            raise table.error(
+                row,
+                f"under {quoted(table.header[column])}, a later step has another release date, which cannot "
+                f"be planned yet; give the job's on its first step, or pass {option} to plan without any",
+            )
 
 
 def by_job(values: list[Value | None], rows: JobRows, given: Sequence[Value | None], what: str) -> None:
@@ -117,7 +137,7 @@ def _multiply(routes: Routes, lists: Sequence[JobRows]) -> None:
     found = [(rows, column) for rows, column in found if rows.table.has_digits(column)][:1]
     if routes.piece_times is None or not found:
         if found:
-            heading = quoted(found[0][0].table.header[found[0][1]])
+            heading = quoted(as_written(found[0][0].table.header[found[0][1]]))
             shop.notes.append(f"the times are not multiplied by {heading}; if they should be, head them 'per piece'")
         if routes.piece_times:
             shop.notes.append("the times are per piece, but no quantity is given, so each job is one piece")
@@ -144,7 +164,7 @@ def _multiply(routes: Routes, lists: Sequence[JobRows]) -> None:
         unset: list[Decimal | None] = [None] * len(shop.lengths)
         by_job(unset, rows, given, "quantity")
     shop.time = _sum(shop.time, multiplied(routes.piece_times, to_ticks(quantities, "quantities")))
-    shop.prefers_makespan = False
+    shop.prefers_makespan, shop.has_quantities = False, True
 
 
 def _sum(first: Ticks, second: Ticks) -> Ticks:

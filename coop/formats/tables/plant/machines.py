@@ -44,7 +44,10 @@ def _read(table: Table, called: set[str]) -> list[Machine]:
     if name is None and centre is None:
         raise table.error(None, "no column names the machines; give one the heading 'Machine' or 'Work centre'")
     blank = [""] * len(table.lines)
-    centres, cells = (blank if column is None else table.cells(column) for column in (centre, name))
+    centres, cells = (
+        blank if column is None else table.cells(column, what)
+        for column, what in ((centre, "work centre"), (name, "machine"))
+    )
     counts = [1] * len(blank) if count is None else _counts(table, count)
     machines: dict[str, Machine] = {}
     for row, (group, cell, copies) in enumerate(zip(centres, cells, counts, strict=True)):

@@ -1,12 +1,22 @@
 """A planner's table with a row per operation, or per alternative for an operation."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData
-from coop.formats.tables.headings import are_numbered, is_per_lot, is_per_piece, role, suggests, words
+from coop.formats.tables.headings import (
+    are_numbered,
+    is_named_by_user,
+    is_per_lot,
+    is_per_piece,
+    meaning_of,
+    role,
+    suggests,
+    words,
+)
 from coop.formats.tables.routes.machine_cells import machines_in_centres, place_columns, with_one_machine_a_row
 from coop.formats.tables.routes.route_order import LETTERS, route_order
 from coop.formats.tables.routes.routes import Routes
@@ -25,7 +35,18 @@ def is_long(table: Table) -> bool:
         return True
     # "Line" and "Run" could be machines, but not if jobs come again.
     names = table.columns[next(iter(table.find_all("job") or table.find_all("identity")), 0)]
-    return has_times and len(set(names)) < len(names) and place_columns(table)[0] is not None
+    if not has_times or (place := place_columns(table)[0]) is None:
+        return False
+    if len(set(names)) < len(names) or is_named_by_user(table.header[place]):
+        return True
+    # Nor if nothing else could be a machine's times, as where each job is one step.
+    others = [
+        at
+        for at, heading in enumerate(table.header[1:], 1)
+        if at != place and not meaning_of(heading) and not role(heading)
+    ]
+    is_named = not all(map(is_numeric, set(table.columns[place])))
+    return (is_named or "time" in roles) and not any(map(table.has_digits, others))
 
 
 def time_columns(table: Table) -> list[int]:
@@ -36,6 +57,8 @@ def time_columns(table: Table) -> list[int]:
     per_lot = [at for at in filled if is_per_lot(table.header[at])]
     if per_piece and per_lot:
         return [per_lot[0], per_piece[0]]
+    filled = table.preferred(filled)
+    per_piece = [at for at in filled if at in per_piece]
     plain = table.find("time", [at for at in filled if at not in per_piece])
     return (per_piece or filled)[:1] if plain is None else [plain]
 
@@ -57,7 +80,9 @@ def read_long(table: Table, job_column: int, scale: TimeScale, places: Sequence[
     if machine_column is None or not time_columns(table):
         missing = "machine" if machine_column is None else "time"
         cause = f"a row per operation needs job, machine and time, and there is no {missing}"
-        raise table.error(None, f"{cause} among the headings {listed(table.header)}")
+        raise table.error(
+            None, f"{cause} among the headings {listed(table.header)}; name it with --columns HEADING={missing}"
+        )
     table, origins = with_one_machine_a_row(table, time_columns(table), places)
     jobs, job_names = _numbered(table, table.names(job_column, "job"), "job")
     check_size(len(job_names), len(jobs))
@@ -128,7 +153,9 @@ def _numbered(table: Table, cells: Sequence[str], what: str) -> tuple[Integers, 
     names: list[str] = []
     numbers: dict[str, int] = {}
     for cell in dict.fromkeys(cells):
-        number = numbers[cell] = numbers.setdefault(cell.casefold(), len(names))
+        number = numbers[cell] = numbers.setdefault(
+            unicodedata.normalize("NFKC", cell).casefold() if what == "machine" else cell.casefold(), len(names)
+        )
         if number == len(names):
             names.append(cell)
         elif len(table.notes) < 5:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.header import STEP_HEADING
-from coop.formats.tables.headings import bare_words, is_per_piece, role, suggests, unit
+from coop.formats.tables.headings import bare_words, is_per_piece, meaning_of, role, suggests, unit
 from coop.formats.tables.keys import naming_columns, refuse_repeats
-from coop.formats.tables.table import BLANK, Table
+from coop.formats.tables.table import BLANK, NOT_USED, Table
 from coop.formats.text import natural_key, quoted
 
 Entry = tuple[int, int, Mapping[str, str]]  # A row, a step of its route, and the cells of the new row.
@@ -17,10 +17,10 @@ _STAGE_AND_MACHINE = re.compile(r"stage[ _]?(\d+)[\W_]*(?:m|machine)[ _]?\d+", r
 _TIME = r"\d+(?:[.,]\d+)?"
 _PAIR = re.compile(
     rf"[(\[] ?([^,;:()\[\]]+?) ?[,;:] ?({_TIME}) ?[)\]]"  # (M1, 4)
-    rf"|(\w[^,;:=|>/()\[\]]*?) ?(?:[:=/] ?({_TIME})|\( ?({_TIME}) ?\))"  # M1:4 or M1 (4)
+    rf"|(\w[^,;:=|>/()\[\]]*?) ?(?:[:=/] ?({_TIME})|[(\[] ?({_TIME}) ?[)\]])"  # M1:4, M1 (4) or M1[4]
 )
 _LOOSE_PAIR = re.compile(rf"([^\W\d]\w*)(?: ?[-,;] ?| )({_TIME})")  # M1-4 or M1 4, as a whole cell
-_GAP = re.compile(r"[\s,;|/>\u2192\[\]{}-]*|\s*or\s*")
+_GAP = re.compile(r"[\s,;|/=>\u2013\u2192\u21d2\[\]{}-]*|\s*or\s*")
 _NOT_ELIGIBLE = (*BLANK, "0", "x", "inf", "\u221e", "n/a", "na")
 
 
@@ -177,5 +177,9 @@ def _rewritten(table: Table, columns: Sequence[int], headings: Mapping[str, str]
         f"{table.header[at]} in total" if role(table.header[at]) == "time" else table.header[at] for at in kept
     ]
     long.header, long.columns = [*long.header, *new], [*(long.columns[at] for at in kept), *new.values()]
-    long.used = set()
+    long.used = {kept.index(at) for at in table.used if at in kept}
+    table.meanings.update({table.header[at]: NOT_USED for at in kept if role(table.header[at]) == "time"})
+    table.meanings.update(
+        {table.header[at]: meaning_of(re.sub(r"\d", "", table.header[at])) or "machines and times" for at in columns}
+    )
     return long

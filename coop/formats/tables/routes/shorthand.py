@@ -19,6 +19,7 @@ def spell_out_shorthand(table: Table) -> None:
     if spelt:
         pairs = (f"{quoted(table.header[at])} as {quoted(heading)}" for at, heading in sorted(spelt.items()))
         table.notes.append(f"reading {', '.join(pairs)}")
+    table.meanings.update({table.header[at]: heading for at, heading in spelt.items()})
     table.header = [spelt.get(at, heading) for at, heading in enumerate(table.header)]
 
 

@@ -16,6 +16,7 @@ from coop.formats.text import counts_up, quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks
 
+MACHINE_TIMES = "times on this machine"
 _NOT_MACHINES = ("identity", "unit", "step", "start", "total", "remark", "setup", "transport")
 
 
@@ -38,6 +39,7 @@ def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, i
         visited = np.array([[cell not in BLANK for cell in table.columns[column]] for column in machines]).T
         if (idle := ~visited.any(axis=1)).any():
             raise table.error(int(idle.argmax()), "this job has no operations")
+    table.meanings.update({name: MACHINE_TIMES for name in machine_names if not _is_whole_time(name)})
     counts, decimals = scale.times(table, machines, "time", blank="0" if may_skip else None)
     if not insist:
         _refuse_sums(table, counts, job_names, machine_names)

@@ -1,0 +1,118 @@
+"""Tables of times by machine that say when it can work, and how to tell them from those that say when it cannot."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+
+from coop.formats.dates import CLOCK
+from coop.formats.shop_data import ShopData
+from coop.formats.tables.advice import columns_option, sheet_entry
+from coop.formats.tables.headings import folded, is_named_by_user, phrase
+from coop.formats.tables.plant.downtime import Span, machine_spans, span_columns
+from coop.formats.tables.table import BLANK, Table
+from coop.formats.tables.time_scale import TimeScale
+from coop.formats.text import listed
+from coop.problems import Calendar
+
+_DOWN = re.compile(
+    r"\bdown|mainten|unavail|(not|non|un|nicht) ?(avail|work|verf)|outage|break|\bstop(s|pages?)\b|repair|servic|block"
+    r"|clos(ed|ure)|shut|holiday|vacation|absen|\b(off|pm|idle|busy|occupied|booked|reserved)\b|offline|inspect|clean"
+    r"|calibrat|fail|interrupt|overhaul|wartung|stillst|ausf|stoe?rung|sperr|instandh|reparatur|indispon|arret|panne"
+    r"|parada|manten|manuten|fermo"
+)
+_EXTRA = re.compile(r"over ?time|extra|additional|shift|schicht|ue?berstund|mehrarbeit|zusatz|turno|heures sup")
+_UP = re.compile(
+    r"avail|\bup ?time|\bopen|operating|window|slot|working|work (hours|times?)|active|online|verfue?g|arbeitszeit"
+    r"|betriebszeit|oe?ffnung|disponib|horai|horario"
+)
+_NO_NAME = re.compile(r"((sheet|tabelle|feuil|hoja|foglio|blad|table|data|calendar) ?\d*)?")
+_YES, _NO = {"yes", "y", "true", "1", "x", "ja", "oui", "si"}, {"no", "n", "false", "0", "nein", "non"}
+
+
+def _says(texts: Iterable[str]) -> set[str]:
+    patterns = {"down": _DOWN, "extra": _EXTRA, "up": _UP}
+    said = (next((key for key, pattern in patterns.items() if pattern.search(phrase(text))), "") for text in texts)
+    return set(said) - {""}
+
+
+def is_about_working(name: str) -> bool:
+    return bool(_says([name]) - {"down"})
+
+
+def gives_downtime(table: Table) -> bool:
+    """False for a table of the times at which machines can work. One that does not show which it is, is refused."""
+    said = _says([table.name]) if is_named_by_user(table.name) else _evidence(table)
+    if not said:
+        options = [columns_option({sheet_entry(table): kind}) for kind in ("downtime", "availability")]
+        if not _NO_NAME.fullmatch(phrase(table.name)):
+            advice = f"pass {options[0]} if it cannot, or {options[1]} if it can"
+            raise table.error(None, f"it is not clear whether a machine can work at these times; {advice}")
+        table.notes.append(f"these times are taken for downtime, so the plan may be wrong; if not, pass {options[1]}")
+    elif said not in ({"down"}, {"up"}):
+        raise table.error(
+            None,
+            "a machine's own shifts or overtime cannot be planned yet; give the plant's longest hours on the Calendar, "
+            "and only the times at which a machine cannot work as Downtime",
+        )
+    return said != {"up"}
+
+
+def _evidence(table: Table) -> set[str]:
+    """From a column of yes and no; or else from the table's name, its headings and a column such as Type."""
+    spans, machine = span_columns(table), table.guess("machine")
+    said = _says([table.name, *(table.header[at] for at in spans if at is not None)])
+    of_rows: set[str] = set()
+    for at, heading in enumerate(table.header):
+        if at in (*spans, machine, table.guess("centre"), *table.find_all("identity")):
+            continue
+        cells, meant = set(map(folded, set(table.columns[at]))) - set(BLANK), _says([heading])
+        if meant and cells and cells <= _YES | _NO:
+            table.cells(at, "whether the machine works")
+            opposite = {"up"} if meant == {"down"} else {"down"}
+            return (
+                (meant if cells & _YES else set())
+                | (opposite if cells & _NO else set())
+                | (said & {"extra"} if cells & _YES else set())
+            )
+        # A reason may mention a shift or a window in passing, so only the whole cell counts.
+        of_rows |= _says(cells) & {"down"} | _says(
+            cell for cell in cells if len(cell.split()) < 2 or "overtime" in cell
+        )
+        if re.search("reason|cause|grund", phrase(heading)):
+            of_rows |= set() if said or of_rows else {"down"}
+        elif not said:
+            of_rows |= meant
+    return said | of_rows if said != {"up"} or of_rows != {"down"} else {"up", "down"}
+
+
+def _has_shifts(calendar: Calendar | None) -> bool:
+    """Then a window outside them would be lost."""
+    return calendar is not None and calendar.hours != Calendar(calendar.start).hours
+
+
+def add_availability(shop: ShopData, table: Table, scale: TimeScale) -> None:
+    """The time before and between a machine's windows is its downtime. `pose` checks that no plan outlasts them."""
+    start = span_columns(table)[0]
+    is_daily = start is not None and all(re.fullmatch(CLOCK, cell.lower()) for cell in set(table.columns[start]) - {""})
+    if (is_daily and table.guess("date") is None) or _has_shifts(scale.calendar):
+        raise table.error(
+            None,
+            "a machine's own working hours cannot be planned yet; give the plant's longest hours on the Calendar, "
+            "and the times at which a machine cannot work as Downtime",
+        )
+    machines = list(shop.listed_machines)
+    windows = machine_spans(machines, table, scale, is_open_ended=True)
+    for at, spans in windows.items():
+        gaps: list[Span] = []
+        reached = Decimal(0)
+        for begin, end in sorted(spans):
+            gaps += [(reached, begin)] if begin > reached else []
+            reached = max(reached, end)
+        machines[at] = replace(machines[at], downtime=[*machines[at].downtime, *gaps])
+        if reached.is_finite():
+            shop.last_windows[machines[at].name] = reached
+    shop.plant = machines
+    table.notes.append("a machine works only at these times, and a step must fit wholly into one of them")
+    if others := [machine.name for at, machine in enumerate(machines) if at not in windows]:
+        table.notes.append(f"with no row here, so always available: {listed(others)}")

@@ -1,0 +1,73 @@
+"""Refuses the sheets and columns that state a rule which the plan could not keep."""
+
+import re
+from collections.abc import Sequence
+
+from coop.formats.tables.advice import column_entry, columns_option, sheet_entry
+from coop.formats.tables.headings import compiled, is_named_by_user, phrase
+from coop.formats.tables.table import BLANK, Table
+from coop.formats.tables.usage import unused_columns
+from coop.formats.text import quoted
+
+_PINS = "steps that are pinned to a machine or a time"
+_PROGRESS = "reports of progress"
+_SHEETS = {
+    _PINS: r"\b(pin(s|ned)?|fixed|frozen|locked|firm(ed)?|fixiert\w*|fixierung\w*)\b",
+    _PROGRESS: r"\b(progress|wip|actuals?|started|running|confirmations?|rückmeldung\w*)\b",
+}
+_COLUMNS = {
+    _PINS: "(is )?(pin|pinned|frozen|locked|fixiert)( .*)?|((fixed|firm) (start|begin|end|machine)|must start)( .*)?",
+    "workers and tools": "(setup )?needs|required (skill|tool|worker)s?|(skill|tool)s? (required|needed)",
+    "steps that wait for other steps than the one before": "after (steps?|operations?)",
+    "waits after a step": r"(wait(ing)?|cool(ing)?|cur(e|ing)|dry(ing)?) (time|hours|minutes|days)|(liege|warte)zeit",
+    "lots that overlap": "transfer (batch|lot|quantity|qty)( size)?|send ahead (quantity|qty)|weitergabemenge",
+    "steps that must not pause": "unbroken|uninterrupt\\w+",
+    "work that pauses over a downtime": "pause",
+}
+_PER_SEVERAL = "base (quantity|qty)|basismenge"
+_NOTHING = re.compile(r"0+([.,:]0+)*|no|n|false|nein|none", re.IGNORECASE)
+
+
+def refuse_step_dates(table: Table, is_order_list: bool) -> None:
+    """For a table beside the routes. Its dates are for single steps if it has steps or machines, or is named so."""
+    if is_named_by_user(table.name) or not any(table.guess(name) is not None for name in ("job", "order", "identity")):
+        return
+    has_step = table.guess("step") is not None
+    has_place = any(table.guess(name) is not None for name in ("machine", "centre"))
+    has_start = any(at is not None and table.has_digits(at) for at in map(table.guess, ("start", "release")))
+    named = next((what for what, pattern in _SHEETS.items() if compiled(pattern).search(phrase(table.name))), "")
+    if (named and (has_step or has_place or has_start)) or (
+        has_start and (has_step or (has_place and not is_order_list))
+    ):
+        option = columns_option({sheet_entry(table): "ignore"})
+        raise table.error(
+            None,
+            f"{named or _PINS} cannot be planned yet. To keep what has begun, replan with --start and --now; "
+            f"to plan without this sheet, pass {option}",
+        )
+
+
+def names_pins(table: Table) -> bool:
+    return any(compiled(pattern).search(phrase(table.name)) for pattern in _SHEETS.values())
+
+
+def refuse_unused_rules(tables: Sequence[Table]) -> None:
+    for table in tables:
+        for at in unused_columns(table):
+            heading, cells = table.header[at], set(table.columns[at]) - set(BLANK)
+            what = next(
+                (what for what, pattern in _COLUMNS.items() if compiled(pattern).fullmatch(phrase(heading))), ""
+            )
+            if phrase(heading) == "deadline" and any(
+                other != at and any(table.columns[other]) for other in table.find_all("due")
+            ):
+                what = "a deadline beside a due date"
+            if re.fullmatch(_PER_SEVERAL, phrase(heading)) and any(
+                not re.fullmatch("1([.,]0+)?", cell) for cell in cells
+            ):
+                cause = "times for several pieces cannot be read; give the time per piece, and delete this column"
+                raise table.error(None, f"under {quoted(heading)}, {cause}")
+            if what and not all(map(_NOTHING.fullmatch, cells)):
+                option = columns_option({column_entry(table, at): "ignore"})
+                cause = f"{what} cannot be planned yet; to plan without {quoted(heading)}, pass {option}"
+                raise table.error(None, cause)
