@@ -116,6 +116,20 @@ def test_columns_and_strict_hold_for_keys_at_any_depth(file):
     assert shown >= {("ww", "job"), ("zz", "machine"), ("yy", "time"), ("vv", "ignored")}
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"availability": {"0": [[2, 20], [25, 90]]}},
+        {"machine_availability": {"0": [{"start": 2, "end": 20}, {"start": 25, "end": 90}]}},
+        {"windows": {"0": [2, 20, 25, 90]}},
+        {"machines": [{"id": 0, "availability": [2, 20, 25, 90]}, {"id": 1}]},
+        {"machines": [{"id": 0, "available": [[2, 90]], "maintenance": [[20, 25]]}, {"id": 1}]},
+    ],
+)
+def test_the_times_at_which_a_machine_can_work_are_not_its_downtime(file, keys):
+    assert facts(read(file(json.dumps({"jobs": ROUTES} | keys)))) == PLAIN | {"down": {("0", 0, 2), ("0", 20, 25)}}
+
+
 OTHER = [[[1, 3], [0, 4]], [[0, 5], [1, 2]], [[1, 6], [0, 6]]]
 
 

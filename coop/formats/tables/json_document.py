@@ -9,11 +9,12 @@ from coop.formats.statements import names_rule
 from coop.formats.tables.headings import OF_JOBS, role, suggests, words
 from coop.formats.tables.json_instances import chosen_instance
 from coop.formats.tables.json_pairs import TIME_FIRST
-from coop.formats.tables.json_plant import calendar_rows, downtime_tables, record_tables
+from coop.formats.tables.json_plant import calendar_rows, gives_spans, record_tables, span_tables
 from coop.formats.tables.json_precedences import linked
 from coop.formats.tables.json_records import EXPECTED, Record, operations, record_table
 from coop.formats.tables.json_statements import split_statements
 from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
+from coop.formats.tables.plant.availability import is_about_working
 from coop.formats.tables.sheets import Contents, Sheet, subject
 from coop.formats.tables.table import Table
 from coop.formats.text import counts_up, listed, natural_key, quoted
@@ -76,7 +77,9 @@ class _Reader:
                 self.notes += found.notes
             if _has_routes(steps) and TIME_FIRST[0] in steps[0]:
                 self.notes.append("each pair is read as [time, machine], since its second values are like machines")
-        self.matrices = {key: value for key, value in parts.items() if _is_matrix(key, value)}
+        self.matrices = {
+            key: value for key, value in parts.items() if _is_matrix(key, value) and not gives_spans(key, value, ())
+        }
         self.matrices |= _partner(self.matrices, parts)
         self.job_count = next(
             (value for key, value in parts.items() if suggests(key, "job count") and type(value) is int), 0
@@ -108,8 +111,8 @@ class _Reader:
             return
         if _has_routes(self.routes.get(key, [])):
             yield record_table(self.routes[key], "routes", place)
-        elif about == "downtime" and not (isinstance(value, list) and isinstance(value[0], dict)):
-            yield from downtime_tables(items_of(value, self.machines), place)
+        elif gives_spans(key, value, self.machines):
+            yield from span_tables(items_of(value, self.machines), key, place)
         elif isinstance(value, list) and isinstance(value[0], dict):
             yield from record_tables(key, value, place)
         elif key in self.matrices:
@@ -173,7 +176,7 @@ def _may_hold_routes(key: str, value: Any) -> bool:
     """Under "times" or "machines", lists of two numbers are no pairs of a machine and a time."""
     if subject(key) in ("times", "machines"):
         return isinstance(value, list) and all(isinstance(item, dict) for item in value)
-    return subject(key) in ("", "routes", "orders")
+    return subject(key) in ("routes", "orders") or not (subject(key) or is_about_working(key))
 
 
 def _has_routes(records: Sequence[Record]) -> bool:

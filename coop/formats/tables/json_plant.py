@@ -8,6 +8,7 @@ from coop.formats.dates import is_date
 from coop.formats.tables.headings import role, suggests
 from coop.formats.tables.json_records import record_table
 from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items_of
+from coop.formats.tables.plant.availability import is_about_working
 from coop.formats.tables.plant.working_hours import is_start
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import Table
@@ -35,26 +36,43 @@ def _leaves(path: list[str], value: Any) -> Iterator[list[str]]:
 
 
 def record_tables(key: str, records: list[Any], place: str) -> Iterator[Table]:
-    """A machine's record may hold its downtime."""
+    """A machine's record may hold its downtime, or the times at which it can work."""
     if not (first := records[0]):
         return
-    inner = next(
-        (name for record in records if isinstance(record, dict) for name in record if subject(name) == "downtime"), None
-    )
-    name = next((name for wanted in ("machine", "identity") for name in first if role(name) == wanted), None)
     table = record_table(records, key, place)
-    if subject(key) == "machines" and inner and name:
-        table.used.add(table.header.index(inner))
-        yield from downtime_tables([(record.get(name), record.get(inner)) for record in records], place)
+    name = next((name for wanted in ("machine", "identity") for name in first if role(name) == wanted), None)
+    for at, inner in enumerate(table.header) if subject(key) == "machines" and name else ():
+        spans = [(record.get(name), record.get(inner)) for record in records]
+        if subject(inner) == "downtime" or (is_about_working(inner) and not all(is_scalar(own) for _, own in spans)):
+            table.used.add(at)
+            yield from span_tables(spans, inner, place)
     yield table
 
 
-def downtime_tables(by_machine: Sequence[tuple[Any, Any]], place: str) -> Iterator[Table]:
+def gives_spans(key: str, value: Any, machines: Sequence[Any]) -> bool:
+    """Whether it gives each machine's downtime or availability. Other windows may be those of the jobs."""
+    if isinstance(value, list) and isinstance(value[0], dict):
+        return False
+    if subject(key) == "downtime":
+        return True
+    is_by_machine = isinstance(value, dict) and value.keys() <= set(map(str, machines))
+    is_named = "avail" in key.lower() and subject(key) != "orders"
+    return is_about_working(key) and subject(key) != "times" and depth_of(value) > 1 and (is_named or is_by_machine)
+
+
+def span_tables(by_machine: Sequence[tuple[Any, Any]], key: str, place: str) -> Iterator[Table]:
     records = [
         {"machine": machine}
         | (span if isinstance(span, dict) else {str(key): time for key, time in items_of(span, ("start", "end"))})
         for machine, spans in by_machine
-        for span in (spans if depth_of(spans) > 1 else [spans] if spans else [])
+        for span in _spans(spans)
     ]
     if records:
-        yield record_table(records, "downtime", place)
+        yield record_table(records, key, place)
+
+
+def _spans(value: Any) -> list[Any]:
+    """A flat list has starts and ends in turn."""
+    if isinstance(value, list) and depth_of(value) == 1:
+        return [value[at : at + 2] for at in range(0, len(value), 2)]
+    return list(value) if depth_of(value) > 1 else [value] if value else []

@@ -11,6 +11,7 @@ from coop.errors import InputError
 from coop.formats.tables.headings import are_numbered, as_written, named_by_user, role, suggests
 from coop.formats.tables.json_pairs import Pair, are_pairs, is_pair, settle_order
 from coop.formats.tables.json_values import as_cells, is_scalar
+from coop.formats.tables.plant.availability import is_about_working
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import Table
 from coop.formats.text import LineError, natural_key
@@ -89,7 +90,9 @@ def _route(job: Any) -> tuple[list[str], list[Any]]:
     # A job may list other things too, such as its materials or its time windows.
     for key in sorted(lists, key=lambda key: subject(key) != "routes"):
         part = lists[key]
-        if subject(key) in ("downtime", "calendar"):
+        if subject(key) in ("downtime", "calendar") or (
+            is_about_working(key) and subject(key) not in ("routes", "times")
+        ):
             continue
         if _is_operation(part[0]) and (not _names_options(key) or not any(suggests(name, "step") for name in fields)):
             return [key], part
