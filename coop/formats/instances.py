@@ -127,13 +127,14 @@ def read_instance(
         reading = pose(shop, problem, objective, options)
         if strict:
             # An objective that the user chose may leave due dates unused.
-            _refuse_unused(shop.notes if objective else reading.notes)
+            _refuse_unused(shop.notes if objective else reading.notes, has_headings=bool(shop.columns))
         return reading
 
 
-def _refuse_unused(notes: Iterable[str]) -> None:
+def _refuse_unused(notes: Iterable[str], has_headings: bool) -> None:
     if unused := [printable(note) for note in notes if NOT_USED in note]:
         advice = 'say what each part means with --columns "NAME=MEANING", or drop it with --columns "NAME=ignore"'
+        advice = advice if has_headings else "delete these parts, or leave out --strict"
         raise InputError("\n  ".join(["--strict refuses a file that is not used in full:", *unused]) + f"\n{advice}")
 
 

@@ -9,12 +9,12 @@ from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData
 from coop.formats.tables.advice import column_entry, columns_option
 from coop.formats.tables.headings import (
+    STEMS,
     as_written,
     bare_words,
-    compiled,
-    is_named_by_user,
     is_per_piece,
     phrase,
+    resembles,
     role,
     suggests,
 )
@@ -25,20 +25,6 @@ from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.usage import unused_columns
 from coop.formats.text import counts_up, quoted
 
-# Parts of headings. These are looser than the headings that are read, since they only lead to a note.
-_STEMS = {
-    "predecessors": r"pred|preced|depend|prereq|\bafter\b|vorgäng|abhäng|\bwaits?\b|\brequires\b|parent|\bprev",
-    "count": r"capacit|kapazit|parallel|concurren|simultan|copies"
-    r"|\b(machines|stations|maschinen|count|anzahl|servers)\b",
-    "quantity": r"\bq(uan)?ty|quant|cantid|menge|\b(stk|pcs|pieces|units|amount|aantal|antal|ilosc)\b|stück(zahl)?\b"
-    r"|(lot|batch|order) ?size|losgr|\banzahl",
-    "machine": r"machin|maschin|ma[cq]\w+ina|\bmach\b|res+ource|station|\blines?\b|linie|equip|anlage|platz|\bcell\b"
-    r"|\bwork ?c|\basset",
-    "release": r"releas|earliest|arriv|ready|avail|start|begin|frühest|freigabe",
-    "due": r"\bdue|deadline|deliver|promis|termin|liefer|fällig|\bship",
-    "setup": r"set ?up|rüst|change ?over",
-    "step": r"\bseq|folge|\bstep|\bop(er|eration)? (no|nr)",
-}
 _NOUNS = {
     "predecessors": "predecessors",
     "count": "a number of machines",
@@ -101,19 +87,19 @@ def _times_as(table: Table, basis: str, besides: int | None) -> dict[str, str]:
 
 def _machine_looks_like(heading: str) -> str:
     """Most of the stems could be part of a machine's name, as in "Packing line" or "Shipping"."""
-    if compiled(_STEMS["quantity"]).search(phrase(heading)) and not is_per_piece(heading):
+    if resembles(heading, "quantity") and not is_per_piece(heading):
         return "quantity"
-    if re.search("predec|prereq|vorgae?ng|depend", phrase(heading)):
+    if re.search("predec|prereq|vorgae?nger|depend", phrase(heading)):
         return "predecessors"
     return "due" if re.search(r"\bdue|deadline|termin\b|datum", phrase(heading)) else ""
 
 
 def _looks_like(routes: Routes, kind: str, table: Table, column: int) -> str:
     heading, shop = table.header[column], routes.shop
-    cells, text = set(table.columns[column]) - set(BLANK), phrase(heading)
-    if not cells or not heading or (re.search(_HARMLESS, text) and not is_named_by_user(heading)):
+    cells = set(table.columns[column]) - set(BLANK)
+    if not cells or not heading or re.search(_HARMLESS, phrase(heading)):
         return ""
-    stems = [meaning for meaning, stem in _STEMS.items() if suggests(heading, meaning) or compiled(stem).search(text)]
+    stems = [meaning for meaning in STEMS if resembles(heading, meaning)]
     if all(map(is_date, cells)):
         meaning = "release" if "release" in stems or kind == "machines" else "due"
         is_given = shop.releases if meaning == "release" else shop.due_dates
@@ -124,6 +110,9 @@ def _looks_like(routes: Routes, kind: str, table: Table, column: int) -> str:
         if "predecessors" in stems or _names_other_jobs(shop, table, column):
             return "predecessors"
         is_place = "machine" in stems or suggests(heading, "centre") or _are_among(cells, shop.machine_labels)
+        # In a shop of one machine with no name, words that come again may well be the real ones.
+        is_lone = kind == "routes" and shop.machines == 1 and "machine" not in table.meanings.values()
+        is_place |= is_lone and not role(heading) and (len(cells) < len(table.lines) or "|" in "".join(cells))
         return "machine" if is_place and not _follows_machines(table, column) else ""
     if all(re.fullmatch("0([.,]0+)?", cell) for cell in cells):
         return ""
@@ -133,11 +122,10 @@ def _looks_like(routes: Routes, kind: str, table: Table, column: int) -> str:
         return "count" if is_count and not is_one else ""
     if is_per_piece(heading) and suggests(heading, "time"):
         return "time per piece"
-    has_quantities = shop.has_quantities
     for meaning in stems:
         is_idle = (
             (meaning in ("quantity", "count") and is_one)
-            or (meaning == "quantity" and has_quantities)
+            or (meaning == "quantity" and (shop.has_quantities or _has_unused_piece_times(routes.table)))
             or (meaning == "due" and shop.due_dates is not None)
             or (meaning == "setup" and shop.setup is not None)
             or (meaning == "machine" and _follows_machines(table, column))
@@ -146,8 +134,12 @@ def _looks_like(routes: Routes, kind: str, table: Table, column: int) -> str:
         if not is_idle:
             return meaning
     # Times per piece must be multiplied by something.
-    lacks_quantities = routes.piece_times is not None and not has_quantities
+    lacks_quantities = routes.piece_times is not None and not shop.has_quantities
     return "quantity" if lacks_quantities and not role(heading) and not counts_up(table.columns[column]) else ""
+
+
+def _has_unused_piece_times(table: Table) -> bool:
+    return any(is_per_piece(table.header[at]) and suggests(table.header[at], "time") for at in unused_columns(table))
 
 
 def _are_among(cells: set[str], names: Sequence[str]) -> bool:
@@ -185,6 +177,8 @@ def _obstacle(routes: Routes, kind: str, table: Table, column: int, meaning: str
     """Why no meaning would make the column count."""
     if meaning == "machine" and kind != "routes":
         return "only the routes can say where a step runs"
+    if meaning == "quantity" and routes.piece_times is None and not _times_as(routes.table, "", None):
+        return "times in this layout are for the whole lot"
     if meaning in ("release", "due") and kind == "routes":
         given = {(job, cell) for job, cell in zip(routes.jobs.tolist(), table.columns[column], strict=True) if cell}
         if len(given) > len(dict(given)):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 
 # Patterns are matched without accents. Their ä, ö and ü also match ae, oe and ue.
-_NUMBERED = "( ?(id|no|nr|number))?"
+_NUMBERED = "( ?(id|no|nr|num|number))?"
 _NAMED = "( ?(id|no|nr|number|name|code))?"
 _HOW_MANY = "(n|nb|no|nr|num|number)( of)? ?"
 SETUP = "set ?ups?|make ?ready|change ?overs?|r(?:ü|ue?)st(en|zeit(en)?|dauer)"
@@ -36,7 +36,7 @@ _ROLES = {
     f"|(({_LATE}) (cost|penalty)|penalty) per (minute|min|hour|day)|(cost|penalty) per (minute|min|hour|day) late",
     "step": f"((routing|route|process) )?(step|operation|op|seq|sequence|pos|position){_NUMBERED}"
     "|(op|operation|step) (index|order|seq|sequence)|order of (operation|step)s?"
-    f"|(oper|opr)( (seq|act))?{_NUMBERED}|(arbeits)?(vorgang|gang|folge|schritt){_NR}|(avo|afo){_NR}|ag nr|vornr"
+    f"|(oper|opr)( (seq|act))?{_NUMBERED}|(arbeits)?(vorgang|gang|folge|schritt){_NR}|(avo|afo|ag){_NR}|vornr"
     "|reihenfolge|operacion|operazione|etape|secuencia",
     "level": "level|pass",
     "start": "start( time)?",
@@ -57,7 +57,8 @@ _ROLES = {
     # Mostly by the last word: "Unit price" is a remark, and "Price tagging" a machine.
     "remark": r"(.* )?(notes?|comments?|remarks?|description|status|prio(rity)?|quantity|qty|pieces|pcs)( \d+)?"
     f"|(.* )?(customer|client){_NUMBERED}|(.* )?(costs?|price|eur|usd|gbp|date|slack|lead time|id|penalty)"
-    r"|(batch|lot|order) ?size|bemerkung|menge|row|week|month|year|min|max|unnamed \d+|importance|urgency|demand"
+    r"|(batch|lot|order) ?size|bemerkung|menge|stk|stückzahl|row|week|month|year|min|max|unnamed \d+|importance"
+    "|urgency|demand"
     "|set ?up (by|operator|crew|no|nr|number|count)|(.* )?(cost|price|rate) per .*|revenue|profit|margin|received"
     "|(?!.*(set ?up|transport|travel|transfer|move)).+ (at|by|before|until)"
     f"|({_HOW_MANY})?(operators|workers|staff|people)|{_PROMISED}",
@@ -68,19 +69,19 @@ _ROLES = {
 # What a heading may mean where the rest of the file leaves no doubt. Most could name a machine of a wide table too.
 _MEANINGS = {
     "order": f"((work|sales|production|shop|manufacturing|customer) ?)?orders?{_NAMED}|(wo|so|mo|po){_NUMBERED}"
-    f"|(prod|mfg) ?order{_NAMED}|((job|order) )?ref(erence)?|(fertigungs|produktions|kunden|werk)?auftrag{_NR}"
+    f"|(prod|mfg) ?order{_NAMED}|((job|order) )?ref(erence|erenz)?|(fertigungs|produktions|kunden|werk)?auftrag{_NR}"
     "|fa( ?nr)?|aufnr|(n )?of|ordre( de fabrication)?|commande|orden( de \\w+)?|pedido|ordine|commessa",
     "product": f"(product|part|item|sku|article|material|recipe|model|routing|route|artikel|produkt)s?{_NAMED}"
     f"|(artikel|material|teile?){_NR}|matnr|item to manufacture|production item|produit|producto|articulo|articolo",
     "machine": f"(machine|resource|equipment|asset|line|cell|processor)s?{_NAMED}|mach|m ?c|m|device"
-    f"|maschinen?{_NR}|anlage|(fertigungs)?linie|ressource|betriebsmittel|maquina|macchina|ligne|linea|recurso"
+    f"|masch(inen?)?{_NR}|anlage|(fertigungs)?linie|ressource|betriebsmittel|maquina|macchina|ligne|linea|recurso"
     "|(production|assembly|filling|packaging) lines?"
     "|(eligible|possible|allowed|candidate|capable|alternative) (machine|resource)s?|machine (options|choices|list)",
     "alternative": r"(alt|alternat(e|ive)|backup|second|other) (machine|resource|work ?cent(er|re))s?( ?\d)?",
     "centre": f"(work ?(cent(er|re)|ctr)|cent(er|re)|wc|stage|phase|section|department|dept|area)s?{_NAMED}"
     f"|arbeitsplatz{_NR}|arbpl|maschinengruppe|poste( de \\w+)?|centro (de trabajo|di lavoro)|puesto( de trabajo)?"
-    "|((machine|resource) )?(group|pool)|(machine|resource) type",
-    "step": f"(stage|phase|task|process|activity|operation|oper|op|step|ag|fase){_NAMED}",
+    f"|((machine|resource) )?(group|pool)|(machine|resource) (group|grp){_NAMED}|(machine|resource) type",
+    "step": f"(stage|phase|task|process|activity|operation|oper|op|step|fase){_NAMED}",
     "count": f"({_HOW_MANY}|parallel |identical )(parallel |identical )?(machines|resources|stations|units)"
     "|machine count|machines (per stage|available|in parallel)|how many( machines)?"
     "|(production|job) capacity|(max(imum)? )?(parallel|concurrent|simultaneous) (jobs|orders|operations|capacities)"
@@ -90,12 +91,14 @@ _MEANINGS = {
     "job count": f"n|({_HOW_MANY})?jobs",
     "time": "((run|cycle|unit|piece|operation|op|machine|machining|std|standard|production|work|processing|est"
     "|estimated|expected|planned) ?)*(times?|durations?|secs?|seconds|mins?|minutes|minuten|hrs?|hours|stunden|days)"
-    "( (required|needed))?|run|cycle|processing|proc|length|dur|pt|t|s|h|p ?i?j|te"
+    "( (required|needed|expected))?|(erwartete|geplante) dauer|est prod hours"
+    "|run|cycle|processing|proc|length|dur|pt|t|s|h|p ?i?j|te"
     "|(stück|takt|bearbeitungs|lauf|maschinen|fertigungs|vorgabe|soll|plan)(zeit|dauer)|duree( prevue)?|duracion|durata"
     "|(temps|tiempo|tempo)( (de |d |di )?(cycle|ciclo|proceso|usinage|operatoire|lavorazione|unitaire|unitario))?",
     "setup": "(prep|preparation)( times?)?|(setting|tooling|cleaning|clean down|wash ?out) times?|su|tr"
-    "|einricht(e|ungs)?zeit|((temps|tiempo|tempo) d[ei] )?(reglage|preparation|preparacion|attrezzaggio)",
-    "quantity": "((order|ordered|lot|batch|job|planned|open|required|piece|part|prod|production|target|total) )?"
+    "|est set hours|einricht(e|ungs)?zeit|((temps|tiempo|tempo) d[ei] )?(reglage|preparation|preparacion|attrezzaggio)",
+"
+    "    "quantity": "((order|ordered|lot|batch|job|planned|open|required|piece|part|prod|production|product|run|input|operation|total) )?"
     "(quantity|quantities|qty|pieces|pcs|units|amount|count|volume)( (ordered|required|to (make|produce|manufacture)))?"
     f"|(batch|lot|order) ?size|{_HOW_MANY}(pieces|units|parts)|demand|stückzahl|anzahl|stk|stück"
     "|(auftrags|soll|plan|los|bestell|gesamt|vorgangs)?menge|losgrösse|quantite|qte|cantidad|quantita",
@@ -111,6 +114,21 @@ _MEANINGS = {
     "start": f"({_SPAN} ?)?(starts?|begins?|from|von|ab|beginn)( ?(date|time|at))?|opens",
     "end": f"({_SPAN} ?)?(ends?|finish|to|until|till|bis|ende)( ?(date|time|at))?|stop|back at|closes",
     "date": "date|day|datum",
+}
+# Parts of headings. They are too loose to read a column by, but enough to doubt a reading that leaves it out.
+STEMS = {
+    "predecessors": r"pred|preced|depend|prereq|\bafter\b|vorgänger|abhäng|\bwaits?\b|\brequires\b|parent|\bprev",
+    "count": r"capacit|kapazit|parallel|concurren|simultan|copies"
+    r"|\b(machines|stations|maschinen|count|anzahl|servers|slots)\b",
+    "quantity": r"\bq(uan)?ty|quant|cantid|menge|\b(stk|pcs|pieces|units|amount|aantal|sztuk|antal|ilosc)\b"
+    "|stück(zahl)?\b"
+    r"|(lot|batch|order) ?size|losgr|\banzahl",
+    "machine": r"machin|maschin|ma[cq]\w+ina|\bmach\b|res+ource|station|\blines?\b|linie|equip|anlage|platz|\bcell\b"
+    r"|\bwork ?c|\basset",
+    "release": r"releas|earliest|arriv|ready|avail|start|begin|frühest|freigabe",
+    "due": r"\bdue|deadline|deliver|promis|termin|liefer|fällig|\bship",
+    "setup": r"set ?up|rüst|change ?over",
+    "step": r"\bseq|folge|\bstep|\bop(er|eration)? (no|nr)",
 }
 OF_JOBS = ("due", "release", "weight", "quantity", "family", "predecessors", "successors")
 TIMED = ("time", "due", "release", "setup", "transport")
@@ -135,7 +153,7 @@ _OF_A_PIECE = (
 _PER_LOT = re.compile(_PER.format("lot|batch|order|job|los|auftrag|lote"), re.IGNORECASE)
 # An export may put the name of a related table first, as in "Work Orders/Work Center".
 _RELATED = re.compile(
-    r"^((work ?orders?|operations?|routings?|steps?|order lines?)(_ids?)? ?[/.:>] ?)+"
+    r"^((work ?orders?|operations?|routings?|steps?|order lines?|arbeitsauftr\w+)(_ids?)? ?[/.:>] ?)+"
     r"(?!(id|name|no|nr|act)\W*$)(?=\w{3})",
     re.IGNORECASE,
 )
@@ -196,6 +214,11 @@ def suggests(heading: str, meaning: str) -> bool:
     if meaning == "time" and is_per_piece(heading) and not bare_words(heading):
         return True
     return meaning in _MEANINGS and any(compiled(_MEANINGS[meaning]).fullmatch(text) for text in texts)
+
+
+def resembles(heading: str, meaning: str) -> bool:
+    """For one of the `STEMS`."""
+    return suggests(heading, meaning) or compiled(STEMS[meaning]).search(phrase(heading)) is not None
 
 
 def is_per_piece(heading: str) -> bool:

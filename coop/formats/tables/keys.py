@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import is_named_by_user, phrase, role, suggests
+from coop.formats.tables.headings import as_written, is_named_by_user, phrase, role, suggests
 from coop.formats.tables.table import Table
 from coop.formats.text import counts_up, natural_key, quoted
 
@@ -36,22 +37,27 @@ def job_column(table: Table, is_long: bool) -> int:
 
 
 def fill_down(table: Table) -> None:
-    """Merged cells name a job on its first row only. The steps show that the rows below belong to it: rising numbers,
-    or else words in a table that names no job twice.
+    """Exports may name a job on its first row only. Rising step numbers show that the rows below belong to it. So do
+    named steps, or another column with the same gaps, in a table that names no job twice.
     """
     step, column = table.guess("step"), naming_columns(table)[0]
     names = table.columns[column]
-    if step is None or "" not in names:
+    if "" not in names:
         return
-    steps = list(map(natural_key, table.columns[step]))
-    if (
-        not all(re.search(r"\d", cell) for cell in set(steps) - {""})
-        and len(set(names)) == len(names) - names.count("") + 1
-    ):
-        steps = [cell and "any" for cell in steps]
-        table.notes.append(f"a row with no {quoted(table.header[column])} is taken to belong to the one above")
-    for row in range(1, len(names)):
-        if not names[row] and steps[row - 1] and steps[row] >= steps[row - 1]:
+    if step is not None and all(re.search(r"\d", cell) for cell in set(table.columns[step]) - {""}):
+        steps = list(map(natural_key, table.columns[step]))
+        follows = [False, *(bool(before) and after >= before for before, after in pairwise(steps))]
+    else:
+        filled = list(map(bool, names))
+        is_shown = step is not None or sum(list(map(bool, cells)) == filled for cells in table.columns) > 1
+        if not is_shown or len(set(names) - {""}) < sum(filled):
+            return
+        follows = [False] + [True] * (len(names) - 1)
+        table.notes.append(
+            f"a row with no {quoted(as_written(table.header[column]))} is taken to belong to the one above"
+        )
+    for row, name in enumerate(names):
+        if not name and follows[row]:
             names[row] = names[row - 1]
 
 

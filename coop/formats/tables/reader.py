@@ -30,7 +30,7 @@ from coop.formats.tables.table_statements import column_statements, split_settin
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.tables.timing import time_scale_of
 from coop.formats.tables.unsupported import refuse_unused_rules
-from coop.formats.tables.usage import column_readings, table_notes
+from coop.formats.tables.usage import check_named_columns, column_readings, table_notes
 
 
 def read_tables(contents: Contents, kind: str | None, format: str | None) -> ShopData:
@@ -78,6 +78,7 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     shop.statements += [statement for each in (routes.table, *others) for statement in column_statements(each)]
     shop.notes += table_notes([routes.table, *others]) + list(dict.fromkeys(scale.notes)) + contents.notes
     refuse_unused_rules([table for table in (routes.table, *others) if table.used])
+    check_named_columns([routes.table, *others])
     shop.notes += doubts(routes, parts) + alike_names(shop)
     kinds = [("availability" if table in windows else kind, table) for kind, table in parts.by_kind()]
     shop.columns = list(column_readings(given, kinds))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from coop.formats.reading import ColumnReading
-from coop.formats.tables.headings import as_written, is_per_lot, is_per_piece, meaning_of, unit
+from coop.formats.tables.headings import as_written, is_named_by_user, is_per_lot, is_per_piece, meaning_of, unit
 from coop.formats.tables.table import NOT_USED, Table
 from coop.formats.text import counts_up, quoted
 
@@ -17,6 +17,19 @@ def unused_columns(table: Table) -> list[int]:
         for at, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True))
         if at not in table.used and any(cells) and (heading or (table.has_digits(at) and not counts_up(cells, least=1)))
     ]
+
+
+def check_named_columns(tables: Sequence[Table]) -> None:
+    """What the user has named must be read, on one sheet at least."""
+    read = {table.header[at] for table in tables for at in table.used}
+    for table in tables:
+        for heading in (table.header[at] for at in unused_columns(table)):
+            if is_named_by_user(heading) and heading not in read:
+                meaning = meaning_of(heading)
+                hint = "; it multiplies only a 'time per piece', so name that too" * (meaning == "quantity")
+                raise table.error(
+                    None, f"{quoted(as_written(heading))} cannot be read as {quoted(meaning)} in this table{hint}"
+                )
 
 
 def table_notes(tables: Sequence[Table]) -> list[str]:

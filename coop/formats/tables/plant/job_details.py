@@ -1,5 +1,6 @@
 """What holds for a whole job: its quantity, release, due date and weight."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -11,8 +12,10 @@ from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData, as_decimals
 from coop.formats.tables.advice import column_entry, columns_option
-from coop.formats.tables.headings import as_written, role, suggests
+from coop.formats.tables.durations import SECONDS
+from coop.formats.tables.headings import as_written, is_named_by_user, is_per_piece, role, suggests, unit
 from coop.formats.tables.plant.orders import JobRows
+from coop.formats.tables.routes.long_layout import time_columns
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.time_scale import TimeScale, multiplied
@@ -137,6 +140,7 @@ def _multiply(routes: Routes, lists: Sequence[JobRows]) -> None:
     found = [(rows, column) for rows, column in found if rows.table.has_digits(column)][:1]
     if routes.piece_times is None or not found:
         if found:
+            _refuse_rival_times(routes, *found[0])
             heading = quoted(as_written(found[0][0].table.header[found[0][1]]))
             shop.notes.append(f"the times are not multiplied by {heading}; if they should be, head them 'per piece'")
         if routes.piece_times:
@@ -165,6 +169,28 @@ def _multiply(routes: Routes, lists: Sequence[JobRows]) -> None:
         by_job(unset, rows, given, "quantity")
     shop.time = _sum(shop.time, multiplied(routes.piece_times, to_ticks(quantities, "quantities")))
     shop.prefers_makespan, shop.has_quantities = False, True
+
+
+def _refuse_rival_times(routes: Routes, rows: JobRows, column: int) -> None:
+    """Beside a time per piece, a bare time is read as the whole lot's, unless the pieces take longer."""
+    table, time = routes.table, next(iter(time_columns(routes.table)), None)
+    pieces = [at for at, heading in enumerate(table.header) if is_per_piece(heading) and suggests(heading, "time")]
+    if time is None or time not in table.used or not pieces or is_named_by_user(table.header[time]):
+        return
+    seconds = [SECONDS.get(unit(table.header[at]), 0) for at in (time, pieces[0])]
+    scale = seconds[1] / seconds[0] if all(seconds) else 1
+    quantity = dict(zip(rows.jobs.tolist()[::-1], map(_rough, rows.table.columns[column][::-1]), strict=True))
+    for row, job in enumerate(routes.jobs.tolist()):
+        if _rough(table.columns[time][row]) < 0.9 * scale * quantity.get(job, 0) * _rough(
+            table.columns[pieces[0]][row]
+        ):
+            adds, alone = (columns_option({column_entry(table, time): to}) for to in ("time per lot", "ignore"))
+            cause = f"{quoted(table.header[time])} is less than the pieces take, so is not the whole time"
+            raise table.error(row, f"{cause}; pass {adds} if it adds to theirs, or else {alone}")
+
+
+def _rough(cell: str) -> float:
+    return float(cell.replace(",", ".")) if re.fullmatch(r"[0-9]+([.,][0-9]+)?", cell) else 0
 
 
 def _sum(first: Ticks, second: Ticks) -> Ticks:

@@ -56,7 +56,7 @@ def time_columns(table: Table) -> list[int]:
     per_piece = [at for at in filled if is_per_piece(table.header[at])]
     per_lot = [at for at in filled if is_per_lot(table.header[at])]
     if per_piece and per_lot:
-        return [per_lot[0], per_piece[0]]
+        return [table.preferred(per_lot)[0], table.preferred(per_piece)[0]]
     filled = table.preferred(filled)
     per_piece = [at for at in filled if at in per_piece]
     plain = table.find("time", [at for at in filled if at not in per_piece])

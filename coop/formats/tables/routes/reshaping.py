@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.header import STEP_HEADING
-from coop.formats.tables.headings import bare_words, is_per_piece, meaning_of, role, suggests, unit
+from coop.formats.tables.headings import bare_words, is_per_piece, meaning_of, phrase, resembles, role, suggests, unit
 from coop.formats.tables.keys import naming_columns, refuse_repeats
 from coop.formats.tables.table import BLANK, NOT_USED, Table
 from coop.formats.text import natural_key, quoted
@@ -19,13 +19,16 @@ _PAIR = re.compile(
     rf"[(\[] ?([^,;:()\[\]]+?) ?[,;:] ?({_TIME}) ?[)\]]"  # (M1, 4)
     rf"|(\w[^,;:=|>/()\[\]]*?) ?(?:[:=/] ?({_TIME})|[(\[] ?({_TIME}) ?[)\]])"  # M1:4, M1 (4) or M1[4]
 )
-_LOOSE_PAIR = re.compile(rf"([^\W\d]\w*)(?: ?[-,;] ?| )({_TIME})")  # M1-4 or M1 4, as a whole cell
+_LOOSE_PAIR = re.compile(rf"([^\W\d]\w*)(?: ?[-,;] ?| )({_TIME})")  # M1-4 or M1 4, as a whole cell or between arrows
+_ARROW = re.compile(r" ?(?:[-=\u2013]*>|[\u2192\u21d2]) ?")
 _GAP = re.compile(r"[\s,;|/=>\u2013\u2192\u21d2\[\]{}-]*|\s*or\s*")
 _NOT_ELIGIBLE = (*BLANK, "0", "x", "inf", "\u221e", "n/a", "na")
 
 
 def has_step_columns(table: Table) -> bool:
-    return bool(_column_groups(table) or _pair_columns(table) or _machine_columns(table) or _stage_columns(table))
+    return any(
+        shape(table) for shape in (_column_groups, _list_columns, _pair_columns, _machine_columns, _stage_columns)
+    )
 
 
 def as_long(table: Table) -> Table | None:
@@ -34,6 +37,8 @@ def as_long(table: Table) -> Table | None:
         columns = [column for group in groups.values() for column in group]
         headings = {what: time_heading(table, group, what) for what, group in groups.items() if what != "machine"}
         return _rewritten(table, columns, headings, list(_grouped(table, groups)))
+    if lists := _list_columns(table):
+        return _rewritten(table, lists, {"time": time_heading(table, lists[1:])}, list(_listed(table, *lists)))
     if columns := _pair_columns(table):
         return _rewritten(table, columns, {"time": time_heading(table, columns)}, list(_paired(table, columns)))
     if steps := dict.fromkeys(_machine_columns(table), 0) or _stage_columns(table):
@@ -87,9 +92,45 @@ def _grouped(table: Table, groups: Mapping[str, Sequence[int]]) -> Iterator[Entr
                 yield row, step, cells
 
 
+def _list_columns(table: Table) -> list[int]:
+    """A route such as M1 > M2, and beside it its times. Without arrows, the heading must say that it is no choice."""
+    time = table.guess("time")
+    for at, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
+        is_route = re.search("rout|sequence|reihenfolge", phrase(heading)) or (
+            resembles(heading, "machine") and _ARROW.search(cells[0])
+        )
+        if time is None or time == at or not is_route:
+            continue
+        lengths = [
+            (len(_items(route)), len(_items(times)))
+            for route, times in zip(cells[:20], table.columns[time], strict=False)
+        ]
+        if any(steps == times > 1 for steps, times in lengths) and not any(map(is_numeric, cells[:1])):
+            return [at, time]
+    return []
+
+
+def _items(cell: str) -> list[str]:
+    text = cell.strip("[]() ")
+    marks = (_ARROW.pattern, " ?; ?", " ?, ?", "-", " ")
+    return next((re.split(mark, text) for mark in marks if re.search(mark, text)), [text])
+
+
+def _listed(table: Table, route: int, time: int) -> Iterator[Entry]:
+    for row, cells in enumerate(zip(table.columns[route], table.columns[time], strict=True)):
+        machines, times = map(_items, cells)
+        machines = [cells[0]] if len(times) == 1 and not _ARROW.search(cells[0]) and "," not in cells[0] else machines
+        if len(machines) != len(times):
+            raise table.error(
+                row, f"the route has {len(machines)} steps, but {quoted(cells[1])} has {len(times)} times"
+            )
+        yield from ((row, step, {"machine": on, "time": times[step]}) for step, on in enumerate(machines))
+
+
 def _pair_columns(table: Table) -> list[int]:
     """Those with cells such as (M1, 4) or M1:4. Beside columns of times, or for 1:30, the heading must say so too."""
-    naming = naming_columns(table)
+    job, *others = naming_columns(table)
+    naming = [job, *(at for at in others if not STEP_HEADING.fullmatch(table.header[at]))]
     unknown = [at for at, heading in enumerate(table.header) if not role(heading) and at not in naming]
     has_times = bool(table.find_all("time")) or any(is_numeric(table.columns[at][0]) for at in unknown)
     if table.find_all("machine"):
@@ -107,8 +148,8 @@ def _pair_columns(table: Table) -> list[int]:
 
 def _pairs(cell: str) -> list[tuple[str, str, bool]]:
     """Each machine and time, and whether it is an alternative to the pair before. Empty if the cell has more."""
-    if loose := _LOOSE_PAIR.fullmatch(cell):
-        return [(loose[1], loose[2], False)]
+    if all(loose := list(map(_LOOSE_PAIR.fullmatch, _ARROW.split(cell)))):
+        return [(found[1], found[2], False) for found in loose if found]
     pairs, end = [], 0
     for found in _PAIR.finditer(cell):
         gap, end = cell[end : found.start()], found.end()
@@ -143,7 +184,13 @@ def _machine_columns(table: Table) -> list[int]:
         return []
     unknown = [at for at, heading in enumerate(table.header) if heading and not role(heading) and at != step]
     naming = naming_columns(table)
-    return [at for at in unknown if at not in naming and any(map(is_numeric, set(table.columns[at])))]
+    columns = [at for at in unknown if at not in naming and any(map(is_numeric, set(table.columns[at])))]
+    # A column of words under a heading such as ResGroup names the machines, so the others do not.
+    has_names = any(
+        resembles(table.header[at], "machine") and any(set(table.columns[at]) - set(_NOT_ELIGIBLE))
+        for at in set(unknown) - set(columns)
+    )
+    return [] if has_names else columns
 
 
 def _stage_columns(table: Table) -> dict[int, int]:
@@ -177,6 +224,7 @@ def _rewritten(table: Table, columns: Sequence[int], headings: Mapping[str, str]
         f"{table.header[at]} in total" if role(table.header[at]) == "time" else table.header[at] for at in kept
     ]
     long.header, long.columns = [*long.header, *new], [*(long.columns[at] for at in kept), *new.values()]
+    table.meanings.update(dict.fromkeys(headings.values(), "times"))
     long.used = {kept.index(at) for at in table.used if at in kept}
     table.meanings.update({table.header[at]: NOT_USED for at in kept if role(table.header[at]) == "time"})
     table.meanings.update(

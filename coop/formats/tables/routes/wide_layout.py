@@ -17,6 +17,7 @@ from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks
 
 MACHINE_TIMES = "times on this machine"
+_OR_NAME_THEM = 'or name them with --columns "HEADING=job,HEADING=machine,HEADING=time"'
 _NOT_MACHINES = ("identity", "unit", "step", "start", "total", "remark", "setup", "transport")
 
 
@@ -26,7 +27,9 @@ def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, i
     machines = machine_columns(table, job_column)
     check_size(len(job_names), len(job_names) * len(machines))
     machine_names = [table.header[column] for column in machines]
-    refuse_repeats(table, job_column, "job", "; for a row per operation, head the columns 'machine' and 'time'")
+    refuse_repeats(
+        table, job_column, "job", f"; for a row per operation, head the columns 'machine' and 'time', {_OR_NAME_THEM}"
+    )
     if (at := _first_repeat(machine_names)) is not None:
         raise table.error(
             None, f"the machine {quoted(machine_names[at])} has two columns; for levels, use the long layout"
@@ -65,7 +68,10 @@ def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, i
 def machine_columns(table: Table, job_column: int) -> list[int]:
     columns = [at for at in range(len(table.header)) if at != job_column and _holds_times(table, at, job_column)]
     if not columns:
-        raise table.error(None, "no column holds a machine's times")
+        raise table.error(
+            None,
+            f"no column holds a machine's times; write a row per operation under job,machine,time, {_OR_NAME_THEM}",
+        )
     # "Duration" is the one machine of a shop that has no other, and else a total. "P" may well be a machine.
     named = [at for at in columns if not _is_whole_time(table.header[at])]
     return named or columns
