@@ -97,8 +97,8 @@ _MEANINGS = {
     "|(temps|tiempo|tempo)( (de |d |di )?(cycle|ciclo|proceso|usinage|operatoire|lavorazione|unitaire|unitario))?",
     "setup": "(prep|preparation)( times?)?|(setting|tooling|cleaning|clean down|wash ?out) times?|su|tr"
     "|est set hours|einricht(e|ungs)?zeit|((temps|tiempo|tempo) d[ei] )?(reglage|preparation|preparacion|attrezzaggio)",
-"
-    "    "quantity": "((order|ordered|lot|batch|job|planned|open|required|piece|part|prod|production|product|run|input|operation|total) )?"
+    "quantity": "((order|ordered|lot|batch|job|planned|open|required|piece|part|prod|"
+    "production|product|run|input|operation|total) )?"
     "(quantity|quantities|qty|pieces|pcs|units|amount|count|volume)( (ordered|required|to (make|produce|manufacture)))?"
     f"|(batch|lot|order) ?size|{_HOW_MANY}(pieces|units|parts)|demand|stückzahl|anzahl|stk|stück"
     "|(auftrags|soll|plan|los|bestell|gesamt|vorgangs)?menge|losgrösse|quantite|qte|cantidad|quantita",
