@@ -123,25 +123,12 @@ def test_every_command_takes_the_columns_of_its_config_and_its_options(file, tmp
     path, config, plan = file(POLISH), tmp_path / "site.toml", tmp_path / "plan.json"
     config.write_text('[columns]\nZlecenie = "job"\nCzas = "minutes per piece"\nile = "ignore"')
     options = ["--config", config, "--columns", "Gniazdo=machine", "--columns", "Ile=quantity", "--strict"]
+    search = ["--iterations", "5", "--solvers", "dispatch", "--problem", "general"]
     for words, expected in [
         (["instances", path], "time per piece"),
-        (["solve", path, "--iterations", "5", "--solvers", "dispatch", "--problem", "general", "--output", plan], "16"),
+        (["solve", path, *search, "--output", plan], "16"),
         (["verify", path, plan], "feasible: makespan 16"),
-        (
-            [
-                "bench",
-                path,
-                "--iterations",
-                "5",
-                "--solvers",
-                "dispatch",
-                "--problem",
-                "general",
-                "--output",
-                tmp_path / "runs.csv",
-            ],
-            "16",
-        ),
+        (["bench", path, *search, "--output", tmp_path / "runs.csv"], "2 x 2"),
         (["slurm", path, "--time", "1h", "--mpi", "pmix"], "--columns=Gniazdo=machine,Ile=quantity"),
     ]:
         outcome = run(*words, *options)
