@@ -196,6 +196,29 @@ def prove_endings(instance: str, solvers: str) -> None:
     check(names == ["ta051", "ta052"], "Slurm takes an array of 1001 instances, and task 1 solves the first and last")
 
 
+def prove_settings(solvers: str) -> None:
+    words = "ta001-ta002", solvers, "--results=first", "--sbatch=--export=NONE"
+    array, other = Job(*words, "--time=0.5s", "--sbatch=--hold"), Job(*words, "--time=0.4s", "--sbatch=--hold")
+    slurm("scontrol", "release", array.id)
+    array.wait_until("COMPLETED")
+    sizes = [len(json.loads(file.read_text())["islands"]) for file in Path("first").glob("*.json")]
+    check(sizes == [2, 2], "an array over a range runs on two ranks under --export=NONE")
+    slurm("scontrol", "release", other.id)
+    other.wait_until("FAILED")
+    logs = [log.read_text() for log in Path().glob(f"coop-{other.id}_*.log")]
+    check(
+        logs and all("other or unknown settings" in log for log in logs), "one with other options refuses its results"
+    )
+
+
+def prove_one_bad_rank(instance: str, solvers: str, library: str) -> None:
+    solve = shlex.join([*COOP, "solve", instance, solvers, "--time=1h"])
+    script = f"[ $SLURM_PROCID = 0 ] || export MPI4PY_LIBMPI=/absent.so; exec {solve}"
+    srun = ["srun", "--mpi=pmi2"] if library == "mpich" else ["srun", "--mpi=pmix", "-K"]
+    done = subprocess.run([*INSIDE, *srun, "-n2", "sh", "-c", script], capture_output=True, text=True, timeout=120)
+    check(done.returncode and "Error: rank 1 on" in done.stderr, f"a rank without MPI ends `{shlex.join(srun)}`")
+
+
 def prove_interactive(instance: str, solvers: str) -> None:
     for ranks, option in (1, []), (2, ["--ranks=2"]):
         solve = shlex.join([*COOP, "solve", instance, solvers, "--time=0.5s", "--json", *option])
@@ -227,6 +250,8 @@ def main() -> None:
                     prove_time_limits(hunt)
                     prove_faults(hunt)
                 prove_endings(instance, solvers)
+                prove_settings(solvers)
+                prove_one_bad_rank(instance, solvers, library)
                 prove_interactive(instance, solvers)
             except SystemExit:
                 print(*(log.read_text() for log in Path().glob("*.log")))
