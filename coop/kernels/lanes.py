@@ -59,6 +59,12 @@ def load_like(emit: Emitter, like: Typed, array: Typed, index: Typed) -> ir.Valu
     return emit.load(array, index)
 
 
+@operation(lambda like, array, index, shift: Lanes(array.dtype, like.count))
+def load_shifted(emit: Emitter, like: Typed, array: Typed, index: Typed, shift: Typed) -> ir.Value:
+    """As `load_like`, from one element before or after the index. It may overhang an array that is `aligned`."""
+    return emit.load(array, index, shift)
+
+
 @operation(lambda array, index, vector: types.void)
 def store(emit: Emitter, array: Typed, index: Typed, vector: Typed) -> ir.Value:
     value = emit.vector(vector, Lanes(array[0].dtype, vector[0].count))

@@ -113,9 +113,11 @@ class Emitter:
             message = f"index is out of bounds in {self.context.fndesc.qualname}"
             self.context.call_conv.return_user_exc(builder, IndexError, (message,))
 
-    def load(self, array: Typed, index: Typed) -> ir.Value:
+    def load(self, array: Typed, index: Typed, shift: Typed | None = None) -> ir.Value:
         pointer_type = self.context.get_value_type(self.result).as_pointer()
         address = self.address(array, index, self.result.count)
+        if shift:
+            address = self.builder.gep(address, [self.scalar(shift, types.intp)])
         return self.builder.load(self.builder.bitcast(address, pointer_type), align=1)
 
     def call(self, name: str, lanes: Lanes, returns: ir.Type, *values: ir.Value) -> ir.Value:

@@ -12,7 +12,7 @@ from coop.kernels.beam.nodes import ROW_LANES, STATUS, WORD, Beam, BlockingBeam,
 from coop.kernels.beam.path_guide import BATCH, LEVEL, PathTables
 from coop.kernels.beam.path_model import MOST_POSITIONS, PathModel, PathTuning
 from coop.kernels.beam.trail import trail_capacity
-from coop.kernels.lanes import aligned
+from coop.kernels.lanes import aligned, lane_count
 
 
 def row_times(times: NDArray[np.int64], horizon: int) -> NDArray[Any]:
@@ -65,7 +65,7 @@ def new_beam(
         costs=np.zeros(nodes, np.int64),
         tips=np.zeros(nodes, np.int32),
         trail=np.zeros((steps, 2), np.int32),
-        keys=aligned(children, np.float64),
+        keys=aligned(children + lane_count(np.float64), np.float64),  # `narrow` pads them to whole vectors
         children=np.zeros((children, 2), np.int32),
         scratch=np.zeros(steps, np.int32),
         pause=np.zeros(1, np.int64),

@@ -141,8 +141,9 @@ def setup(beam: Beam, side: int, neighbour: int, job: int, machine: int) -> int:
 
 @inline
 def copy_node(beam: Beam, target: int, source: int) -> None:
-    for offset in range(0, beam.rows.shape[1] * beam.rows.shape[2], ROW_LANES):
-        store(beam.rows, (target, 0, offset), row_part(beam, source, 0, offset))
+    for row in range(beam.rows.shape[1]):
+        for machine in range(0, beam.rows.shape[2], ROW_LANES):
+            store(beam.rows, (target, row, machine), row_part(beam, source, row, machine))
     for word in range(0, beam.status[0].words):
         poke(beam.masks, (target, word), peek(beam.masks, (source, word)))
     poke(beam.costs, target, peek(beam.costs, source))

@@ -40,6 +40,7 @@ from coop.kernels.lanes import (
     high_product,
     lane_numbers,
     load,
+    load_shifted,
     lowest_bit,
     mask_of,
     maximum,
@@ -233,7 +234,8 @@ def _decay(eighth: Vector) -> Vector:
 def _gaps(beam: Beam, node: int, side: int, machine: int) -> Vector:
     """How long after the machine before it each machine frees up. Huge where there is no such pair."""
     before = -1 if side == FRONT else 1
-    gaps = row_part(beam, node, side, machine) - row_part(beam, node, side, machine + before)
+    own = row_part(beam, node, side, machine)
+    gaps = own - load_shifted(own, beam.rows, (node, side, machine), before)
     numbers = lane_numbers(gaps) + machine
     paired = (numbers >= 1 - side) & (numbers < beam.status[0].machines - side)
     return where(paired, gaps, 1 << (8 * beam.rows.itemsize - 2))

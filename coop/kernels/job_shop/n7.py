@@ -11,7 +11,7 @@ import numpy as np
 
 from coop.kernels.jit import inline
 from coop.kernels.job_shop.graph import Graph, Numbers, Side, Times, critical_blocks
-from coop.kernels.lanes import aligned
+from coop.kernels.lanes import aligned, lane_count
 from coop.kernels.rng import Stream
 
 MAX_REACH = 256  # how many operations one move may pass
@@ -32,7 +32,7 @@ def new_moves(graph: Graph) -> Moves:
     return Moves(
         np.zeros(room, np.uint32),
         np.zeros(room, np.uint32),
-        aligned(room, graph.time.dtype),
+        aligned(room + lane_count(graph.time.dtype), graph.time.dtype),  # padded to whole vectors
         np.zeros((size, 2), np.uint32),
     )
 

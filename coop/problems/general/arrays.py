@@ -100,6 +100,8 @@ class ShopArrays(NamedTuple):
 
     def finer(self, factor: int) -> "ShopArrays":
         """The same shop in ticks that are `factor` times as fine."""
+        if factor == 1:
+            return self
         times = {name: getattr(self, name) for name in ("transport", "time", "setup", "release", "changeovers", "now")}
         spans = {"downtime": self.downtime, "started": self.started}
         return self._replace(
