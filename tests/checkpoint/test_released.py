@@ -44,6 +44,10 @@ def test_a_file_copied_in_mid_run_opens_with_the_best_of_its_slots(released):
         ("v2-blocking", 2918, 4, "beam window-beam"),
         ("v2-factories", 688, 50, "ig"),
         ("v2-proof", 2297, 50, "branch-and-bound"),
+        # These three were written by release a2fdcf1 itself.
+        ("v2-flow", 3855, 2255, "beam window-beam ig branch-and-bound"),
+        ("v2-factory-beam", 2564, 277, "factory-beam"),
+        ("v2-replanned", 1230, 200, "dispatch sa-pr"),
     ],
 )
 def test_every_solver_takes_up_its_stored_state(released, monkeypatch, name, value, iterations, solvers):
