@@ -1,6 +1,7 @@
 """Notes on data that is valid, but is unlikely to do what its author meant."""
 
 from decimal import Decimal
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from coop.formats.text import listed, quoted
 from coop.problems import FlowShop, Problem, Shop
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.general.building import Built
-from coop.problems.ticks import Integers
+from coop.problems.ticks import MAX_TICKS
 
 _MOST_NOTES = 3
 
@@ -51,34 +52,39 @@ def _last_transports(shop: ShopData) -> list[str]:
 def _too_long(shop: ShopData, problem: Shop) -> list[str]:
     """Steps that fit between no two downtimes of any of their machines, and so wait for the last to end."""
     arrays = problem.arrays
-    if not len(arrays.downtime):
+    machine, begin, end = arrays.downtime.T
+    # What fits a machine's last gap fits somewhere, which settles nearly every step at once.
+    last_gap = np.full(problem.machines, MAX_TICKS)
+    follows = (machine[1:] == machine[:-1]).nonzero()[0] + 1
+    for row in follows.tolist():
+        last_gap[machine[row]] = begin[row] - end[row - 1]
+    if not len(follows):
         return []
-    waits = np.minimum.reduceat(_forced_starts(arrays), arrays.first_modes[:-1])
-    notes, firsts = [], arrays.first_operations
-    for operation in (late := waits.nonzero()[0])[:_MOST_NOTES].tolist():
-        job, start = arrays.job[operation], problem.in_units(int(waits[operation]))
-        machines = [shop.listed_machines[at].name for at in arrays.machine[arrays.operation == operation]]
-        notes.append(
-            f"step {operation - firsts[job] + 1} of {quoted(shop.job_labels[job])} fits between no two downtimes of "
-            f"{listed(machines)}, so cannot start before {shop.calendar.moment(start) if shop.calendar else start}; "
-            "work pauses outside the Calendar's shifts, but not for downtime"
-        )
-    return notes + [f"nor do {len(late) - _MOST_NOTES} more steps fit"] * (len(late) > _MOST_NOTES)
+    first_modes, firsts = arrays.first_modes, arrays.first_operations
+    doubtful = np.logical_and.reduceat(arrays.time > last_gap[arrays.machine], first_modes[:-1])
+    notes = []
+    for operation in doubtful.nonzero()[0].tolist():
+        job, modes = arrays.job[operation], range(*first_modes[operation : operation + 2])
+        waits = list(takewhile(bool, (_forced_start(arrays, mode, arrays.release[job]) for mode in modes)))
+        if len(waits) == len(modes):
+            start = problem.in_units(min(waits))
+            machines = listed([shop.listed_machines[arrays.machine[mode]].name for mode in modes])
+            notes.append(
+                f"step {operation - firsts[job] + 1} of {quoted(shop.job_labels[job])} fits between no two downtimes "
+                f"of {machines}, so cannot start before {shop.calendar.moment(start) if shop.calendar else start}; "
+                "work pauses outside the Calendar's shifts, but not for downtime"
+            )
+        if len(notes) > _MOST_NOTES:
+            return [*notes[:-1], "more steps fit between no two downtimes"]
+    return notes
 
 
-def _forced_starts(arrays: ShopArrays) -> Integers:
-    """By mode: the end of its machine's last downtime, if it passes over two or more and fits in before none; or 0."""
-    starts = np.zeros(len(arrays.machine), np.int64)
-    for machine in np.unique(arrays.downtime[:, 0]):
-        begins, ends = arrays.downtime[arrays.downtime[:, 0] == machine, 1:].T
-        modes = (arrays.machine == machine).nonzero()[0]
-        release = arrays.release[arrays.job[arrays.operation[modes]]]
-        first = np.searchsorted(ends, release, side="right").clip(max=len(ends) - 1)
-        # The longest gap after each downtime but the last.
-        longest = np.maximum.accumulate(np.append(begins[1:] - ends[:-1], 0)[::-1])[::-1]
-        room = np.maximum(begins[first] - release, longest[first])
-        starts[modes[(arrays.time[modes] > room) & (first < len(ends) - 1)]] = ends[-1]
-    return starts
+def _forced_start(arrays: ShopArrays, mode: int, release: int) -> int:
+    """The end of the machine's last downtime, if two or more lie ahead and the mode fits before none of them; or 0."""
+    rows = slice(*np.searchsorted(arrays.downtime[:, 0], arrays.machine[mode] + np.arange(2)))
+    begins, ends = arrays.downtime[rows][arrays.downtime[rows, 2] > release, 1:].T
+    gaps = begins - np.append(release, ends)[:-1]
+    return int(ends[-1]) if len(ends) > 1 and gaps.max() < arrays.time[mode] else 0
 
 
 def _out_of_reach(problem: Problem) -> list[str]:

@@ -157,6 +157,7 @@ _RELATED = re.compile(
     r"(?!(id|name|no|nr|act)\W*$)(?=\w{3})",
     re.IGNORECASE,
 )
+_LONGEST = 200
 _WRITTEN = re.compile(" \u2039(.*)\u203a", re.DOTALL)
 
 
@@ -221,6 +222,7 @@ def resembles(heading: str, meaning: str) -> bool:
     return suggests(heading, meaning) or compiled(STEMS[meaning]).search(phrase(heading)) is not None
 
 
+@cache
 def is_per_piece(heading: str) -> bool:
     named = compiled(_OF_A_PIECE).fullmatch(phrase(heading))
     return bool(_PER_PIECE.search(_meant(heading)) or (named and not is_per_lot(heading)))
@@ -256,6 +258,7 @@ def bare_words(heading: str) -> list[str]:
     return _without_unit(words(_PER_LOT.sub(" ", _PER_PIECE.sub(" ", heading))))
 
 
+@cache
 def phrase(heading: str) -> str:
     """Its words, `folded`."""
     return folded(" ".join(words(heading)))
@@ -273,7 +276,8 @@ def compiled(pattern: str) -> re.Pattern[str]:
 
 
 def _meant(heading: str) -> str:
-    return _RELATED.sub("", _WRITTEN.sub("", heading))
+    """Cut short, as the patterns are slow on a long text."""
+    return _RELATED.sub("", heading[:_LONGEST].partition(" \u2039")[0])
 
 
 def _without_unit(found: list[str]) -> list[str]:

@@ -1,20 +1,17 @@
 """A table of text cells under a header, from CSV or a workbook, and the exact numbers in its columns."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 
 from coop.errors import InputError
-from coop.formats.numerals import decimal_marks, is_numeric, plain_number
-from coop.formats.tables.header import TOP, Line, filled_width, header_index, with_group_names
+from coop.formats.numerals import decimal_marks, plain_number
 from coop.formats.tables.headings import TIMED, is_named_by_user, role, suggests
-from coop.formats.text import LineError, counted, quoted, tidy
+from coop.formats.text import LineError, quoted
 from coop.problems.problem import MAX_OPERATIONS
 from coop.problems.ticks import Ticks, to_ticks
 
@@ -105,80 +102,3 @@ class Table:
     def _decimal_marks(self) -> set[str]:
         numeric = self.find_all("", "weight", "start", "end", *TIMED)
         return decimal_marks(set(chain.from_iterable(self.columns[column] for column in numeric)))
-
-
-def from_rows(rows: Iterable[Line], layout: str, unit: str = "line", place: str = "") -> Table:
-    rows = (row for row in rows if "".join(row[1]).strip())
-    top = list(islice(rows, TOP))
-    at = header_index(top)
-    if at is None:
-        raise InputError("found neither rows of numbers nor a table with a header such as job,machine,time")
-    header_line, raw_header = top[at]
-    header = [tidy(cell) for cell in raw_header]
-    width = filled_width(header)
-    del header[width:]
-
-    lines: list[int] = []
-    body: list[str] = []
-    for line, cells in chain(top[at + 1 :], rows):
-        if cells[0].startswith("#") and not any(is_numeric(cell.strip()) for cell in cells[1:]):
-            continue
-        if len(cells) != width:
-            # An unquoted decimal comma pushes the last time into an empty column of remarks.
-            pushed = len(cells) > len(raw_header) and role(header[-1]) == "remark" and cells[width - 1].isdigit()
-            if pushed or "".join(cells[width:]).strip():
-                raise LineError(line, f"{counted(len(cells), 'cell')}, but the header has {width}", unit, place)
-            cells = [*cells[:width], *[""] * (width - len(cells))]
-        if cells[-1] == raw_header[width - 1] and list(map(tidy, cells)) == header:
-            continue  # The header again, as on each page of an export.
-        lines.append(line)
-        body += cells
-        if len(body) > MAX_CELLS:
-            raise LineError(line, f"the table is beyond the limit of {MAX_CELLS:,} cells", unit, place)
-    if not lines:
-        raise LineError(header_line, "there are no rows under the header", unit, place)
-    tidied = {cell: tidy(cell) for cell in set(body)}.__getitem__
-    columns = [list(map(tidied, body[column::width])) for column in range(width)]
-    above = [tidy(cell) for cell in top[at - 1][1]] if at and top[at - 1][0] == header_line - 1 else []
-    return Table(layout, with_group_names(header, above), header_line, lines, columns, unit, place=place)
-
-
-def from_csv(text: str) -> Table:
-    separator = separator_of(text)
-    table = from_rows(csv_rows(text, separator, check_quotes=True), "CSV")
-    table.point_is_usual = separator != ";"
-    return table
-
-
-def separator_of(text: str) -> str:
-    """The one that gives a header with a job column, or else the widest header."""
-
-    def merit(separator: str) -> tuple[bool, bool, int]:
-        top = [row for row in islice(csv_rows(text[:200_000], separator), 4 * TOP) if any(row[1])][:TOP]
-        at = header_index(top)
-        if at is None:
-            return False, False, 0
-        roles = {role(tidy(cell)) for cell in top[at][1]}
-        return bool(roles & {"job", "identity"}), {"job", "machine", "time"} <= roles, filled_width(top[at][1])
-
-    merits = {separator: merit(separator) for separator in ";\t|,"}
-    return max(merits, key=merits.__getitem__) if any(width for *_, width in merits.values()) else " "
-
-
-def csv_rows(text: str, separator: str, check_quotes: bool = False) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if check_quotes and reader.line_num > line and _has_swallowed_rows(cells, separator):
-                raise LineError(line, "a quotation mark is not closed")
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise LineError(line, "a cell is too long, or a quotation mark is not closed") from None
-
-
-def _has_swallowed_rows(cells: Sequence[str], separator: str) -> bool:
-    """A quoted cell may span lines, but not lines that look like rows."""
-    inner = (line.split(separator) for cell in cells for line in cell.split("\n")[1:])
-    return any(len(row) >= len(cells) - 1 and any(is_numeric(cell.strip()) for cell in row[1:]) for row in inner)

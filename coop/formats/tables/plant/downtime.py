@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from functools import cache
 
 from coop.formats.dates import CLOCK, as_datetime
 from coop.formats.shop_data import ShopData, as_decimals
-from coop.formats.tables.plant.machines import machines_called, place_names
+from coop.formats.tables.plant.machines import machines_by_name, place_names
 from coop.formats.tables.routes.machine_cells import place_columns, split_names
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import SECONDS, TimeScale
@@ -39,12 +38,12 @@ def machine_spans(
     if not columns:
         raise table.error(None, "no column names the machine; give one the heading 'Machine'")
     found: dict[int, list[Span]] = {}
-    called = cache(lambda name: machines_called(name, machines))
+    called = machines_by_name(machines)
     known = set(place_names(machines))
     cells = [next(filter(None, names), "") for names in zip(*map(table.cells, columns), strict=True)]
     for row, (cell, span) in enumerate(zip(cells, _spans(table, scale, is_open_ended), strict=True)):
         for name in split_names(cell, known):
-            if not (down := called(name)):
+            if not (down := called.get(name.casefold())):
                 raise table.error(row, f"{quoted(name)} is no machine or work centre of this shop")
             for at in down:
                 found.setdefault(at, []).append(span)

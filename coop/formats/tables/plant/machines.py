@@ -63,8 +63,8 @@ def _read(table: Table, called: set[str]) -> list[Machine]:
             machines[each.casefold()] = Machine(each, centre=group or (label if count is not None else None))
     spellings = {str(machine.centre).casefold(): machine.centre for machine in reversed(machines.values())}
     plant = [replace(machine, centre=spellings[str(machine.centre).casefold()]) for machine in machines.values()]
-    order = list(dict.fromkeys(machine.centre or machine.name for machine in plant))
-    return sorted(plant, key=lambda machine: order.index(machine.centre or machine.name))
+    order = {name: at for at, name in enumerate(dict.fromkeys(machine.centre or machine.name for machine in plant))}
+    return sorted(plant, key=lambda machine: order[machine.centre or machine.name])
 
 
 def _centre_column(table: Table, called: set[str]) -> int | None:
@@ -130,13 +130,15 @@ def add_machines(routes: Routes, machines: list[Machine], source: Table) -> None
             )
         spelt.append(name)
     shop.machine_names, shop.plant = spelt, machines
-    if idle := [machine.name for machine in machines if not {machine.name, machine.centre} & set(spelt)]:
+    called = set(spelt)
+    if idle := [machine.name for machine in machines if called.isdisjoint((machine.name, machine.centre))]:
         shop.notes.append(f"machines that no step uses: {listed(idle)}")
 
 
-def machines_called(name: str, machines: Sequence[Machine]) -> list[int]:
-    key = name.casefold()
-    found = [
-        at for at, machine in enumerate(machines) if key in (machine.name.casefold(), (machine.centre or "").casefold())
-    ]
-    return found or (list(range(len(machines))) if key in EVERY else [])
+def machines_by_name(machines: Sequence[Machine]) -> dict[str, list[int]]:
+    """The numbers that each name in lower case stands for: a machine's, a work centre's, or a word for all."""
+    found: dict[str, list[int]] = {}
+    for at, machine in enumerate(machines):
+        for name in {machine.name.casefold(), (machine.centre or machine.name).casefold()}:
+            found.setdefault(name, []).append(at)
+    return {word: list(range(len(machines))) for word in EVERY} | found

@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import groupby, pairwise
 
 from coop.formats.shop_data import ShopData
-from coop.formats.tables.plant.machines import machines_called
+from coop.formats.tables.plant.machines import machines_by_name
 from coop.formats.tables.plant.pairs import read_pairs
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
@@ -16,14 +16,14 @@ def add_transport(shop: ShopData, table: Table, scale: TimeScale) -> None:
     """The model has one time after each step, so the time must not depend on a choice of machines."""
     if shop.transport and shop.transport.counts.any():
         raise table.error(None, "the routes give transport times too; keep one of the two")
-    machines = shop.listed_machines
+    machines = machines_by_name(shop.listed_machines)
     times: dict[tuple[int, int], Decimal] = {}
     for row, *names, time in read_pairs(table, scale):
-        origins, goals = found = [machines_called(name, machines) for name in names]
+        origins, goals = found = [machines.get(name.casefold(), []) for name in names]
         if [] in found:
             raise table.error(row, f"{quoted(names[found.index([])])} is no machine or work centre of this shop")
         times |= {(origin, goal): time for origin in origins for goal in goals}
-    called, job = [machines_called(label, machines) for label in shop.machine_labels], shop.job
+    called, job = [machines[label.casefold()] for label in shop.machine_labels], shop.job
     operation = range(len(job)) if shop.operation is None else shop.operation.tolist()
     steps = [list(entries) for _, entries in groupby(range(len(job)), operation.__getitem__)]
     transport = [Decimal(0)] * len(job)

@@ -17,7 +17,7 @@ _STAGE_AND_MACHINE = re.compile(r"stage[ _]?(\d+)[\W_]*(?:m|machine)[ _]?\d+", r
 _TIME = r"\d+(?:[.,]\d+)?"
 _PAIR = re.compile(
     rf"[(\[] ?([^,;:()\[\]]+?) ?[,;:] ?({_TIME}) ?[)\]]"  # (M1, 4)
-    rf"|(\w[^,;:=|>/()\[\]]*?) ?(?:[:=/] ?({_TIME})|[(\[] ?({_TIME}) ?[)\]])"  # M1:4, M1 (4) or M1[4]
+    rf"|(\w[^,;:=|>/()\[\]]{{0,100}}?) ?(?:[:=/] ?({_TIME})|[(\[] ?({_TIME}) ?[)\]])"  # M1:4, M1 (4) or M1[4]
 )
 _LOOSE_PAIR = re.compile(rf"([^\W\d]\w*)(?: ?[-,;] ?| )({_TIME})")  # M1-4 or M1 4, as a whole cell or between arrows
 _ARROW = re.compile(r" ?(?:[-=\u2013]*>|[\u2192\u21d2]) ?")
