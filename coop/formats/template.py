@@ -56,10 +56,15 @@ def write_template(path: Path) -> None:
             raise InputError("the name must end in .xlsx")
         content = _workbook()
         try:
-            with path.open("xb") as file:
-                file.write(content)
+            file = path.open("xb")
         except FileExistsError:
             raise InputError("this file exists, and is left as it is; choose another name") from None
+        try:
+            with file:
+                file.write(content)
+        except OSError:
+            path.unlink()  # Or half a workbook would stand in the way of the next try.
+            raise
 
 
 def _workbook() -> bytes:

@@ -206,6 +206,12 @@ def test_a_doubtful_duration_is_refused(file, setups, message):
 @pytest.mark.parametrize(
     "text",
     [
+        "job,Saw\n---,---\nA,1\nB,2\n",
+        "job;Saw\n========\nA;1\n-;-\nB;2\n________\n",
+        "| job | Saw |\n|:----|----:|\n| A | 1 |\n| B | 2 |\n",
+        "+-----+-----+\n| job | Saw |\n+=====+=====+\n| A   | 1   |\n| B   | 2   |\n+-----+-----+\n",
+        "job  Saw\n----  ---\nA 1\nB 2\n",
+        "job  Saw\n---  ---\nA      1\nB      2\n",
         "// made on Monday, by hand\njob,Saw\n// urgent, first\nA,1\n# later, perhaps\nB,2\n",
     ],
 )
@@ -247,3 +253,20 @@ def test_other_columns_are_not_taken_for_durations(file):
     reading = read_instance(file(workbook(Orders=orders, Routings=ROUTINGS, Calendar=START)))
     assert facts(reading.problem) == {"A": "Saw:30", "due": {"A": 480}}
     assert "not used: 'Pickup', 'Length'" in reading.describe()
+
+
+def test_a_rule_shows_the_columns_of_a_printed_table(file):
+    lines = ["job id  Band saw  setup", "------  --------  -----", "Pin 2          3", "Hub            4      1"]
+    shop = read(file("\n".join([*lines, "Long-cap 5 2", "", "(3 rows affected)"])))
+    assert facts(shop) == {"Pin 2": "Band saw:3", "Hub": "Band saw:4+1", "Long-cap": "Band saw:5+2"}
+
+
+def test_a_cell_that_says_no_is_no_heading(file):
+    sheets = {"Machines": "Machine,Leased\nSaw,no", "Downtime": "Machine,Start,End,Planned\nSaw,1,2,yes\nSaw,5,9,no"}
+    assert facts(read(file(with_due(60, **sheets))))["down"] == {("Saw", 1, 2), ("Saw", 5, 9)}
+
+
+def test_a_stray_cell_far_from_the_table_is_refused_before_it_takes_the_memory(file):
+    content = edited(workbook(Plan="Job,Saw\nA,1"), lambda book: book["Plan"].cell(900_000, 20, "x"))
+    with pytest.raises(InputError, match="reaches to T900000"):
+        read(file(content))

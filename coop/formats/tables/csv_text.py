@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -11,6 +12,8 @@ from coop.formats.tables.headings import role
 from coop.formats.tables.rows import filled_rows, from_rows
 from coop.formats.tables.table import Table
 from coop.formats.text import LineError, tidy
+
+_COLUMN_RULE = re.compile(r"^ *[-=]{2,}( +[-=]{2,})+ *$", re.MULTILINE)
 
 
 def from_csv(text: str) -> Table:
@@ -32,10 +35,16 @@ def separator_of(text: str) -> str:
         return bool(roles & {"job", "identity"}), {"job", "machine", "time"} <= roles, filled_width(top[at][1])
 
     merits = {separator: merit(separator) for separator in ";\t|,"}
-    return max(merits, key=merits.__getitem__) if any(width for *_, width in merits.values()) else " "
+    if any(width for *_, width in merits.values()):
+        return max(merits, key=merits.__getitem__)
+    # A calendar may have no header to tell by.
+    return " " if any(merit(" ")) else max(" ;\t|,", key=lambda mark: mark != " " and text.count(mark))
 
 
 def csv_rows(text: str, separator: str, check_quotes: bool = False, place: str = "") -> Iterator[Line]:
+    if separator == " " and (rule := _COLUMN_RULE.search(text[:200_000])):
+        yield from _ruled_rows(text, rule[0])
+        return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
@@ -46,6 +55,20 @@ def csv_rows(text: str, separator: str, check_quotes: bool = False, place: str =
             line = reader.line_num + 1
     except csv.Error:
         raise LineError(line, "a cell is too long, or a quotation mark is not closed", place=place) from None
+
+
+def _ruled_rows(text: str, rule: str) -> Iterator[Line]:
+    """As databases print a table: cells may hold spaces or be empty, and the gaps in a rule show the columns."""
+    starts = [0, *(gap.end() for gap in re.finditer(r"(?<=\S) +(?=\S)", rule))]
+    rows = text.split("\n")
+    is_plain = all(len(row.split()) in (0, len(starts)) for row in rows)  # Then the cells need not line up.
+    for line, row in enumerate(rows, 1):
+        is_aligned = not is_plain and not any(row[start - 1 : start].strip() for start in starts[1:])
+        cells = [row[start:end].strip() for start, end in zip(starts, [*starts[1:], None], strict=True)]
+        if not is_aligned or row.startswith("("):  # A row that was typed in, or a remark such as (3 rows).
+            is_row = len(row.split()) == len(starts) and (is_plain or is_numeric(row.split()[-1]))
+            cells = row.split() if is_row else [row.strip()]
+        yield line, cells
 
 
 def _has_swallowed_rows(cells: Sequence[str], separator: str) -> bool:

@@ -23,7 +23,8 @@ _FORMAT = re.compile(r" ?[(\[]?\[?\b(hh?\]?:mm|mm?\]?:ss)(:ss)?\b[)\]]?", re.IGN
 
 
 def durations_to_numbers(table: Table) -> None:
-    found = {at: seconds for at in range(len(table.header)) if (seconds := _seconds_by_cell(table, at))}
+    is_wide = _may_be_wide(table)
+    found = {at: seconds for at in range(len(table.header)) if (seconds := _seconds_by_cell(table, at, is_wide))}
     # The unit that the table already names, if that holds them all exactly.
     named = {unit(heading) for heading in table.header} & SECONDS.keys()
     units = [min(named, key=SECONDS.__getitem__, default="min"), "min", "s"]
@@ -45,12 +46,13 @@ def durations_to_numbers(table: Table) -> None:
             table.header[at] = f"{bare} ({name})"
 
 
-def _seconds_by_cell(table: Table, column: int) -> dict[str, Decimal]:
+def _seconds_by_cell(table: Table, column: int, is_wide: bool) -> dict[str, Decimal]:
     """Empty unless the column holds such lengths."""
     heading = table.header[column]
     bare = _FORMAT.sub("", heading)
     is_timed = any(suggests(bare, meaning) for meaning in ("time", "setup", "transport"))
-    if not is_timed and (role(bare) or not column or not _may_be_machine(table, bare)):
+    is_machine = is_wide and column and bare and not role(bare) and not any(suggests(bare, what) for what in _MOMENTS)
+    if not (is_timed or is_machine):
         return {}
     cells = [cell for cell in dict.fromkeys(table.columns[column]) if cell not in ("0", *BLANK)]
     lengths = [cell for cell in cells if _COLONS.fullmatch(cell) or _IN_WORDS.fullmatch(cell)]
@@ -76,12 +78,10 @@ def names_machines(table: Table) -> bool:
     return table.guess("machine") is not None or table.guess("centre") is not None
 
 
-def _may_be_machine(table: Table, heading: str) -> bool:
-    """In a table with a column for each. Beside plain numbers, 8:00:00 may as well be a time of day."""
-    if not heading or names_machines(table) or any(suggests(heading, meaning) for meaning in _MOMENTS):
-        return False
+def _may_be_wide(table: Table) -> bool:
+    """With a column of durations for each machine. Beside plain numbers, 8:00:00 may as well be a time of day."""
     others = (table.columns[at][0] for at in table.find_all("") if at and not unit(table.header[at]))
-    return not any(is_numeric(cell) and cell != "0" for cell in others)
+    return not names_machines(table) and not any(is_numeric(cell) and cell != "0" for cell in others)
 
 
 def _seconds(cell: str, heading: str) -> Decimal | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import chain, pairwise
 
+from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests, unit
 from coop.formats.text import tidy
@@ -22,6 +23,9 @@ def header_index(top: Sequence[Line]) -> int | None:
     filled = [index for index, row in enumerate(rows) if sum(map(bool, row)) > 1 or (len(row) == 2 and row[1])]
     filled = [index for index in filled if not (index and _gives_units(rows[index], rows[index - 1]))]
     headed = [index for index in filled if any(role(cell) in ("job", "identity") for cell in rows[index])]
+    headed = [
+        index for index in headed if not any(_heads(rows[above], rows[index]) for above in filled if above < index)
+    ]
     above_numbers = [
         index
         for index, below in pairwise(filled)
@@ -46,6 +50,18 @@ def usual_headings(cells: Sequence[str]) -> int:
         for cell in cells[:20]
         if len(cell) > 1
     )
+
+
+def _heads(header: Sequence[str], row: Sequence[str]) -> bool:
+    """Whether a row is data under a header, though a cell such as "no" could be a heading."""
+    if "job" in map(role, row) or _has_values(header) or sum(map(bool, header)) < sum(map(bool, row)):
+        return False
+    is_header = usual_headings(header) > 1 or "machine" in map(role, header)
+    return is_header and (_has_values(row) or usual_headings(row) < 2)
+
+
+def _has_values(cells: Sequence[str]) -> bool:
+    return any(is_numeric(cell) or is_date(cell) for cell in cells)
 
 
 def _gives_units(row: Sequence[str], above: Sequence[str]) -> bool:

@@ -64,8 +64,6 @@ def subject(name: str) -> str:
 
 def csv_sheet(text: str, name: str, place: str) -> Sheet:
     separator = separator_of(text)
-    if separator == " ":  # A calendar may have no header to tell by.
-        separator = max(" ;\t|,", key=lambda mark: mark != " " and text.count(mark))
     rows = Rows(lambda: csv_rows(text, separator, check_quotes=True, place=place))
     return Sheet(name, place, place, "line", rows, separator != ";")
 

@@ -17,7 +17,6 @@ Position = tuple[int, int]  # The row and the column, from 0.
 
 # Programs differ in how they write XML: either quotation mark, spaces round "=", "true" for "1", a prefix on tags.
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,3}\d{1,7})["'][^<>/]*>""")
-_FAR_CELL = re.compile(rb"""r\s*=\s*["'][A-Za-z](?:[A-Za-z]|\d{7})""")  # Without one, a sheet is within the limit.
 _NEGATIVE_VALUE = re.compile(rb"v>\s*(-[^<>]+)<")
 _HIDDEN = re.compile(rb"""hidden\s*=\s*["'](1|true)["']""")
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](1|true)|calcOnSave\s*=\s*["'](0|false)""")
@@ -132,14 +131,16 @@ def _address(position: Position) -> str:
 
 
 def _check_size(xml: bytes) -> None:
+    limit = min(MAX_CELLS, max(MAX_CELLS // 10, 3 * len(xml)))  # About a hundred for each cell that is there.
+    # With one letter and fewer digits than this in every address, the sheet is within the limit.
+    far_cell = rb"""r\s*=\s*["'][A-Za-z](?:[A-Za-z]|\d{%d})""" % len(str(limit // 26))
     last_row = last_column = 0
-    for found in _FILLED_CELL.finditer(xml) if _FAR_CELL.search(xml) else ():
+    for found in _FILLED_CELL.finditer(xml) if re.search(far_cell, xml) else ():
         row, column = _position(found[1].decode())
         last_row, last_column = max(row, last_row), max(column, last_column)
-    if (last_row + 1) * (last_column + 1) > MAX_CELLS:
-        raise InputError(
-            f"a sheet reaches to {_address((last_row, last_column))}, beyond the limit of {MAX_CELLS:,} cells"
-        )
+    if (last_row + 1) * (last_column + 1) > limit:
+        corner = _address((last_row, last_column))
+        raise InputError(f"a sheet reaches to {corner}, beyond the limit of {limit:,} cells; delete any stray cell")
 
 
 def _check_negative_values(xml: bytes) -> None:
