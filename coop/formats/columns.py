@@ -62,7 +62,9 @@ class Renaming:
         self.meanings = parse_columns({} if columns is None else columns)
         self.ignored: list[ColumnReading] = []
         self.places: list[str] = []  # Of all sheets but the ignored.
-        self._keys = {key.casefold(): key for key in self.meanings}
+        # Messages show a heading with the unit that its cells, or a row of units, gave it.
+        self._keys = {re.sub(r" \((s|min|h)\)$", "", key.casefold()): key for key in self.meanings}
+        self._keys |= {key.casefold(): key for key in self.meanings}
         self._found: set[str] = set()
         self._seen: dict[str, None] = {}
 

@@ -57,6 +57,16 @@ def doubts(reading):
     ("Job,Machines,Times\nA,M1 -> M2,3 -> 2\nB,M2 -> M1,4 -> 1", SHOP),
     ("Job;Machine sequence;Processing times\nA;M1,M2;3,2\nB;M2,M1;4,1", SHOP),
     (workbook(Ops="ID,Job,Duration\na,A,3\nb,A,2\nc,B,4\nd,B,1", On="Operation,Machine\nd,M1\na,M1\nb,M2\nc,M2"), SHOP),
+    (
+        workbook(
+            demand="name,item,quantity\nA,Bowl,10",
+            operation="name,type,item,owner,priority,duration,duration_per\nMake,routing,Bowl,,1,,\n"
+            "Oil,time_per,,Make,2,00:00:00,00:03:00\nTurn,time_per,,Make,1,00:10:00,00:02:00",
+            operationresource="operation,resource,quantity\nTurn,M1,1\nOil,M2,1",
+        ),
+        {"A": "M1:30 M2:30"},
+    ),
+    (beside(Workstations="Workstation Name,No. of Machines\nM1,2\nM2,1"), TWO_OF_M1),
     (beside(Workstation="Workstation,Job Capacity\nM1,2\nM2,1"), TWO_OF_M1),
     (beside(Maschinen="Maschine,Anzahl Maschinen\nM1,2\nM2,1"), TWO_OF_M1),
     (JOBS.replace("B,M1", "B,\uff2d\uff11"), SHOP),
@@ -68,6 +78,12 @@ def doubts(reading):
     (beside(Calendar="machine,start,end,is_available\nM1,2,50,TRUE"), LATE_START),
     (beside(Availability="machine,start,end,is_available\nM1,0,2,FALSE"), LATE_START),
     (beside(Downtime="Machine,Start,End,Reason\nM1,0,2,nobody on this shift"), LATE_START),
+    (beside(Downtime="Machine,Start,End,Status,Active,Shift\nM1,0,2,Open,yes,Early"), LATE_START),
+    (beside(Availability="Machine,Start,End,Note\nM1,2,50,after repair"), LATE_START),
+    # These only sound like pins.
+    (beside(Releases="Job,Release,Department\nA,2,Sales"), SHOP | {"release": {"A": 2}}),
+    (beside(Firm_orders="Job,Release,Process\nA,2,Standard"), SHOP | {"release": {"A": 2}}),
+    (beside(Fixed_setups="Job,Machine,Setup\nA,M1,2"), SHOP | {"A": "M1:3+2 M2:2"}),
     (beside(Events="Machine,Start,End,Type\nM1,0,2,Repair"), LATE_START),
 )
 def test_an_export_is_read_as_the_shop_it_is(file, content, expected):
@@ -85,6 +101,10 @@ def test_an_export_is_read_as_the_shop_it_is(file, content, expected):
     ("Job,Aantal,Saw,Drill\nA,5,3,2", {"A": "Saw:15 Drill:10"}),
     ("Job,Machine,Time,Na\nA,M1,3,\nB,M2,2,A", {"A": "M1:3", "B": "M2:2", "waits": {("A", "B")}}),
     ("Job,Machine,Time,Seq in route\nA,M2,2,2\nA,M1,3,1\nB,M2,4,1\nB,M1,1,2", SHOP),
+    ("Job,Machine,Time,Qty\nA,M1,0:30:00,2", {"A": "M1:60"}),
+    (beside(Machines="Machine,Max jobs\nM1,2\nM2,1"), TWO_OF_M1),
+    (beside(Machines="Machine,Hours per day\nM1,8\nM2,16"), SHOP),
+    ("Job,Machine,Time,Start\nA,M1,3,\nA,M2,2,20\nB,M2,4,\nB,M1,1,", SHOP),
     (beside(Machines="Machine,Capacity\nM1,2\nM2,1"), TWO_OF_M1),
     (
         workbook(Jobs="Job,Machine,Minutes,Gereed\nA,M1,3,2027-01-04 01:00", Calendar="Start,2027-01-04 00:00"),
@@ -123,7 +143,7 @@ def test_a_refusal_prints_an_option_that_works(file, content, message, expected)
     (beside(Overtime="Machine,Start,End\nM1,2,8"), "shifts or overtime"),
     (beside(Machine_shifts="Machine,Start,End\nM1,2,8"), "shifts or overtime"),
     (beside(Downtime="Machine,Start,End,Type\nM1,2,8,Repair\nM2,2,8,Overtime"), "shifts or overtime"),
-    (beside(Windows="Machine,Start,End,Available\nM1,2,8,1\nM2,2,8,0"), "shifts or overtime"),
+    (beside(Windows="Machine,Start,End,Available\nM1,2,8,1\nM2,2,8,0"), "speaks both"),
     (beside(Availability="Machine,From,To\nM1,06:00,14:00"), "own working hours"),
     (beside(Availability="Machine,From,To\nM1,2,8"), "beyond the last time at which 'M1' can work"),
     (

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
@@ -19,6 +19,7 @@ from coop.formats.tables.headings import (
     suggests,
 )
 from coop.formats.tables.kinds import Parts
+from coop.formats.tables.plant.availability import is_about_working
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.routes.wide_layout import MACHINE_TIMES
 from coop.formats.tables.table import BLANK, Table
@@ -33,6 +34,7 @@ _NOUNS = {
     "release": "a release date",
     "due": "a due date",
     "setup": "a setup time",
+    "hours": "a machine's own working hours",
     "step": "the order of the steps",
     "time per piece": "a time per piece",
 }
@@ -44,7 +46,8 @@ _MOST_DOUBTS = 8
 
 
 def doubts(routes: Routes, parts: Parts) -> list[str]:
-    return [note for kind, table in parts.by_kind() for note in _doubts(routes, kind, table)][:_MOST_DOUBTS]
+    notes = (note for kind, table in parts.by_kind() for note in _doubts(routes, kind, table))
+    return list(islice(notes, _MOST_DOUBTS))
 
 
 def _doubts(routes: Routes, kind: str, table: Table) -> Iterator[str]:
@@ -106,10 +109,14 @@ def _looks_like(routes: Routes, kind: str, table: Table, column: int) -> str:
         return "" if is_given and (meaning == "due" or not stems) else meaning
     if not all(map(is_numeric, cells)):
         if kind == "machines":
-            return ""
+            return "hours" if is_about_working(heading) and table.has_digits(column) else ""
         if "predecessors" in stems or _names_other_jobs(shop, table, column):
             return "predecessors"
-        is_place = "machine" in stems or suggests(heading, "centre") or _are_among(cells, shop.machine_labels)
+        is_place = (
+            "machine" in stems
+            or (kind == "routes" and suggests(heading, "centre"))
+            or _are_among(cells, shop.machine_labels)
+        )
         # In a shop of one machine with no name, words that come again may well be the real ones.
         is_lone = kind == "routes" and shop.machines == 1 and "machine" not in table.meanings.values()
         is_place |= is_lone and not role(heading) and (len(cells) < len(table.lines) or "|" in "".join(cells))
@@ -119,7 +126,10 @@ def _looks_like(routes: Routes, kind: str, table: Table, column: int) -> str:
     is_one = all(re.fullmatch("1([.,]0+)?", cell) for cell in cells)
     if kind == "machines":
         is_count = "count" in stems or suggests(heading, "size") or "quantity" in stems
-        return "count" if is_count and not is_one else ""
+        if re.search("hours|stunden|shift|schicht", phrase(heading)):
+            return "hours" if len(cells) > 1 else ""
+        is_small = all(re.fullmatch("[1-9]", cell) for cell in cells) and not counts_up(table.columns[column])
+        return "count" if (is_count or (is_small and not role(heading))) and not is_one else ""
     if is_per_piece(heading) and suggests(heading, "time"):
         return "time per piece"
     for meaning in stems:
@@ -179,8 +189,17 @@ def _obstacle(routes: Routes, kind: str, table: Table, column: int, meaning: str
         return "only the routes can say where a step runs"
     if meaning == "quantity" and routes.piece_times is None and not _times_as(routes.table, "", None):
         return "times in this layout are for the whole lot"
+    if meaning == "hours":
+        return "these can be given only as Downtime or Availability, with a start and an end"
+    if meaning == "predecessors" and (
+        re.search(r"\b(op|operation|step)s?\b", phrase(table.header[column]))
+        or not _are_among(set(table.columns[column]) - {"0", *BLANK}, routes.shop.job_labels)
+    ):
+        return "only whole jobs can wait for each other, and it does not name jobs"
     if meaning in ("release", "due") and kind == "routes":
         given = {(job, cell) for job, cell in zip(routes.jobs.tolist(), table.columns[column], strict=True) if cell}
-        if len(given) > len(dict(given)):
+        firsts = routes.rows[routes.shop.lengths.cumsum() - routes.shop.lengths].tolist()
+        is_later = meaning == "release" and any(not table.columns[column][firsts[job]] for job, _ in given)
+        if is_later or len(given) > len(dict(given)):
             return "dates of single steps cannot be planned yet"
     return ""

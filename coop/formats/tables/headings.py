@@ -73,7 +73,7 @@ _MEANINGS = {
     "|fa( ?nr)?|aufnr|(n )?of|ordre( de fabrication)?|commande|orden( de \\w+)?|pedido|ordine|commessa",
     "product": f"(product|part|item|sku|article|material|recipe|model|routing|route|artikel|produkt)s?{_NAMED}"
     f"|(artikel|material|teile?){_NR}|matnr|item to manufacture|production item|produit|producto|articulo|articolo",
-    "machine": f"(machine|resource|equipment|asset|line|cell|processor)s?{_NAMED}|mach|m ?c|m|device"
+    "machine": f"(machine|resource|equipment|asset|line|cell|processor|workstation)s?{_NAMED}|mach|m ?c|m|device"
     f"|masch(inen?)?{_NR}|anlage|(fertigungs)?linie|ressource|betriebsmittel|maquina|macchina|ligne|linea|recurso"
     "|(production|assembly|filling|packaging) lines?"
     "|(eligible|possible|allowed|candidate|capable|alternative) (machine|resource)s?|machine (options|choices|list)",
@@ -91,7 +91,7 @@ _MEANINGS = {
     "job count": f"n|({_HOW_MANY})?jobs",
     "time": "((run|cycle|unit|piece|operation|op|machine|machining|std|standard|production|work|processing|est"
     "|estimated|expected|planned) ?)*(times?|durations?|secs?|seconds|mins?|minutes|minuten|hrs?|hours|stunden|days)"
-    "( (required|needed|expected))?|(erwartete|geplante) dauer|est prod hours"
+    "( (required|needed|expected))?|duration per|(erwartete|geplante) dauer|est prod hours"
     "|run|cycle|processing|proc|length|dur|pt|t|s|h|p ?i?j|te"
     "|(stück|takt|bearbeitungs|lauf|maschinen|fertigungs|vorgabe|soll|plan)(zeit|dauer)|duree( prevue)?|duracion|durata"
     "|(temps|tiempo|tempo)( (de |d |di )?(cycle|ciclo|proceso|usinage|operatoire|lavorazione|unitaire|unitario))?",
@@ -147,7 +147,7 @@ _PER_PIECE = re.compile(
     re.IGNORECASE,
 )
 _OF_A_PIECE = (
-    r"((cycle|unit|piece) ?(\w+ )?(time|seconds|minutes|hours)|(stück|takt)zeit).*|cycle|te( \w+)?"
+    r"((cycle|unit|piece) ?(\w+ )?(time|seconds|minutes|hours)|(stück|takt)zeit).*|cycle|te( \w+)?|duration per"
     "|(temps|tiempo|tempo) (de |di )?(cycle|ciclo|unitaire|unitario).*"
 )
 _PER_LOT = re.compile(_PER.format("lot|batch|order|job|los|auftrag|lote"), re.IGNORECASE)

@@ -19,7 +19,7 @@ from coop.formats.tables.routes.matrices import joined_matrices, step_columns
 from coop.formats.tables.routes.reshaping import has_step_columns
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
-from coop.formats.tables.unsupported import names_pins, refuse_step_dates
+from coop.formats.tables.unsupported import refuse_named_pins, refuse_step_dates
 
 
 class RivalTables(InputError):
@@ -50,8 +50,8 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
     kinds: dict[str, list[Table]] = defaultdict(list)
     for table in tables:
         table.is_one_of_several = len(tables) > 1
-    for table in filter(names_pins, tables if len(tables) > 1 else ()):
-        refuse_step_dates(table, is_order_list=False)
+        if table.is_one_of_several:
+            refuse_named_pins(table)
     tables = with_machines_joined(tables)
     for table in tables if len(tables) == 1 else map(_in_usual_shape, tables):
         kinds[_kind(table) if len(tables) > 1 else "operations"].append(table)

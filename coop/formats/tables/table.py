@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 
 import numpy as np
@@ -18,6 +18,17 @@ from coop.problems.ticks import Ticks, to_ticks
 MAX_CELLS = 3 * MAX_OPERATIONS
 BLANK = ("", "-", "\u2013")
 NOT_USED = "not used"  # A strict reading refuses a file for any note with these words.
+
+
+# Readers ask for each column in turn, which would take quadratic time in a wide table.
+@lru_cache(256)
+def _with_roles(header: tuple[str, ...], roles: tuple[str, ...]) -> list[int]:
+    return [at for at, heading in enumerate(header) if role(heading) in roles]
+
+
+@lru_cache(256)
+def _suggesting(header: tuple[str, ...], meaning: str) -> list[int]:
+    return [at for at, heading in enumerate(header) if suggests(heading, meaning)]
 
 
 @dataclass(eq=False)
@@ -41,7 +52,7 @@ class Table:
         return LineError(self.header_line if row is None else self.lines[row], cause, self.unit, self.place)
 
     def find_all(self, *roles: str) -> list[int]:
-        return [column for column, heading in enumerate(self.header) if role(heading) in roles]
+        return list(_with_roles(tuple(self.header), roles))
 
     def find(self, wanted: str, among: Sequence[int] | None = None) -> int | None:
         """The one column whose heading has a role."""
@@ -59,7 +70,7 @@ class Table:
 
     def guess(self, meaning: str, besides: Sequence[int | None] = ()) -> int | None:
         """The first filled column whose heading can have a meaning. One that has it as its role comes first."""
-        found = [at for at, heading in enumerate(self.header) if suggests(heading, meaning) and at not in besides]
+        found = [at for at in _suggesting(tuple(self.header), meaning) if at not in besides]
         found = sorted(self.preferred(found), key=lambda column: role(self.header[column]) != meaning)
         return next((column for column in found if any(self.columns[column])), None)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from coop.formats.tables.advice import column_entry, columns_option, sheet_entry
 from coop.formats.tables.headings import compiled, is_named_by_user, phrase
+from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.usage import unused_columns
 from coop.formats.text import quoted
@@ -16,7 +17,8 @@ _SHEETS = {
     _PROGRESS: r"\b(progress|wip|actuals?|started|running|confirmations?|rückmeldung\w*)\b",
 }
 _COLUMNS = {
-    _PINS: "(is )?(pin|pinned|frozen|locked|fixiert)( .*)?|((fixed|firm) (start|begin|end|machine)|must start)( .*)?",
+    _PINS: "(is )?(pin|pinned|frozen|locked|fixiert)( (to|start|machine))?"
+    "|((fixed|firm) (start|begin|end|machine)|must start)( .*)?",
     "workers and tools": "(setup )?needs|required (skill|tool|worker)s?|(skill|tool)s? (required|needed)",
     "steps that wait for other steps than the one before": "after (steps?|operations?)",
     "waits after a step": r"(wait(ing)?|cool(ing)?|cur(e|ing)|dry(ing)?) (time|hours|minutes|days)|(liege|warte)zeit",
@@ -28,27 +30,39 @@ _PER_SEVERAL = "base (quantity|qty)|basismenge"
 _NOTHING = re.compile(r"0+([.,:]0+)*|no|n|false|nein|none", re.IGNORECASE)
 
 
-def refuse_step_dates(table: Table, is_order_list: bool) -> None:
-    """For a table beside the routes. Its dates are for single steps if it has steps or machines, or is named so."""
-    if is_named_by_user(table.name) or not any(table.guess(name) is not None for name in ("job", "order", "identity")):
-        return
-    has_step = table.guess("step") is not None
-    has_place = any(table.guess(name) is not None for name in ("machine", "centre"))
-    has_start = any(at is not None and table.has_digits(at) for at in map(table.guess, ("start", "release")))
+def refuse_named_pins(table: Table) -> None:
+    """Not a sheet such as "Fixed setups" or "Running times", nor a list of firm orders."""
     named = next((what for what, pattern in _SHEETS.items() if compiled(pattern).search(phrase(table.name))), "")
-    if (named and (has_step or has_place or has_start)) or (
-        has_start and (has_step or (has_place and not is_order_list))
-    ):
-        option = columns_option({sheet_entry(table): "ignore"})
+    if named and subject(table.name) in ("", "orders", "machines", "routes") and not _is_order_book(table):
+        _refuse(table, named, _has_steps(table) or _has_machines(table) or table.guess("start") is not None)
+
+
+def refuse_step_dates(table: Table, is_order_list: bool) -> None:
+    """For a table beside the routes. Its starts are those of single steps if it has steps, or machines."""
+    has_start = any(at is not None and table.has_digits(at) for at in map(table.guess, ("start", "release")))
+    _refuse(table, _PINS, has_start and (_has_steps(table) or (_has_machines(table) and not is_order_list)))
+
+
+def _is_order_book(table: Table) -> bool:
+    return table.guess("product") is not None and not _has_steps(table) and table.guess("start") is None
+
+
+def _has_steps(table: Table) -> bool:
+    return bool(table.find_all("step"))
+
+
+def _has_machines(table: Table) -> bool:
+    return table.guess("machine") is not None
+
+
+def _refuse(table: Table, what: str, is_of_steps: bool) -> None:
+    has_jobs = any(table.guess(name) is not None for name in ("job", "order", "identity"))
+    if is_of_steps and has_jobs and not is_named_by_user(table.name):
         raise table.error(
             None,
-            f"{named or _PINS} cannot be planned yet. To keep what has begun, replan with --start and --now; "
-            f"to plan without this sheet, pass {option}",
+            f"{what} cannot be planned yet. To keep what has begun, replan with --start and --now; "
+            f"to plan without this sheet, pass {columns_option({sheet_entry(table): 'ignore'})}",
         )
-
-
-def names_pins(table: Table) -> bool:
-    return any(compiled(pattern).search(phrase(table.name)) for pattern in _SHEETS.values())
 
 
 def refuse_unused_rules(tables: Sequence[Table]) -> None:

@@ -23,9 +23,10 @@ _DOWN = re.compile(
 )
 _EXTRA = re.compile(r"over ?time|extra|additional|shift|schicht|ue?berstund|mehrarbeit|zusatz|turno|heures sup")
 _UP = re.compile(
-    r"avail|\bup ?time|\bopen|operating|window|slot|working|work (hours|times?)|active|online|verfue?g|arbeitszeit"
+    r"avail|\bup ?time|\bopen|operating|window|slot|working|work (hours|times?)|online|verfue?g|arbeitszeit"
     r"|betriebszeit|oe?ffnung|disponib|horai|horario"
 )
+_KIND_OF_ROW = re.compile("over ?time|(extra )?shift|(un|not )?available|working|up ?time|down ?time|maintenance")
 _NO_NAME = re.compile(r"((sheet|tabelle|feuil|hoja|foglio|blad|table|data|calendar) ?\d*)?")
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja", "oui", "si"}, {"no", "n", "false", "0", "nein", "non"}
 
@@ -49,7 +50,12 @@ def gives_downtime(table: Table) -> bool:
             advice = f"pass {options[0]} if it cannot, or {options[1]} if it can"
             raise table.error(None, f"it is not clear whether a machine can work at these times; {advice}")
         table.notes.append(f"these times are taken for downtime, so the plan may be wrong; if not, pass {options[1]}")
-    elif said not in ({"down"}, {"up"}):
+    elif said == {"down", "up"}:
+        cause = "this sheet speaks both of times at which a machine can work and of times at which it cannot"
+        raise table.error(
+            None, f"{cause}; give the one kind on a sheet Availability, and the other on a sheet Downtime"
+        )
+    elif "extra" in said:
         raise table.error(
             None,
             "a machine's own shifts or overtime cannot be planned yet; give the plant's longest hours on the Calendar, "
@@ -60,30 +66,24 @@ def gives_downtime(table: Table) -> bool:
 
 def _evidence(table: Table) -> set[str]:
     """From a column of yes and no; or else from the table's name, its headings and a column such as Type."""
-    spans, machine = span_columns(table), table.guess("machine")
+    spans = span_columns(table)
     said = _says([table.name, *(table.header[at] for at in spans if at is not None)])
-    of_rows: set[str] = set()
-    for at, heading in enumerate(table.header):
-        if at in (*spans, machine, table.guess("centre"), *table.find_all("identity")):
-            continue
-        cells, meant = set(map(folded, set(table.columns[at]))) - set(BLANK), _says([heading])
-        if meant and cells and cells <= _YES | _NO:
+    places = table.guess("machine"), table.guess("centre"), *table.find_all("identity")
+    others = [at for at in range(len(table.header)) if at not in (*spans, *places)]
+    stated: set[str] = set()
+    hinted: set[str] = set()
+    for at in others:
+        heading, cells = table.header[at], set(map(folded, set(table.columns[at]))) - set(BLANK)
+        if (meant := _says([heading])) and cells and cells <= _YES | _NO:
             table.cells(at, "whether the machine works")
             opposite = {"up"} if meant == {"down"} else {"down"}
-            return (
-                (meant if cells & _YES else set())
-                | (opposite if cells & _NO else set())
-                | (said & {"extra"} if cells & _YES else set())
-            )
-        # A reason may mention a shift or a window in passing, so only the whole cell counts.
-        of_rows |= _says(cells) & {"down"} | _says(
-            cell for cell in cells if len(cell.split()) < 2 or "overtime" in cell
+            return (meant | said & {"extra"} if cells & _YES else set()) | (opposite if cells & _NO else set())
+        stated |= _says(filter(_KIND_OF_ROW.fullmatch, cells))
+        hinted |= (
+            meant | _says(cells) & {"down"} | ({"down"} if re.search("reason|cause|grund", phrase(heading)) else set())
         )
-        if re.search("reason|cause|grund", phrase(heading)):
-            of_rows |= set() if said or of_rows else {"down"}
-        elif not said:
-            of_rows |= meant
-    return said | of_rows if said != {"up"} or of_rows != {"down"} else {"up", "down"}
+    # A remark may mention a repair or a shift in passing, so it counts only if nothing else tells.
+    return said | stated if said else stated | hinted & {"down"} or hinted
 
 
 def _has_shifts(calendar: Calendar | None) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from coop.formats.tables.headings import is_per_piece, named_by_user, phrase, role, suggests, unit
+from coop.formats.tables.headings import named_by_user, phrase, role, suggests, unit
 from coop.formats.tables.table import Table
 from coop.formats.text import quoted
 
@@ -14,6 +14,9 @@ def with_machines_joined(tables: Sequence[Table]) -> list[Table]:
             continue
         for assignments in tables:
             if link := _link(operations, assignments):
+                headings = list(map(phrase, operations.header))
+                if "duration" in headings and {"duration per", "duration per unit"} & set(headings):
+                    _rename(operations, headings.index("duration"), "time per lot")  # As frePPLe adds the two.
                 joined = _joined(_steps_of_routings(operations, link[0]), assignments, *link)
                 return [joined if table is operations else table for table in tables if table is not assignments]
     return list(tables)
@@ -41,6 +44,11 @@ def _link(operations: Table, assignments: Table) -> tuple[int, int] | None:
     return None
 
 
+def _rename(table: Table, column: int, meaning: str) -> None:
+    table.meanings[heading := table.header[column]] = meaning
+    table.header[column] = named_by_user(meaning + f" ({unit(heading)})" * bool(unit(heading)), heading)
+
+
 def _steps_of_routings(table: Table, name: int) -> Table:
     """In frePPLe, a routing is an operation with an item. It owns its steps, which follow in order of Priority."""
     columns = {phrase(heading): at for at, heading in enumerate(table.header)}
@@ -55,13 +63,8 @@ def _steps_of_routings(table: Table, name: int) -> Table:
         if cell in parents and (kind.casefold() != "routing" or owners[row]):
             raise table.error(row, f"{quoted(cell)} is no plain routing; give each item one list of steps")
     table.columns[item] = [items.get(parent) or own for parent, own in zip(owners, table.columns[item], strict=True)]
-    meanings = {columns["priority"]: "step"} if "priority" in columns else {}
-    if "duration" in columns and any(map(is_per_piece, table.header)):
-        named = unit(table.header[columns["duration"]])
-        meanings[columns["duration"]] = "time per lot" + f" ({named})" * bool(named)
-    for at, meaning in meanings.items():
-        table.meanings[table.header[at]] = meaning
-        table.header[at] = named_by_user(meaning, table.header[at])
+    if "priority" in columns:
+        _rename(table, columns["priority"], "step")
     return table.take([row for row, cell in enumerate(table.columns[name]) if cell not in parents])
 
 
