@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cache
 
 import numpy as np
 
@@ -30,10 +31,11 @@ class TimeScale:
         self.day_first = day_first
         self.calendar: Calendar | None = None
         self.notes: list[str] = []
+        self._unit_column = cache(lambda table: table.guess("unit"))  # A wide table may have thousands of columns.
         named = {stated_unit: "the calendar"} if stated_unit else {}
         for table, column in timed:
             if any(map(is_numeric, set(table.columns[column]))):
-                for name, source in _units(table, column).items():
+                for name, source in _units(table, column, self._unit_column(table)).items():
                     named.setdefault(name, source)
                     if "d" in named and len(named) > 1:
                         first = next(text for key, text in named.items() if key != "d")
@@ -55,9 +57,9 @@ class TimeScale:
         return multiplied(ticks, Ticks(factors, 0)) if self.is_converting else ticks
 
     def _factors(self, table: Table, column: int, counts: Integers) -> Integers:
-        own, units = unit(table.header[column]), table.guess("unit")
+        own, units = unit(table.header[column]), self._unit_column(table)
         names = [own]
-        if not own and units is not None and _units(table, column):
+        if not own and units is not None and _units(table, column, units):
             names = [unit(f"({cell})") for cell in table.cells(units)]
         if not self.is_converting or not counts.any():
             return np.ones_like(counts)
@@ -119,9 +121,9 @@ def multiplied(times: Ticks, factors: Ticks) -> Ticks:
     return Ticks(counts, decimals)
 
 
-def _units(table: Table, column: int) -> dict[str, str]:
+def _units(table: Table, column: int, units: int | None) -> dict[str, str]:
     """The units of a column, and where each is named: in its heading, or else in a column of units."""
-    heading, units = table.header[column], table.guess("unit")
+    heading = table.header[column]
     texts = (
         [heading] if unit(heading) or units is None else [f"({cell})" for cell in dict.fromkeys(table.columns[units])]
     )
