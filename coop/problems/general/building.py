@@ -1,9 +1,8 @@
 """From a description in names and user's units to arrays, with an error for anything that contradicts itself."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import cache
 from graphlib import CycleError
 from typing import Any, NamedTuple
 
@@ -12,9 +11,9 @@ import numpy as np
 from coop.errors import InputError
 from coop.problems.general.arrays import NO_DUE_DATE, ShopArrays
 from coop.problems.general.calendar import Calendar, merged
-from coop.problems.general.changeovers import MOST_CHANGEOVERS as MOST_CHANGEOVERS
-from coop.problems.general.changeovers import ChangeoverTables, as_rows
-from coop.problems.general.parts import Job, Machine, Number, Step
+from coop.problems.general.changeovers import ChangeoverRows, ChangeoverTables
+from coop.problems.general.modes import Modes
+from coop.problems.general.parts import Job, Machine, Step
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks, exact, to_ticks
 
@@ -41,20 +40,20 @@ def listed_machines(jobs: Sequence[Job], machines: Sequence[Machine | str] | Non
     return [machine if isinstance(machine, Machine) else Machine(machine) for machine in machines]
 
 
-def build(jobs: Sequence[Job], machines: Sequence[Machine], changeovers: Any, calendar: Calendar | None) -> Built:
+def build(
+    jobs: Sequence[Job], machines: Sequence[Machine], changeovers: ChangeoverRows, calendar: Calendar | None
+) -> Built:
     check_size(len(jobs), sum(len(job.steps) for job in jobs))
     names = [str(job.name) or str(number) for number, job in enumerate(jobs, 1)]
     places = _places(machines)
-    operation, machine, time, setup = zip(*_modes(jobs, names, places), strict=True)
+    modes = Modes(jobs, names, places)
     families = [name if job.family is None else str(job.family) for job, name in zip(jobs, names, strict=True)]
-    if not all(isinstance(rows, list) for rows in changeovers.values()):
-        changeovers = as_rows(changeovers)
     tables = ChangeoverTables(families, len(machines), places, changeovers)
     spans = [(at, *_span(span, each, calendar)) for at, each in enumerate(machines) for span in each.downtime]
     dated = [at for at, job in enumerate(jobs) if job.due is not None]
     numbers = {
-        "processing times": time,
-        "setup times": setup,
+        "processing times": modes.times,
+        "setup times": modes.setups,
         "transport times": [step.transport for job in jobs for step in job.steps],
         "changeover times": tables.times,
         "release dates": [max(0, _time(job.release, "release dates", calendar)) for job in jobs],
@@ -68,10 +67,7 @@ def build(jobs: Sequence[Job], machines: Sequence[Machine], changeovers: Any, ca
     arrays = ShopArrays(
         job=np.repeat(np.arange(len(jobs)), [len(job.steps) for job in jobs]),
         transport=transport,
-        operation=np.array(operation),
-        machine=np.array(machine),
-        time=times,
-        setup=setups,
+        **modes.arrays(times, setups),
         release=release,
         family=tables.family,
         changeovers=tables.matrices(changeover_times),
@@ -105,32 +101,6 @@ def _places(machines: Sequence[Machine]) -> dict[str, list[int]]:
         if places[name][0] not in centres[name]:
             raise InputError(f"{name!r} names both a work centre and a machine outside it")
     return places | centres
-
-
-def _modes(jobs: Sequence[Job], names: Sequence[str], places: Mapping[str, list[int]]) -> Iterable[tuple[Any, ...]]:
-    """(operation, machine, time, setup) for each. A machine's own entry wins over that of its work centre."""
-    as_decimal, operation = cache(exact), 0
-    for job, name in zip(jobs, names, strict=True):
-        if not job.steps:
-            raise InputError(f"job {name!r} has no operations")
-        quantity = exact(str(job.quantity), "quantities")
-        if quantity < 0:
-            raise InputError(f"job {name!r} has a negative quantity")
-        for number, step in enumerate(job.steps, 1):
-            where = f"step {number} of job {name!r}"
-            setups = step.setup if isinstance(step.setup, Mapping) else dict.fromkeys(step.times, step.setup)
-            if not step.times:
-                raise InputError(f"{where} has no machine")
-            if unknown := [place for place in step.times if str(place) not in places]:
-                raise InputError(f"{where} names {unknown[0]!r}, which is no machine or work centre")
-            if unknown := [place for place in setups if place not in step.times]:
-                raise InputError(f"{where} has a setup on {unknown[0]!r}, but no time there")
-            modes: dict[int, tuple[Decimal, Number]] = {}
-            for place in sorted(step.times, key=lambda place: -len(places[str(place)])):
-                time = quantity * as_decimal(str(step.times[place]), "processing times")
-                modes |= dict.fromkeys(places[str(place)], (time, setups.get(place, 0)))
-            yield from ((operation, machine, *modes[machine]) for machine in sorted(modes))
-            operation += 1
 
 
 def _precedences(jobs: Sequence[Job], names: Sequence[str]) -> Integers:
@@ -175,7 +145,9 @@ def _time(moment: Any, what: str, calendar: Calendar | None) -> Decimal:
 
 
 def _ticks(numbers: Sequence[Any], what: str) -> Ticks:
-    ticks = to_ticks(list(map(str, numbers)), what)
-    if ticks.counts.shape != (len(numbers),) or (what != "due dates" and ticks.counts.min(initial=0) < 0):
+    texts: dict[str, int] = {}  # Few are distinct.
+    entries = np.fromiter((texts.setdefault(str(number), len(texts)) for number in numbers), np.int64, len(numbers))
+    counts, decimals = to_ticks(list(texts), what)
+    if what != "due dates" and counts.min(initial=0) < 0:
         raise InputError(f"{what} must not be negative")
-    return ticks
+    return Ticks(counts[entries], decimals)
