@@ -61,7 +61,7 @@ def _too_long(shop: ShopData, problem: Shop) -> list[str]:
     if not len(follows):
         return []
     first_modes, firsts = arrays.first_modes, arrays.first_operations
-    doubtful = np.logical_and.reduceat(arrays.time > last_gap[arrays.machine], first_modes[:-1])
+    doubtful = arrays.time[first_modes[:-1]] > last_gap[arrays.machine[first_modes[:-1]]]
     notes = []
     for operation in doubtful.nonzero()[0].tolist():
         job, modes = arrays.job[operation], range(*first_modes[operation : operation + 2])

@@ -209,12 +209,19 @@ def role(heading: str) -> str:
 @cache
 def suggests(heading: str, meaning: str) -> bool:
     """Whether a heading has a role, or can have one of the `_MEANINGS`."""
-    texts = {folded(" ".join(found)) for found in (words(heading), bare_words(heading))} - {""}
-    if meaning == (role(heading) or _role_of(bare_words(heading))):
+    own, texts = _forms(heading)
+    if meaning == own:
         return True
     if meaning == "time" and is_per_piece(heading) and not bare_words(heading):
         return True
     return meaning in _MEANINGS and any(compiled(_MEANINGS[meaning]).fullmatch(text) for text in texts)
+
+
+@cache
+def _forms(heading: str) -> tuple[str, set[str]]:
+    """Its role, and its text with and without a unit."""
+    texts = {folded(" ".join(found)) for found in (words(heading), bare_words(heading))} - {""}
+    return role(heading) or _role_of(bare_words(heading)), texts
 
 
 def resembles(heading: str, meaning: str) -> bool:
@@ -232,6 +239,7 @@ def is_per_lot(heading: str) -> bool:
     return _PER_LOT.search(_meant(heading)) is not None
 
 
+@cache
 def unit(heading: str) -> str:
     """The unit of time in "Saw (min)", "due_h", "Hours" or "Minutes per piece", or "" if there is none."""
     heading = _meant(heading)

@@ -124,6 +124,8 @@ def _add_machines(times: Table, columns: Sequence[int], machines: Table) -> None
         for column, cells in zip(columns, in_turn, strict=True):
             times.columns[column] = cells
     heading = time_heading(times, columns)
+    times.meanings.update({times.header[at]: "times of a step" for at in columns})
+    machines.meanings.update({machines.header[at]: "machines of a step" for at in step_columns(machines)})
     for step, (column, route) in enumerate(zip(columns, routes, strict=True), 1):
         times.header[column] = f"op{step} {heading}"
         _append(times, f"op{step} machine", route)

@@ -67,7 +67,7 @@ def _column_groups(table: Table) -> dict[str, list[int]]:
     """Columns such as op1_machine, op1_time, op2_machine and op2_time, by what they hold and then by step."""
     found: dict[str, list[tuple[int, int]]] = {}
     for column, heading in enumerate(table.header):
-        bare = re.sub(r"\d+", " ", re.sub(_STEP_WORD, " ", heading, flags=re.IGNORECASE))
+        bare = _without_step(heading)
         number = re.search(r"\d{1,9}", heading)
         if what := next((what for what in ("machine", "setup", "transport", "time") if suggests(bare, what)), None):
             found.setdefault(what, []).append((int(number[0]) if number else 0, column))
@@ -82,6 +82,10 @@ def _column_groups(table: Table) -> dict[str, list[int]]:
         if not is_paired or any(is_numeric(cell) and cell not in map(str, range(steps + 1)) for cell in cells):
             return {}
     return {what: group for what, group in groups.items() if len(group) >= steps - (what == "transport")}
+
+
+def _without_step(heading: str) -> str:
+    return re.sub(r"\d+", " ", re.sub(_STEP_WORD, " ", heading, flags=re.IGNORECASE))
 
 
 def _grouped(table: Table, groups: Mapping[str, Sequence[int]]) -> Iterator[Entry]:
@@ -228,6 +232,6 @@ def _rewritten(table: Table, columns: Sequence[int], headings: Mapping[str, str]
     long.used = {kept.index(at) for at in table.used if at in kept}
     table.meanings.update({table.header[at]: NOT_USED for at in kept if role(table.header[at]) == "time"})
     table.meanings.update(
-        {table.header[at]: meaning_of(re.sub(r"\d", "", table.header[at])) or "machines and times" for at in columns}
+        {table.header[at]: meaning_of(_without_step(table.header[at])) or "machines and times" for at in columns}
     )
     return long
