@@ -44,7 +44,9 @@ def _heads(above: str, line: str) -> bool:
     if line.startswith((",", ";")) and line.strip(",; ").count(line[0]) > 1:
         return True
     words = above.lower().split()
-    if words[:1] == ["job"] and len(words) == len(line.split()) > 2:
+    # Headings may hold spaces. Those of pairs often have a second line, and the research reader needs neither.
+    aligned = re.split(r"\s{2,}", above.strip()) if words.count("machine") < 2 else []
+    if words[:1] == ["job"] and len(line.split()) > 2 and len(line.split()) in (len(words), len(aligned)):
         return True
     cells = [
         (above.strip(separator).count(separator), line.strip(separator).count(separator)) for separator in _SEPARATORS

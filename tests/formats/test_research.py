@@ -126,8 +126,13 @@ def test_job_numbers_are_not_taken_for_data(file, text, layout):
 
 def test_a_heading_settles_that_the_first_column_numbers_the_jobs(file):
     top = "# Jobs: 2\n# Machines: 2\njob id  {}\n------  ------\n"
-    assert facts(read(file(top.format("M1  M2") + "1 3 2\n2 4 1"))) == {"1": "1:3 2:2", "2": "1:4 2:1"}
+    assert facts(read(file(top.format("times") + "1 3 2\n2 4 1"))) == {"1": "1:3 2:2", "2": "1:4 2:1"}
     assert facts(read(file(top.format("machine dur") + "0 1 3 0 2\n1 0 4"))) == {"1": "2:3 1:2", "2": "1:4"}
+
+
+def test_numbers_under_a_heading_each_are_a_table(file):
+    text = "job id  Cut  Due date\n------  ---  --------\n     1    3         9\n     2    4         8\n"
+    assert facts(read(file(text))) == {"1": "Cut:3", "2": "Cut:4", "due": {"1": 9, "2": 8}}
 
 
 def test_a_banner_between_rules_is_no_table_header(file):
