@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any
 
 import numpy as np
@@ -142,10 +142,8 @@ def _variant_arguments(shop: ShopData, built: Built | None, variant: Variant) ->
 
 
 def _as_changeovers(shop: ShopData, matrices: Ticks) -> ChangeoverRows:
-    cells, jobs = iter(as_decimals(matrices)), shop.job_labels
-    return {
-        machine: [(before, after, next(cells)) for before in jobs for after in jobs] for machine in shop.machine_labels
-    }
+    places, before, after = zip(*product(shop.machine_labels, shop.job_labels, shop.job_labels), strict=True)
+    return ChangeoverRows(places, before, after, as_decimals(matrices))
 
 
 def _job_shop(shop: ShopData) -> JobShop:
@@ -192,7 +190,7 @@ def _build(shop: ShopData) -> Built:
             strict=True,
         )
     ]
-    built = build(jobs, shop.listed_machines, shop.changeovers or {}, shop.calendar)
+    built = build(jobs, shop.listed_machines, shop.changeovers or ChangeoverRows(), shop.calendar)
     return built._replace(entered_due_dates=shop.entered_due_dates)
 
 

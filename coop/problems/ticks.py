@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from coop.errors import InputError
 
 Integers = NDArray[np.int64]
+Cell = TypeVar("Cell")
 
 MAX_DECIMALS = 9
 MAX_TICKS = 2**61
@@ -34,6 +35,12 @@ Numbers = ArrayLike | Sequence[object] | Ticks
 def read_only(array: Integers) -> Integers:
     array.flags.writeable = False
     return array
+
+
+def factorised(cells: Sequence[Cell]) -> tuple[list[Cell], Integers]:
+    """The distinct cells, and the place of each cell among them."""
+    places = {cell: at for at, cell in enumerate(dict.fromkeys(cells))}
+    return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
 
 
 def to_ticks(numbers: Numbers, what: str) -> Ticks:

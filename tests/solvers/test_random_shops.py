@@ -21,7 +21,8 @@ def test_bounds_checks_are_on_and_every_solver_is_tried():
 def test_any_size(name, kind):
     rng = random.Random(f"{name} {kind}")
     for seed in range(4):
-        problem = KINDS[kind](seed, rng.choice(JOBS[2:-3]), rng.choice(MACHINES[1:-1]))
+        jobs = JOBS[2:-3] if "weighted" not in kind else JOBS[2:9]  # or huge times would overflow
+        problem = KINDS[kind](seed, rng.choice(jobs), rng.choice(MACHINES[1:-1]))
         if name in solvers_for(problem):
             exercise(name, problem, seed, turns=6)
 

@@ -13,6 +13,7 @@ from coop.kernels.general.shop import (
     Shop,
     Times,
     earliest_end,
+    machine_of,
     new_machines,
     objective,
     reset,
@@ -134,7 +135,7 @@ def _release_followers(
 def _must_wait(shop: Shop, simulation: Simulation, rank: int) -> bool:
     operation, fewest = simulation.next_operation[rank], uint32(1)
     for number in range(shop.first_mode[operation], shop.first_mode[operation + 1]):
-        fewest = min(fewest, simulation.unfinished[shop.modes[number].machine])
+        fewest = min(fewest, simulation.unfinished[machine_of(shop, operation, number)])
     return fewest > 0
 
 
@@ -143,7 +144,9 @@ def _flip_waiting(shop: Shop, simulation: Simulation, rank: int) -> None:
     """Puts a job into the queues of all machines that can do its next operation, or takes it out of them."""
     operation = simulation.next_operation[rank]
     for number in range(shop.first_mode[operation], shop.first_mode[operation + 1]):
-        simulation.waiting[shop.modes[number].machine, np.uint64(rank >> 6)] ^= np.uint64(1) << np.uint64(rank & 63)
+        simulation.waiting[machine_of(shop, operation, number), np.uint64(rank >> 6)] ^= np.uint64(1) << np.uint64(
+            rank & 63
+        )
 
 
 @inline

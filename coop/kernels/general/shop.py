@@ -38,7 +38,8 @@ class Shop(NamedTuple):
     first_mode: Numbers
     back: Routes
     forth: Routes
-    job: Numbers  # by operation
+    job: Numbers  # by operation, as is the next
+    is_pooled: NDArray[np.bool_]  # whether it has many machines, numbered in a row, with the same times on all
 
     first_operation: Numbers  # by job, as are the next three
     last_operation: Numbers
@@ -135,11 +136,25 @@ def _fit(shop: Shop, machine: int, start: int, length: int) -> int:
 
 
 @inline
+def machine_of(shop: Shop, operation: int, number: int) -> int:
+    """That of one of the operation's modes."""
+    first = shop.first_mode[operation]
+    if shop.is_pooled[operation]:
+        return uint32(shop.modes[first].machine + number - first)
+    return shop.modes[number].machine
+
+
+@inline
 def soonest_mode(shop: Shop, machines: Machines, operation: int, ready: int, thrift: int) -> int:
     """The mode that would end first, with its time counted `thrift` more times. Of equals, the one that idles least."""
-    chosen = shop.first_mode[operation]
-    least, latest_free = np.iinfo(np.int64).max, 0
-    for number in range(shop.first_mode[operation], shop.first_mode[operation + 1]):
+    chosen = first = shop.first_mode[operation]
+    least, latest_free, is_pooled, alike = np.iinfo(np.int64).max, 0, shop.is_pooled[operation], shop.modes[first]
+    for number in range(first, shop.first_mode[operation + 1]):
+        if is_pooled:  # few of a pool's machines can win, and the others' modes need not be read
+            free = machines.free[machine_of(shop, operation, number)]
+            score = max(ready, free + alike.setup) + (1 + thrift) * alike.time
+            if (score > least) | ((score == least) & (free <= latest_free)):
+                continue
         mode = shop.modes[number]
         score, free = earliest_end(shop, machines, mode, ready) + thrift * mode.time, machines.free[mode.machine]
         is_better = (score < least) | ((score == least) & (free > latest_free))

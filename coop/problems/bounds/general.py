@@ -1,5 +1,7 @@
 """Lower bounds for general shops, with every operation on its fastest machine and without setups or downtime."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from coop.problems.general.arrays import ShopArrays
@@ -16,13 +18,12 @@ def general_shop(arrays: ShopArrays) -> tuple[Integers, int]:
     ends, tails = _longest_paths(arrays, times)
     makespan = int(ends.max())
 
-    machine_sets = [0] * len(times)
-    for operation, machine in zip(arrays.operation.tolist(), arrays.machine.tolist(), strict=True):
-        machine_sets[operation] |= 1 << machine
-    distinct = {machines: at for at, machines in enumerate(dict.fromkeys(machine_sets))}
-    set_of = np.array([distinct[machines] for machines in machine_sets])
+    lists: dict[bytes, int] = {}  # of machines. A plant has millions of modes, but few of these
+    spans = pairwise(arrays.first_modes.tolist())
+    set_of = np.array([lists.setdefault(arrays.machine[first:last].tobytes(), len(lists)) for first, last in spans])
+    distinct = [sum(1 << machine for machine in np.frombuffer(each, np.int64).tolist()) for each in lists]
     commonest = np.argsort(-np.bincount(set_of), kind="stable")[:_MOST_MACHINE_SETS].tolist()
-    for machines in [(1 << len(arrays.changeover_table)) - 1, *map(list(distinct).__getitem__, commonest)]:
+    for machines in [(1 << len(arrays.changeover_table)) - 1, *map(distinct.__getitem__, commonest)]:
         within = np.array([each | machines == machines for each in distinct])[set_of] & is_open
         if within.any():
             bound = _parallel(machines.bit_count(), (ends - times)[within], times[within], tails[within])

@@ -60,15 +60,22 @@ class ShopArrays(NamedTuple):
     @property
     def fastest_modes(self) -> Integers:
         """Each operation's mode with the least time, or the one that it has started in."""
-        modes = np.lexsort((self.time, self.operation))[self.first_modes[:-1]]
+        firsts = self.first_modes
+        modes = firsts[:-1].copy()
+        for operation in np.flatnonzero(self.time[modes] > np.minimum.reduceat(self.time, modes)).tolist():
+            modes[operation] += self.time[firsts[operation] : firsts[operation + 1]].argmin()
         modes[self.operation[self.started[:, 0]]] = self.started[:, 0]
         return modes
 
     @property
     def horizon(self) -> float:
         """A time by which every schedule has ended."""
-        longest = np.maximum.reduceat(self.time.astype(float) + self.setup, self.first_modes[:-1])
-        work = longest.sum() + self.transport.sum(dtype=float) + float(self.changeovers.max()) * len(self.job)
+        longest = [np.maximum.reduceat(times, self.first_modes[:-1]) for times in (self.time, self.setup)]
+        work = (
+            np.sum(longest, dtype=float)
+            + self.transport.sum(dtype=float)
+            + float(self.changeovers.max()) * len(self.job)
+        )
         dates = self.release, self.downtime[:, 2], self.started[:, 2], self.now
         return work + max(float(column.max(initial=0)) for column in dates)
 

@@ -15,7 +15,7 @@ from coop.problems.general.changeovers import ChangeoverRows, ChangeoverTables
 from coop.problems.general.modes import Modes
 from coop.problems.general.parts import Job, Machine, Step
 from coop.problems.problem import check_size
-from coop.problems.ticks import Integers, Ticks, exact, to_ticks
+from coop.problems.ticks import Integers, Ticks, exact, factorised, to_ticks
 
 
 class Built(NamedTuple):
@@ -51,7 +51,7 @@ def build(
     tables = ChangeoverTables(families, len(machines), places, changeovers)
     spans = [(at, *_span(span, each, calendar)) for at, each in enumerate(machines) for span in each.downtime]
     dated = [at for at, job in enumerate(jobs) if job.due is not None]
-    numbers = {
+    numbers: dict[str, Sequence[Any]] = {
         "processing times": modes.times,
         "setup times": modes.setups,
         "transport times": [step.transport for job in jobs for step in job.steps],
@@ -145,9 +145,8 @@ def _time(moment: Any, what: str, calendar: Calendar | None) -> Decimal:
 
 
 def _ticks(numbers: Sequence[Any], what: str) -> Ticks:
-    texts: dict[str, int] = {}  # Few are distinct.
-    entries = np.fromiter((texts.setdefault(str(number), len(texts)) for number in numbers), np.int64, len(numbers))
-    counts, decimals = to_ticks(list(texts), what)
+    texts, entries = factorised(list(map(str, numbers)))
+    counts, decimals = to_ticks(texts, what)
     if what != "due dates" and counts.min(initial=0) < 0:
         raise InputError(f"{what} must not be negative")
     return Ticks(counts[entries], decimals)

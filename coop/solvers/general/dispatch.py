@@ -15,7 +15,7 @@ from coop.problems import Problem, Shop, Solution
 from coop.problems.general.arrays import FEATURES
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
-from coop.solvers.general.open_work import OpenWork
+from coop.solvers.general.open_work import open_work
 from coop.solvers.general.rankings import Dispatcher
 
 _FIRST_DRAWS = 8  # of rules of thumb, for each rule
@@ -55,7 +55,7 @@ class Dispatch(CompiledSolver):
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
-        self._work = work = OpenWork(problem)
+        self._work = work = open_work(problem)
         self._dispatcher, self._schedule = Dispatcher(problem, work), new_schedule(work.shop)
         first, jobs, rules = problem.solution(problem.first_order()), len(work.shop.due), len(self._dispatcher.rules)
         counts = dict.fromkeys(("moves_left", "value", "round_value", "round", "rule", "has_lead"), 0)

@@ -1,6 +1,9 @@
 """The operations of a general shop that have not started, as arrays for the kernels."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
+from numpy.typing import NDArray
 
 from coop.kernels.general import shop as kernel_shop
 from coop.kernels.general.shop import MODE, Numbers, Routes
@@ -9,6 +12,18 @@ from coop.problems.general.arrays import ShopArrays
 from coop.problems.ticks import Integers
 
 _OPEN = np.iinfo(np.int64).min  # in place of an end, since work from before the calendar's start ends before 0
+_LEAST_POOL = 16  # machines
+_BATCH = 1 << 16  # modes that are copied at once
+
+
+_shared: "WeakKeyDictionary[Problem, OpenWork]" = WeakKeyDictionary()
+
+
+def open_work(problem: Problem) -> "OpenWork":
+    """One for all the solvers of a shop, which only read it. In a large plant it takes most of the memory."""
+    if problem not in _shared:
+        _shared[problem] = OpenWork(problem)
+    return _shared[problem]
 
 
 class OpenWork:
@@ -20,30 +35,34 @@ class OpenWork:
         self._started = arrays.started[:, 0]
         ends = np.full(problem.size, _OPEN)  # of the started operations
         ends[arrays.operation[self._started]] = arrays.started[:, 2]
-        self._modes = np.flatnonzero(ends[arrays.operation] == _OPEN)
-        self.shop = _kernel_shop(problem, ends, self._modes)
+        self.shop = shop = _kernel_shop(problem, ends)
+        self._first_modes = arrays.first_modes[:-1][ends == _OPEN]  # the problem's, of the open operations
+        self._shifts = self._first_modes - shop.first_mode[:-1]  # from the kernels' numbers of modes to the problem's
         self.size = len(self.shop.job)
         self.horizon = int(arrays.horizon * (1 + 1e-9))
         self.times: Integers = problem.operations.time[ends == _OPEN]  # on the fastest machines
+        slowest = np.maximum.reduceat(arrays.time, arrays.first_modes[:-1])[ends == _OPEN]
+        self.speeds_differ = bool((slowest > self.times).any())
         self.mean_time = max(float(self.times.sum()) / max(self.size, 1), 1)
         # What delaying a job by an operation's time costs, and so the scale of temperatures.
         self.mean_cost = self.mean_time * max(float(self.shop.weight.sum()) / max(len(self.shop.weight), 1), 1)
 
     def order(self, modes: Numbers) -> Order:
         """From the kernels' list of modes to the problem's."""
-        return np.concatenate([self._started, self._modes[modes]]).astype(np.int32)
+        return np.concatenate([self._started, modes + self._shifts[self.shop.modes["operation"][modes]]]).astype(
+            np.int32
+        )
 
     def modes(self, order: Order) -> Numbers:
-        return np.searchsorted(self._modes, order[len(self._started) :]).astype(np.uint32)
+        modes = order[len(self._started) :]
+        return (modes - self._shifts[np.searchsorted(self._first_modes, modes, "right") - 1]).astype(np.uint32)
 
 
-def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.Shop:
+def _kernel_shop(problem: Shop, ends: Integers) -> kernel_shop.Shop:
     arrays, operations = problem.arrays, np.flatnonzero(ends == _OPEN)
     jobs, job = np.unique(arrays.job[operations], return_inverse=True)
     back, forth = _routes(arrays, ends, operations)
-    operation = np.searchsorted(operations, arrays.operation[modes])
-    numbers = operation, arrays.machine[modes], back.neighbour[operation], arrays.family[jobs][job[operation]]
-    times = arrays.time[modes], arrays.setup[modes], back.lag[operation]
+    first_mode = np.cumsum([0, *np.diff(arrays.first_modes)[operations].tolist()], dtype=np.uint32)
 
     due, weight = problem.cost_terms
     completions = ends[arrays.first_operations[1:] - 1]
@@ -54,11 +73,12 @@ def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.
         free[machine], family[machine] = max(free[machine], end), arrays.family[arrays.job[arrays.operation[mode]]]
 
     return kernel_shop.Shop(
-        modes=np.rec.fromarrays([*numbers, *times], MODE).view(np.ndarray).astype(MODE),
-        first_mode=_firsts(operation, len(operations)),
+        modes=_modes(arrays, ends == _OPEN, back, int(first_mode[-1])),
+        first_mode=first_mode,
         back=back,
         forth=forth,
         job=job.astype(np.uint32),
+        is_pooled=_is_pooled(arrays)[operations],
         first_operation=_firsts(job, len(jobs))[:-1],
         last_operation=_firsts(job, len(jobs))[1:] - np.uint32(1),
         due=due[jobs],
@@ -76,6 +96,29 @@ def _kernel_shop(problem: Shop, ends: Integers, modes: Integers) -> kernel_shop.
         has_unlisted_families=bool(arrays.family.max() >= arrays.changeovers.shape[1]),
         has_downtime="downtime" in problem.features,
     )
+
+
+def _modes(arrays: ShopArrays, is_open: NDArray[np.bool_], back: Routes, count: int) -> NDArray[np.void]:
+    modes, numbers, done = np.empty(count, MODE), np.cumsum(is_open) - 1, 0
+    for first in range(0, len(arrays.operation), _BATCH):
+        kept = first + np.flatnonzero(is_open[arrays.operation[first : first + _BATCH]])
+        batch, operation = modes[done : done + len(kept)], arrays.operation[kept]
+        batch["operation"] = number = numbers[operation]
+        batch["previous"], batch["lag"] = back.neighbour[number], back.lag[number]
+        batch["family"] = arrays.family[arrays.job[operation]]
+        for name in ("machine", "time", "setup"):
+            batch[name] = getattr(arrays, name)[kept]
+        done += len(kept)
+    return modes
+
+
+def _is_pooled(arrays: ShopArrays) -> NDArray[np.bool_]:
+    firsts = arrays.first_modes
+    counts = np.diff(firsts)
+    is_pooled = (counts >= _LEAST_POOL) & (arrays.machine[firsts[1:] - 1] - arrays.machine[firsts[:-1]] == counts - 1)
+    for times in (arrays.time, arrays.setup):
+        is_pooled &= np.minimum.reduceat(times, firsts[:-1]) == np.maximum.reduceat(times, firsts[:-1])
+    return is_pooled
 
 
 def _routes(arrays: ShopArrays, ends: Integers, operations: Integers) -> tuple[Routes, Routes]:

@@ -19,10 +19,9 @@ class Dispatcher:
         self.simulation = new_simulation(shop, work.horizon)
 
         directions = (False, True) if shop.is_makespan and _MIRRORED.issuperset(problem.features) else (False,)
-        speeds_differ = (shop.modes["time"] != work.times[shop.modes["operation"]]).any()
         self.rules = [
             Rule(is_fifo, is_backwards, thrift)
-            for thrift in ((1, 4, 12) if speeds_differ else (0,))
+            for thrift in ((1, 4, 12) if work.speeds_differ else (0,))
             for is_fifo in (False, True)
             for is_backwards in directions
         ]

@@ -7,9 +7,10 @@ import pytest
 
 import coop
 from coop.islands.island.lineup import auto_members
+from coop.solvers.general import open_work
 from coop.solvers.registry import solvers_for
 from tests import general_shops
-from tests.driving import FOR_EVER, new_solver
+from tests.driving import FOR_EVER, new_solver, run_to
 from tests.mixes import random_order, replanned
 from tests.plain import brute_force
 
@@ -93,3 +94,20 @@ def test_a_schedule_between_two_others_keeps_jobs_waiting(search):
         origin, guide = (solver.new_elite(solver.kernel_order(random_order(shop, generator))) for _ in range(2))
         child = solver.between(origin, guide, generator)
         assert shop.solution(solver.problem_order(child)).value == solver.new_elite(child).value
+
+
+@pytest.mark.parametrize("name", ["dispatch", "sa-pr"])
+def test_pools_of_machines_change_no_schedule(name, monkeypatch):
+    def course(seed, least_pool):
+        monkeypatch.setattr(open_work, "_LEAST_POOL", least_pool)
+        rng = random.Random(seed)
+        machines = [coop.Machine(str(at), centre="AB"[at // 5], downtime=[(3 * at, 4 * at)]) for at in range(8)]
+        steps = [coop.Step({rng.choice("AB"): rng.randint(0, 9)}, setup=rng.randint(0, 2)) for _ in range(90)]
+        jobs = [coop.Job("", steps[at::30], due=rng.randint(0, 50), family=rng.choice("xyz")) for at in range(30)]
+        shop = coop.Shop(jobs, machines, changeovers={"A": {"*": {"*": 4}}})
+        solver = run_to(new_solver(name, replanned(shop, rng) if seed % 2 else shop), 300)
+        assert open_work.open_work(solver.problem).shop.is_pooled.any() == (least_pool == 2)
+        return solver.best.order.tolist()
+
+    for seed in range(6):
+        assert course(seed, least_pool=2) == course(seed, least_pool=99)

@@ -1,7 +1,9 @@
 """Changeovers between families of jobs."""
 
 from collections.abc import Sequence
-from decimal import Decimal
+from itertools import chain
+
+import numpy as np
 
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData
@@ -15,33 +17,43 @@ from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.text import listed, quoted
 from coop.problems.general import parts
+from coop.problems.general.changeovers import ChangeoverRows
+from coop.problems.ticks import factorised
 
 
 def add_changeovers(shop: ShopData, tables: Sequence[Table], sources: Sequence[JobRows], scale: TimeScale) -> None:
-    spellings = {
-        cell.casefold(): cell for table in tables for at in pair_columns(table)[:2] for cell in table.columns[at]
-    }
+    pairs = [read_pairs(table, scale) for table in tables]
+    before, after, times = (list(chain.from_iterable(columns)) for columns in zip(*pairs, strict=True))
+    cells = dict.fromkeys(chain(before, after))
+    spellings = {cell.casefold(): cell for cell in cells}
     families = _families(shop, set(spellings), sources, tables[0])
     known = set(families)
-    changeovers: dict[str, list[tuple[str, str, Decimal]]] = {}
-    times: dict[tuple[str, str, str], Decimal] = {}
 
     def key(family: str) -> str:
         return parts.EVERY if family in EVERY and family not in known else family.replace(parts.EVERY, 2 * parts.EVERY)
 
-    for table in tables:
-        places = _places(shop, table)
-        for row, before, after, time in read_pairs(table, scale):
-            pair = key(before.casefold()), key(after.casefold())
-            if times.setdefault((places[row], *pair), time) != time and parts.EVERY not in pair:
-                raise table.error(row, "an earlier row gives this changeover another time")
-            changeovers.setdefault(places[row], []).append((*pair, time))
-    shop.families, shop.changeovers = list(map(key, families)), changeovers
+    keys = {cell: key(cell.casefold()) for cell in cells}
+    places = list(chain.from_iterable(_places(shop, table) for table in tables))
+    rows = ChangeoverRows(places, list(map(keys.__getitem__, before)), list(map(keys.__getitem__, after)), times)
+    _check_agreement(rows, tables)
+    shop.families, shop.changeovers = list(map(key, families)), rows
     if idle := [name for folded, name in spellings.items() if folded not in known and folded not in EVERY]:
         shop.notes.append(f"changeovers that no job calls for: {listed(idle)}")
     lacking = [name for name, family in zip(shop.job_labels, families, strict=True) if family not in spellings]
-    if lacking and parts.EVERY in changeovers and not spellings.keys() & EVERY:
+    if lacking and parts.EVERY in places and not spellings.keys() & EVERY:
         shop.notes.append(f"jobs that the changeovers do not cover, so that need none: {listed(lacking)}")
+
+
+def _check_agreement(rows: ChangeoverRows, tables: Sequence[Table]) -> None:
+    """Of two rows for every family, the earlier wins. Other rows must not differ."""
+    names, numbers = zip(*map(factorised, rows[:3]), strict=True)
+    pairs = np.ravel_multi_index(numbers, list(map(len, names)))
+    in_order = np.argsort(pairs, kind="stable")
+    repeats = np.flatnonzero(np.diff(pairs[in_order]) == 0)
+    for row, earlier in sorted(zip(in_order[repeats + 1].tolist(), in_order[repeats].tolist(), strict=True)):
+        if rows.time[row] != rows.time[earlier] and parts.EVERY not in (rows.before[row], rows.after[row]):
+            table, own_row = [(table, at) for table in tables for at in range(len(table.lines))][row]
+            raise table.error(own_row, "an earlier row gives this changeover another time")
 
 
 def _families(shop: ShopData, names: set[str], sources: Sequence[JobRows], changeovers: Table) -> list[str]:
@@ -84,8 +96,10 @@ def _places(shop: ShopData, table: Table) -> list[str]:
         table.notes += [f"these changeovers are taken for those of {quoted(place)} alone"] if named else []
         return [place] * len(table.lines)
     names = dict.fromkeys(("", *EVERY), parts.EVERY) | names
-    cells = [next(filter(None, row), "") for row in zip(*map(table.cells, columns), strict=True)]
-    for cell in dict.fromkeys(cells):
-        if cell.casefold() not in names:
-            raise table.error(cells.index(cell), f"{quoted(cell)} is no machine or work centre of this shop")
-    return [names[cell.casefold()] for cell in cells]
+    cells = table.cells(columns[0])
+    for column in columns[1:]:
+        cells = [cell or other for cell, other in zip(cells, table.cells(column), strict=True)]
+    places = {cell: names.get(cell.casefold(), "") for cell in dict.fromkeys(cells)}
+    if unknown := [cell for cell, place in places.items() if not place]:
+        raise table.error(cells.index(unknown[0]), f"{quoted(unknown[0])} is no machine or work centre of this shop")
+    return list(map(places.__getitem__, cells))

@@ -1,7 +1,7 @@
 """Tables of times from one name to another, as a list or as a matrix."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 
 from coop.formats.numerals import is_numeric
@@ -91,8 +91,9 @@ def pair_columns(table: Table) -> tuple[int, int, int]:
     return *names, time
 
 
-def read_pairs(table: Table, scale: TimeScale) -> Iterator[tuple[int, str, str, Decimal]]:
-    before, after, time = pair_columns(table)
+def read_pairs(table: Table, scale: TimeScale) -> tuple[list[str], list[str], list[Decimal]]:
+    """The cells under from, to and the time."""
+    *names, time = pair_columns(table)
     times = as_decimals(scale.times(table, [time], "time"))
-    names = (table.names(column, f"cell under {quoted(table.header[column])}") for column in (before, after))
-    return zip(range(len(times)), *names, times, strict=True)
+    before, after = (table.names(column, f"cell under {quoted(table.header[column])}") for column in names)
+    return before, after, times

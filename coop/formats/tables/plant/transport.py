@@ -18,7 +18,7 @@ def add_transport(shop: ShopData, table: Table, scale: TimeScale) -> None:
         raise table.error(None, "the routes give transport times too; keep one of the two")
     machines = machines_by_name(shop.listed_machines)
     times: dict[tuple[int, int], Decimal] = {}
-    for row, *names, time in read_pairs(table, scale):
+    for row, (*names, time) in enumerate(zip(*read_pairs(table, scale), strict=True)):
         origins, goals = found = [machines.get(name.casefold(), []) for name in names]
         if [] in found:
             raise table.error(row, f"{quoted(names[found.index([])])} is no machine or work centre of this shop")
