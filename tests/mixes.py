@@ -111,7 +111,8 @@ def general_mix(seed):
     """Any features and objective. Each feature is absent often enough for every solver to be given some shops."""
     rng = random.Random(seed)
     share = rng.choice((0.1, 0.3, 0.6, 0.9))
-    features = [name for name in general_shops.MIXABLE if rng.random() < share]
+    allowed = general_shops.MIXABLE if seed % 4 else ("releases", "setups", "transport", "predecessors")
+    features = [name for name in allowed if rng.random() < share]
     size = {"jobs": rng.choice(JOBS), "steps": rng.randint(1, 6), "machines": rng.choice(MACHINES)}
     shop = general_shops.shop(seed, features=features, objective=rng.choice(("makespan", None)), **size)
     return replanned(shop, rng) if rng.random() < 0.5 else shop
