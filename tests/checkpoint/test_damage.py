@@ -78,9 +78,19 @@ def test_a_beam_checks_even_a_state_that_has_no_checksum(name, kind):
         try:
             solver.restore(state | {key: damage.changed(state[key], rng)})
             outcomes["taken"] += 1
-        except (ValueError, KeyError, IndexError, TypeError):  # an island then builds its solvers anew
+        except (ValueError, KeyError):
             outcomes["dropped"] += 1
             continue
         solver.advance(10**6, FOR_EVER)
         checked_value(solver)
     assert outcomes["dropped"] > 50 and outcomes["taken"] > 0
+
+
+def test_a_stored_guide_cannot_look_a_negative_number_of_jobs_ahead():
+    problem = KINDS["flowtime"](1, 40, 5)
+    original = new_solver("window-beam", problem)
+    original.advance(1, FOR_EVER)
+    state = original.state()
+    state["tuning"]["horizon"] = -100
+    with pytest.raises(ValueError, match="tuning"):
+        new_solver("window-beam", problem).restore(state)

@@ -99,6 +99,7 @@ class BeamSolver(Solver):
     def restore(self, state: State) -> None:
         if any(name not in state for name in ("notes", *self.solutions)) or state["notes"].dtype != self.status.dtype:
             raise ValueError(f"the stored status of {self.name} does not fit")
+        require(state["notes"].shape == (1,), "status")
         before = self.solutions, self.status
         self.solutions = {name: self.problem.solution(state[name]) for name in self.solutions}
         (self.status,) = state["notes"].copy()

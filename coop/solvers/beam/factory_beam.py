@@ -101,8 +101,9 @@ class FactoryBeam(Solver):
                 searches[factory] = self._new_search(sequence)
                 searches[factory].island_memory = self.island_memory // self.problem.factories
                 searches[factory].restore(own)
-        require(state["counts"].dtype == np.int64 and within(state["counts"], 0, NO_VALUE), "status")
-        self._iterations, self._work = state["counts"].tolist()
+        counts = state["counts"]
+        require((counts.shape, counts.dtype) == ((2,), np.int64) and within(counts, 0, NO_VALUE), "status")
+        self._iterations, self._work = counts.tolist()
         self.restart(best)
         self._searches = searches
 

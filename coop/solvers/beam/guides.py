@@ -82,6 +82,10 @@ class PathGuide(Guide):
         tables = {name: getattr(self._tables, name) for name in ("level", "times", "rebates")}
         return tables | {name: getattr(self._model, name) for name in ("tuning", "bias", "tails", "prices")}
 
+    def check(self) -> None:
+        super().check()
+        require(within(self._model.tuning["horizon"], 0, 2**20), "guide's 'tuning'")  # it sizes a table
+
     def resume(self, beam: Beam) -> None:
         self._tables.setup_words[:] = 0
 

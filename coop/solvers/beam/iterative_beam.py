@@ -164,7 +164,7 @@ class IterativeBeam(BeamSolver, TeamSolver):
         return super().state() | {"repeat": np.array(self._repeat)} | (self._fit.state() if self._fit else {})
 
     def restore_pass(self, state: State) -> None:
-        self._repeat = int(state.get("repeat", 0))
+        self._repeat = int(np.asarray(state.get("repeat", 0)).item())
         require(self._repeat >= 0 and 1 <= self.status["width"] <= _WIDEST, "width")
         if self._fit:
             self._fit.restore(state)
