@@ -82,6 +82,7 @@ class RelinkingSolver(CompiledSolver, PopulationSolver[Offspring]):
     """
 
     parameters: RelinkingParameters
+    is_large = False  # whether no population would converge in time, so that all runs go on from the best
 
     def __init__(self, problem: Problem, parameters: RelinkingParameters, generator: np.random.Generator, memory: int):
         super().__init__(problem, parameters, generator, memory)
@@ -132,13 +133,19 @@ class RelinkingSolver(CompiledSolver, PopulationSolver[Offspring]):
         return Solution(int(self.status["best_value"]), self.problem_order(self.search.best))
 
     def offer(self, migrant: Solution) -> bool:
+        return self._offer(migrant, may_interrupt=self.is_large)
+
+    def _offer(self, migrant: Solution, may_interrupt: bool) -> bool:
         """A migrant competes like any result, but few may enter, or all islands would hold the same population."""
-        leads = migrant.value < self.best.value
-        if not leads and self.status["migrants"] >= self.parameters.migrant_share * self._capacity:
-            return False
-        adopted = self._admit(self.kernel_order(migrant.order))
-        self.status["migrants"] += adopted and not leads
-        return adopted
+        leads, is_adopted = migrant.value < self.best.value, False
+        if leads or self.status["migrants"] < self.parameters.migrant_share * self._capacity:
+            is_adopted = self._admit(self.kernel_order(migrant.order))
+            self.status["migrants"] += is_adopted and not leads
+        if may_interrupt and migrant.value < self.status["best_value"]:
+            self._end_run()
+            self.begin_run(self.kernel_order(migrant.order), migrant.value)
+            return True
+        return is_adopted
 
     def receive(self, peer: int, message: Offspring) -> None:
         if message.epoch > self.status["epoch"]:
@@ -206,9 +213,11 @@ class RelinkingSolver(CompiledSolver, PopulationSolver[Offspring]):
     def _next_start(self) -> Numbers:
         generator = np.random.default_rng(self.search.stream)  # every iteration moves the stream on
         if self.status["founders"] < self._capacity or len(self._elites) < 2:
-            return self.founder(generator)
-        origin, guide = generator.permutation(len(self._elites))[:2]
-        return self.between(self._elites[origin], self._elites[guide], generator)
+            return self._elites[0].order if self.is_large and self._elites else self.founder(generator)
+        origin, guide = (self._elites[at] for at in generator.permutation(len(self._elites))[:2])
+        if self.is_large:
+            return min(origin, guide, key=lambda elite: elite.value).order
+        return self.between(origin, guide, generator)
 
     def _mean_distance(self, elites: list[Elite]) -> float:
         distances = [self.distance(one, other) for one, other in combinations(elites[:8], 2)]

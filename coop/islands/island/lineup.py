@@ -18,6 +18,7 @@ _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
 )
 _TARDY_WINDOW_SETTINGS = {"polish_rounds": 0.5, "effort": 0.02, "patience": 2.0, "jitter": 1.5}
 _GENERAL_SEARCHES = ("ts-pr", "flexible-ts-pr", "swap-ts-pr", "sa-pr")
+_LEAST_DISPATCHED_OPERATIONS = 3000  # of a job shop
 _LEAST_VARIANT_BEAM_JOBS = 40
 # Some numbers of jobs, the shares of `beam` and of `window-beam` at each, and the beam's jitter.
 _VARIANT_BEAMS = {
@@ -71,7 +72,11 @@ def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
 
 
 def _job_shop_members(problem: Problem) -> list[Member]:
-    return [Member("ts-pr", {"patience": round(np.interp(problem.size, (100, 1000), (400, 4000)))})]
+    search = Member("ts-pr", {"patience": round(np.interp(problem.size, (100, 1000), (400, 4000)))})
+    if problem.size < _LEAST_DISPATCHED_OPERATIONS:
+        return [search]
+    share = float(np.interp(problem.jobs / problem.machines, (2, 20), (0.1, 0.5)))
+    return [Member("dispatch", share=share, memory=0), search._replace(share=1 - share)]
 
 
 def _general_members(problem: Shop) -> list[Member]:

@@ -11,7 +11,7 @@ from coop.kernels.general.schedule import load, new_schedule
 from coop.kernels.general.shop import Numbers, Times
 from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, new_stream
-from coop.problems import Problem, Shop, Solution
+from coop.problems import JobShop, Problem, Shop, Solution
 from coop.problems.general.arrays import FEATURES
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
@@ -73,7 +73,7 @@ class Dispatch(CompiledSolver):
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, Shop)
+        return isinstance(problem, JobShop | Shop)
 
     @property
     def best(self) -> Solution:

@@ -9,6 +9,7 @@ from coop.kernels.general import shop as kernel_shop
 from coop.kernels.general.shop import MODE, Numbers, Routes
 from coop.problems import Order, Problem, Shop
 from coop.problems.general.arrays import ShopArrays
+from coop.problems.general.from_plain import as_shop
 from coop.problems.ticks import Integers
 
 _OPEN = np.iinfo(np.int64).min  # in place of an end, since work from before the calendar's start ends before 0
@@ -30,7 +31,7 @@ class OpenWork:
     """Started operations shrink to release times, machines' first free moments and a fixed cost."""
 
     def __init__(self, problem: Problem) -> None:
-        assert isinstance(problem, Shop)
+        problem = as_shop(problem)  # a job shop's orders stay the same
         arrays = problem.arrays
         self._started = arrays.started[:, 0]
         ends = np.full(problem.size, _OPEN)  # of the started operations

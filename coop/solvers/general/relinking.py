@@ -10,7 +10,7 @@ from coop.solvers.general.open_work import open_work
 from coop.solvers.general.rankings import Dispatcher
 from coop.solvers.relinking import Elite, RelinkingParameters, RelinkingSolver
 
-_LARGE = 500  # operations. From here on no population converges in time, so all runs go on from the best
+_LARGE = 500  # operations
 _FOUNDER_NOISE = 0.2
 
 
@@ -38,13 +38,8 @@ class GeneralRelinking(RelinkingSolver):
         super().advance(work, until_iteration)
 
     def offer(self, migrant: Solution) -> bool:
-        """A run that is still far behind a migrant goes on from that instead."""
-        is_adopted = super().offer(migrant)
-        if migrant.value < self.status["best_value"] and (self.is_large or not self.iterations):
-            self._end_run()
-            self.begin_run(self.kernel_order(migrant.order), migrant.value)
-            return True
-        return is_adopted
+        """Before its first move, a run has nothing to lose."""
+        return self._offer(migrant, may_interrupt=self.is_large or not self.iterations)
 
     def kernel_order(self, order: Order) -> Numbers:
         return self.work.modes(order)
@@ -67,7 +62,7 @@ class GeneralRelinking(RelinkingSolver):
         return int(np.count_nonzero(one.places != other.places))
 
     def founder(self, generator: np.random.Generator) -> Numbers:
-        return self._elites[0].order if self.is_large and self._elites else self._dispatched(generator)
+        return self._dispatched(generator)
 
     def between(self, origin: Elite, guide: Elite, generator: np.random.Generator) -> Numbers:
         """A share of the operations take the guide's machines.
@@ -75,8 +70,6 @@ class GeneralRelinking(RelinkingSolver):
         For the makespan, each operation moves that share of the way to the guide's moment. For sums, which depend on
         the order of whole jobs, that share of the jobs move all the way.
         """
-        if self.is_large:
-            return min(origin, guide, key=lambda elite: elite.value).order
         shop, share = self.work.shop, generator.uniform(0.3, 0.7)
         if shop.is_makespan:
             follows, way = generator.random(self.work.size) < share, np.full(self.work.size, share)

@@ -13,6 +13,8 @@ from coop.solvers.job_shop.elites import new_elite, random_order, relink, shares
 from coop.solvers.job_shop.two_stages import annealed_start, johnson_order, new_routes
 from coop.solvers.relinking import Count, Elite, RelinkingParameters, RelinkingSolver, new_relinking_status
 
+_LARGE = 3000  # operations
+
 
 class PathRelinking(RelinkingSolver):
     """Short tabu runs, each from a point on the path between two elites, whose results compete to become elites."""
@@ -31,6 +33,7 @@ class PathRelinking(RelinkingSolver):
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
+        self.is_large = problem.size >= _LARGE
         self._graph = new_graph(*problem.operations)
         self._moves = new_moves(self._graph)
         self._johnson_order = johnson_order(problem)
@@ -51,6 +54,10 @@ class PathRelinking(RelinkingSolver):
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:
             self.founder(np.random.default_rng(0))  # compiles it
+        elif self._johnson_order is not None and not self.iterations:  # a random start takes long to recover from
+            start = self.new_elite(self.founder(np.random.default_rng(self.search.stream)))
+            if start.value < self.status["best_value"]:
+                self.begin_run(start.order, start.value)
         super().advance(work, until_iteration)
 
     def set_up_run(self, value: int | None) -> int:

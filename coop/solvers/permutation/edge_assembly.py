@@ -13,6 +13,7 @@ from coop.problems import FlowShop, Order, Problem, Solution
 from coop.problems.flow_variants import no_wait_delays
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
+from coop.solvers.permutation.priority_rules import nearest_neighbours
 from coop.solvers.solver import State
 
 _NEAR = 10  # the successors of a city that are tried first
@@ -56,7 +57,7 @@ class EdgeAssembly(CompiledSolver):
         self._costs = np.pad(no_wait_delays(self.problem.times, self.problem.variant), (0, 1))
         self._costs[-1, :-1] = self.problem.times.sum(axis=1)
         most = max(2, min(parameters.max_population, memory // (16 * cities)))
-        first = problem.solution(problem.first_order())
+        first = problem.solution(nearest_neighbours(self._costs[:-1, :-1] - self.problem.times.mean(axis=1)))
         counts = dict.fromkeys(("assigned", "bound", "founded", "turn", "stride", "failures"), 0)
         self.search = TourSearch(
             new_status(best_value=first.value, population=min(parameters.population, most), **counts),

@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from msgspec import Meta
 
+from coop.kernels.permutation.neighbourhoods import evaluate
 from coop.kernels.permutation.shops import FlowMakespan
 from coop.kernels.portable_math import power
 from coop.kernels.rng import new_stream
@@ -23,6 +24,7 @@ from coop.problems import Order, PermutationShop, Solution
 from coop.problems.flow_variants import FEATURES
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
+from coop.solvers.permutation.priority_rules import orders_by_rule
 from coop.solvers.permutation.sequence_search import Count, SequenceSearch
 from coop.solvers.population import PopulationSolver
 
@@ -117,10 +119,21 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
         best, current, order = (initial.order.copy() for _ in range(3))
         self.search = GreedyState(status, best, current, order, new_stream(self.generator))
         self._replicas: dict[int, Replica] = {}  # the peers', since this member's last turn
-        if anneals and not among_factories and jobs**2 * problem.times.size / 200 > _LONGEST_NEH:
-            self.restart(initial)
+        self._builds_in_time = not anneals or among_factories or jobs**2 * problem.times.size / 200 <= _LONGEST_NEH
+
+    def _start_by_rule(self, work: int) -> None:
+        """The best rule of thumb stands in until NEH is done, or takes its place if that would take too long."""
+        assert isinstance(self.problem, PermutationShop)
+        orders = orders_by_rule(self.problem) if work else [self.search.best]  # without work, only to compile
+        for order in orders:
+            self._keep_if_best(Solution(evaluate(self.shop, order, len(order)), order))
+        self.shop.work[0] = 0
+        if work and not self._builds_in_time:
+            self.restart(self.best)
 
     def _run(self, work: int, until_iteration: int) -> None:
+        if self.status["phase"] == BUILDING and not (self.status["placed"] or self.iterations):
+            self._start_by_rule(work)
         if self._anneals_with_peers:
             self._resample()
         self._replicas.clear()
