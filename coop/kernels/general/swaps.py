@@ -1,8 +1,9 @@
-"""Tabu search on swaps of neighbours, for the tardiness or flowtime of a job shop. Each lane prices one swap exactly.
+"""Tabu search on swaps of neighbours, for the tardiness or flowtime of a job shop. Each lane prices one swap.
 
 A swap changes the ends of its two operations to values that the present heads give at once. With those two imposed,
 and the start of the operation that follows them, one pass in the present order gives every other end. That needs setups
-which do not depend on the order, and no downtime.
+which do not depend on the order, and no downtime. The ends are exact. Their costs are summed in float32, which only
+ranks the swaps.
 """
 
 from typing import Any, NamedTuple
