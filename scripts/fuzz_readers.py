@@ -7,7 +7,7 @@ that shows each fault is kept. Linux only.
 """
 
 import argparse
-import itertools
+import ctypes
 import logging
 import multiprocessing
 import resource
@@ -28,47 +28,54 @@ MOST_SECONDS = 5
 MOST_BYTES = 300 * 2**20
 
 
-def work(fuzzer: Fuzzer, reader: str, first_seed: int, pipe: Connection) -> None:
-    """In a process of its own, which the kernel ends if a case takes too long."""
+class Progress(ctypes.Structure):
+    """Shared with the worker, so that it outlives a crash."""
+
+    _fields_ = (("accepted", ctypes.c_long), ("refused", ctypes.c_long), ("seconds_left", ctypes.c_double))
+
+
+def work(fuzzer: Fuzzer, reader: str, seed: int, progress: Progress, pipe: Connection) -> None:
+    """Until the first fault, in a process of its own, which the kernel ends if a case takes too long."""
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     resource.setrlimit(resource.RLIMIT_AS, (in_use + MOST_BYTES, in_use + MOST_BYTES))
-    for seed in itertools.count(first_seed):
-        signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
-        start = time.process_time()
-        try:
-            outcome = "accepted" if fuzzer.is_accepted(reader, seed) else "refused"
-        except BaseException as error:  # A panic in a Rust library is no Exception.
-            frames = traceback.extract_tb(error.__traceback__)
-            frame = ([frame for frame in frames if "/coop/" in frame.filename] or frames)[-1]
-            outcome = f"{type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}"
-        pipe.send((outcome, time.process_time() - start))
-        pipe.recv()
+    end = time.process_time() + progress.seconds_left
+    try:
+        while progress.seconds_left > 0:
+            signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
+            is_accepted = fuzzer.is_accepted(reader, seed)
+            progress.accepted += is_accepted
+            progress.refused += not is_accepted
+            seed, progress.seconds_left = seed + 1, end - time.process_time()
+    except BaseException as error:  # A panic in a Rust library is no Exception.
+        frames = traceback.extract_tb(error.__traceback__)
+        frame = ([frame for frame in frames if "/coop/" in frame.filename] or frames)[-1]
+        pipe.send(f"{type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}")
 
 
-def campaign(fuzzer: Fuzzer, reader: str, seed: int, seconds: float, keep: Path) -> Counter[str]:
-    counts: Counter[str] = Counter()
-    while seconds > 0:
-        pipe, other_end = multiprocessing.Pipe()
-        worker = multiprocessing.get_context("fork").Process(target=work, args=(fuzzer, reader, seed, other_end))
+def campaign(fuzzer: Fuzzer, reader: str, first_seed: int, seconds: float, keep: Path) -> int:
+    """Prints the counts, and returns that of the faults."""
+    faults: Counter[str] = Counter()
+    progress = multiprocessing.RawValue(Progress, 0, 0, seconds)
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+
+    def seed() -> int:
+        return first_seed + progress.accepted + progress.refused + faults.total()
+
+    while progress.seconds_left > 0:
+        arguments = fuzzer, reader, seed(), progress, sender
+        worker = multiprocessing.get_context("fork").Process(target=work, args=arguments)
         worker.start()
-        other_end.close()
-        while seconds > 0 and worker.exitcode is None:
-            try:
-                outcome, spent = pipe.recv()
-            except EOFError:
-                worker.join()
-                is_slow = worker.exitcode == -signal.SIGPROF
-                outcome, spent = "too slow" if is_slow else f"crash {worker.exitcode}", 0.5
-            counts[outcome] += 1
-            if outcome not in ("accepted", "refused") and counts[outcome] == 1:
-                path = max(fuzzer.folder.glob("damaged.*"), key=lambda path: path.stat().st_mtime_ns)
-                print(f"{outcome}: {shutil.copy(path, keep / f'{reader}-{seed}{path.suffix}')}", flush=True)
-            seed, seconds = seed + 1, seconds - spent
-            if worker.exitcode is None and seconds > 0:
-                pipe.send(None)
-        worker.kill()
         worker.join()
-    return counts
+        if worker.exitcode or receiver.poll():
+            ending = "too slow" if worker.exitcode == -signal.SIGPROF else f"crash with status {worker.exitcode}"
+            fault = receiver.recv() if receiver.poll() else ending
+            if fault not in faults:
+                path = max(fuzzer.folder.glob("damaged.*"), key=lambda path: path.stat().st_mtime_ns)
+                print(f"{fault}: {shutil.copy(path, keep / f'{reader}-{seed()}{path.suffix}')}", flush=True)
+            faults[fault] += 1
+            progress.seconds_left -= 0.1  # So that it ends even if every case fails.
+    print(f"{reader}: {progress.accepted} accepted, {progress.refused} refused, {faults.total()} faults", flush=True)
+    return faults.total()
 
 
 def main() -> int:
@@ -81,14 +88,9 @@ def main() -> int:
     options.keep.mkdir(parents=True, exist_ok=True)
     logging.disable()
     warnings.filterwarnings("error", category=RuntimeWarning)  # Such as an overflow in numpy.
-    faults = 0
     with tempfile.TemporaryDirectory() as folder:
-        fuzzer = Fuzzer(Path(folder))
-        for reader in options.readers:
-            counts = campaign(fuzzer, reader, options.seed, options.seconds / len(options.readers), options.keep)
-            own = counts.total() - counts["accepted"] - counts["refused"]
-            print(f"{reader}: {counts['accepted']} accepted, {counts['refused']} refused, {own} faults", flush=True)
-            faults += own
+        fuzzer, seconds = Fuzzer(Path(folder)), options.seconds / len(options.readers)
+        faults = sum(campaign(fuzzer, reader, options.seed, seconds, options.keep) for reader in options.readers)
     return int(faults > 0)
 
 

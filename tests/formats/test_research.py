@@ -126,7 +126,7 @@ def test_job_numbers_are_not_taken_for_data(file, text, layout):
 
 def test_a_heading_settles_that_the_first_column_numbers_the_jobs(file):
     top = "# Jobs: 2\n# Machines: 2\njob id  {}\n------  ------\n"
-    assert facts(read(file(top.format("times") + "1 3 2\n2 4 1"))) == {"1": "1:3 2:2", "2": "1:4 2:1"}
+    assert facts(read(file(top.format("the times") + "1 3 2\n2 4 1"))) == {"1": "1:3 2:2", "2": "1:4 2:1"}
     assert facts(read(file(top.format("machine dur") + "0 1 3 0 2\n1 0 4"))) == {"1": "2:3 1:2", "2": "1:4"}
 
 
