@@ -16,6 +16,7 @@ from coop.solvers.solver import Solver, State
 from coop.solvers.team import TeamSolver
 
 SLICE_SECONDS = 0.05
+_CHECKS_PER_TURN, _LONGEST_TURN_SECONDS = 8, 0.5
 NO_LIMIT = 2**62
 # Work units a second. A solver's first slices are short; the cap keeps a slice short when a cheap phase ends.
 _NOMINAL_SPEED, _FIRST_SPEED, _TOP_SPEED = 1e9, 1e8, 4e9
@@ -81,6 +82,7 @@ class Portfolio:
     def __init__(self, problem: Problem, specs: Sequence[SolverSpec], generator: np.random.Generator) -> None:
         self._problem, self._specs, self._generator = problem, specs, generator
         self.slots: list[SolverSlot] = []
+        self._check_seconds = 0.0
         self.start_afresh()
 
     def start_afresh(self, in_teams: Collection[Solver] = ()) -> None:
@@ -101,6 +103,11 @@ class Portfolio:
     def is_idle(self) -> bool:
         """Whether it can do nothing until a message comes."""
         return all(self.slots[index].is_idle for index in self._due())
+
+    @property
+    def least_turn_seconds(self) -> float:
+        """On a large shop, shorter turns would leave most of the time to checking what they find."""
+        return min(_CHECKS_PER_TURN * self._check_seconds, _LONGEST_TURN_SECONDS)
 
     def _due(self) -> list[int]:
         """The members that may have the next turn. One that other ranks wait for goes before all others."""
@@ -164,11 +171,12 @@ class Portfolio:
         return best
 
     def checked_best(self, slot: SolverSlot) -> Solution:
-        claimed = slot.solver.best
+        claimed, began = slot.solver.best, time.perf_counter()
         try:
             best = self._problem.solution(claimed.order)
         except ValueError as error:
             raise RuntimeError(f"the solver {slot.solver.name} gave an infeasible solution: {error}") from None
+        self._check_seconds = max(time.perf_counter() - began, self._check_seconds / 2)
         if best.value != claimed.value:
             raise RuntimeError(f"the solver {slot.solver.name} gave {claimed.value} for a solution of {best.value}")
         return best

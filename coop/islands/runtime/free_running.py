@@ -80,7 +80,8 @@ class FreeRunning(Loop):
 
     def _search(self, time_left: float) -> None:
         is_idle = self.island.portfolio.is_idle
-        longest = _SHORT_SLICE_SECONDS if self.transport.in_bulk else self._slice_seconds
+        usual = max(self._slice_seconds, 0 if is_idle else self.island.portfolio.least_turn_seconds)
+        longest = _SHORT_SLICE_SECONDS if self.transport.in_bulk else usual
         # An idle turn still counts as an iteration, so that a run which is limited by iterations ends.
         with self.spending("migration" if is_idle else "search"), self.group.guard():
             self.island.search(max(min(longest, time_left), 1e-3))

@@ -6,11 +6,12 @@ from typing import ClassVar
 import numpy as np
 
 from coop.kernels.portable_math import exponentiate
-from coop.problems import FlowShop, Problem, Solution
+from coop.problems import FlowShop, Order, Problem, Solution
 from coop.solvers.beam.guides import GuideName
 from coop.solvers.beam.shared_pass import SharedPass
 from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.compiled import new_status
+from coop.solvers.permutation.priority_rules import nearest_neighbours
 from coop.solvers.permutation.sequence_search import neh_priority
 from coop.solvers.solver import NO_VALUE, Parameters, Solver, State
 
@@ -29,9 +30,13 @@ class BeamSolver(Solver):
         super().__init__(problem, parameters, generator, memory)
         self.search = SharedPass(self.problem, memory)
         self.status = new_status(bound=0, work=0, **self.initial_status())[0]
-        # The due guide is only as good as the order that it starts from.
-        first = problem.solution(neh_priority(self.problem) if "due" in self.guides() else range(problem.size))
-        self.solutions = dict.fromkeys(self.solution_names, first)
+        self.solutions = dict.fromkeys(self.solution_names, problem.solution(self._first_order()))
+
+    def _first_order(self) -> Order:
+        if "due" in self.guides():  # which is only as good as the order that it starts from
+            return neh_priority(self.problem)
+        setups = self.problem.variant.setups
+        return self.problem.first_order() if setups is None else nearest_neighbours(setups.sum(axis=0, dtype=float))
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from heapq import heappop, heappush, heapreplace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from coop.problems.ticks import Integers
 def orders_by_rule(problem: PermutationShop) -> Iterator[Order]:
     times, (releases, setups, *_) = problem.level_times.reshape(problem.jobs, -1), problem.variant
     lengths = times.sum(axis=1)
-    sequences = [np.argsort(key, kind="stable") for key in _keys(problem, times)]
+    sequences: list[NDArray[Any]] = [np.argsort(key, kind="stable") for key in _keys(problem, times)]
     if releases is not None:
         paces = (lengths / (problem.machines * problem.factories)).tolist()
         sequences += [_as_released(sequence, releases, paces) for sequence in sequences]
@@ -57,13 +58,13 @@ def _as_released(sequence: Integers, releases: Integers, paces: list[float]) -> 
     return np.array(started)
 
 
-def nearest_neighbours(costs: NDArray[np.float64]) -> Integers:
+def nearest_neighbours(costs: NDArray[np.float64]) -> Order:
     """From the first job, always on to the one that costs least next."""
     tour, is_taken = [0], np.zeros(len(costs))
     while len(tour) < len(costs):
         is_taken[tour[-1]] = np.inf
         tour.append(int((costs[tour[-1]] + is_taken).argmin()))
-    return np.array(tour)
+    return np.array(tour, np.int32)
 
 
 def _to_least_loaded(sequence: Integers, lengths: Integers, factories: int) -> list[list[int]]:
