@@ -49,10 +49,11 @@ settings() {
     done
 }
 
-# Whether the files of this instance, if there are any, come from these settings.
+# Whether the files of this instance, if there are any, come from these settings. The record that `coop slurm` makes for
+# the files of an earlier version has only the first lines.
 is_own() {
     if [[ -s $stem.settings ]]; then
-        [[ $(<"$stem.settings") == "$own_settings" ]]
+        [[ $own_settings$'\n' == "$(<"$stem.settings")"$'\n'* ]]
     else
         [[ ! -e $stem.json && ! -e $stem.h5 ]]
     fi

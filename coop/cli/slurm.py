@@ -6,9 +6,8 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
@@ -17,6 +16,9 @@ from coop.cli.search_options import COUNT, DURATION, input_file_option, search_o
 from coop.errors import InputError
 from coop.log import warn
 from coop.units import clock_text, is_bare_number
+
+if TYPE_CHECKING:
+    from coop.run_state import RunState
 
 _PACKAGE = Path(__file__).parent.parent
 _SETTINGS = re.compile(r"(?<=# >>> settings\n).*(?=# <<< settings\n)", re.DOTALL)
@@ -82,9 +84,11 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
 
     An instance is a name, a range such as ta001-ta120, a file or a folder.
     """
+    from coop.cli.slurm_results import check_results
     from coop.formats.instances import expand
     from coop.formats.output import write_file
     from coop.islands.mpi.library import library, slurm_plugin
+    from coop.problems.variant_names import variant_suffix
 
     job = {name: options.pop(name) for name in ("job_name", "partition", "account", "nodes", "ranks_per_node")}
     checkpoint, results, time_limit = options.pop("checkpoint"), options.pop("results"), options.pop("time_limit")
@@ -100,18 +104,23 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
         raise InputError("an array keeps a checkpoint an instance in --results, so --checkpoint does not fit")
     if not is_array and max_tasks is not None:
         raise InputError("--max-tasks is for an array: give several instances, or --results")
-    first_name, *_ = [_checked_name(instance, options) for instance in instances]
-    job["job_name"] = job["job_name"] or ("benchmark" if is_array else re.sub(r"[^\w.-]", "_", first_name))
+    # In order, since the words identify an array's results, and click lists options as they were typed.
+    words = [_option(name, value) for name, value in sorted(options.items()) if value is not None]
+    results = results or "results"
+    for number, instance in enumerate(instances, 1):
+        run = _checked_run(instance, options)
+        if is_array:
+            check_results(Path(results), number, instance, words, run, job["nodes"] * job["ranks_per_node"])
+    name = "benchmark" if is_array else run.problem.name + variant_suffix(run.problem)
+    job["job_name"] = job["job_name"] or re.sub(r"[^\w.-]", "_", name)
 
     directives = [*_directives(job, time_limit), f"--output=coop-{'%A_%a' if is_array else '%j'}.log"]
-    words = [_option(name, value) for name, value in options.items() if value is not None]
     variables: dict[str, str | Sequence[str]] = {"coop": [sys.executable, "-m", "coop"], "mpi": mpi, "options": words}
     if is_array:
         stride = max_tasks or _MOST_TASKS
         _warn_of_shared_tasks(len(instances), stride, options["time"], time_limit)
-        _check_results(Path(results or "results"), instances, words)
         directives.append(f"--array=1-{min(len(instances), stride)}")
-        variables |= {"instances": instances, "results": results or "results", "stride": str(stride)}
+        variables |= {"instances": instances, "results": results, "stride": str(stride)}
     else:
         checkpoint = checkpoint or f"{job['job_name']}.h5"
         _check_checkpoint(checkpoint)
@@ -123,17 +132,17 @@ def command(instances: tuple[str, ...], output: str | None, **options: Any) -> N
         write_file(output, os.fsencode(script))
 
 
-def _checked_name(instance: str, options: dict[str, Any]) -> str:
+def _checked_run(instance: str, options: dict[str, Any]) -> "RunState":
     """Finds the mistakes now that the job would find after a day in the queue."""
     from coop.formats import read
     from coop.islands.island.solver_specs import specs_for
-    from coop.problems.variant_names import variant_suffix
     from coop.run_setup import new_run
 
     search = dict(options)
     problem = read(instance, **pop_reading(search))
-    specs_for(new_run(problem, iterations=None, migration=True, deterministic=False, **search), {}, 0, 1)
-    return problem.name + variant_suffix(problem)
+    run = new_run(problem, iterations=None, migration=True, deterministic=False, **search)
+    specs_for(run, {}, 0, 1)
+    return run
 
 
 def _check_checkpoint(path: str) -> None:
@@ -142,19 +151,6 @@ def _check_checkpoint(path: str) -> None:
     check_writable(Path(path))
     if Path(path).exists():
         warn(f"{path} exists, so the job will resume it, with the instance and the options that it holds")
-
-
-def _check_results(folder: Path, instances: Sequence[str], words: Sequence[str]) -> None:
-    """A part of what each task checks: the first two lines of the records that array.sbatch keeps."""
-    for record in folder.glob("*.settings"):
-        number = record.name.partition("-")[0]
-        with suppress(OSError, ValueError, IndexError):
-            instance, options, *_ = os.fsdecode(record.read_bytes()).splitlines()
-            if instance == instances[int(number) - 1] and options != " ".join(words):
-                break
-    else:
-        return
-    raise InputError(f"{folder} holds a run of {instance} with other options ({options}): choose another --results")
 
 
 def _warn_of_shared_tasks(instances: int, tasks: int, time: float | None, time_limit: float) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import coop
 from tests.cli.stand_in_slurm import Cluster, written
 
 WARNED = "stop signal 1.0 75"
@@ -233,6 +234,22 @@ def test_other_options_for_the_same_results_are_refused_before_the_queue(task):
     assert written("ta001", "ta002", "ta003", "--time=1m").exit_code == 0
     refused = written("ta001", "ta002", "--time=2m")
     assert (refused.exit_code, "a run of ta002 with other options (--" in refused.stderr) == (2, True)
+
+
+def test_the_order_of_options_makes_no_other_array(cluster):
+    cluster.run(written("ta001", "ta002", "--time=1m", "--seed=2").stdout, srun=WARNED)
+    assert cluster.run(written("ta001", "ta002", "--seed=2", "--time=1m").stdout, srun=ENDED).searches == ["resume"]
+
+
+def test_a_folder_from_before_the_records_goes_on_if_its_checkpoints_agree(cluster):
+    Path("results").mkdir()
+    coop.solve(coop.read("ta002"), time=0, solvers="ig", checkpoint="results/2-ta002.h5")
+    Path("results/2-ta002.json").write_text("{}")
+    words = "ta001", "ta002", "--time=0s", "--solvers=ig", "--ranks-per-node=1"
+    for other in "--time=1m", "--seed=1000000", "--blocking", "--nodes=2":
+        assert "a run of ta002 with other options" in written(*words, other).stderr
+    job = cluster.run(written(*words).stdout)
+    assert (job.searches, job.status) == ([], 0)
 
 
 def test_settings_that_never_ran_do_not_hold_the_folder(task, cluster):

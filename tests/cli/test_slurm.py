@@ -49,7 +49,7 @@ def test_other_time_limits_mean_what_they_do_to_sbatch(given, meant, caplog):
 
 @pytest.mark.parametrize(("count", "tasks"), [(2, 2), (1000, 1000), (1001, 1000)])
 def test_an_array_stays_within_slurms_default_size(count, tasks, caplog, monkeypatch):
-    monkeypatch.setattr("coop.cli.slurm._checked_name", lambda instance, _: instance)  # reading them takes seconds
+    monkeypatch.setattr("coop.cli.slurm._checked_run", lambda *_: None)  # reading them takes seconds
     script = written(*["ta001"] * count, "--time=10m", "--time-limit=20m").stdout
     assert f"#SBATCH --array=1-{tasks}\n" in script
     assert "\nstride=1000\n" in script
