@@ -37,6 +37,8 @@ class Files:
     def replace(self, image: memoryview, offset: int) -> None:
         if not self._lock.hold():
             raise OSError(errno.EBUSY, "another run has taken it")
+        if self._lock.was_lost and self._path.exists():  # That run may have ended, and left a better result.
+            self._ours(self._path, self._path.stat())
         try:
             written = _Written(self._write_partial(image), offset)
             # What an earlier run left may be damaged, and must not take the place of a sound previous file.

@@ -47,6 +47,7 @@ class Lock:
         self._token = secrets.token_hex(8)
         self._file: BinaryIO | None = None
         self._mutex, self._released = threading.Lock(), threading.Event()
+        self.was_lost = False  # whether another run has had it since, as it may while this one is suspended
 
     def acquire(self) -> None:
         give_up = time.monotonic() + _PATIENCE_SECONDS
@@ -66,7 +67,11 @@ class Lock:
     def hold(self) -> bool:
         """Renews the lock, or takes it again if its file has vanished. False if another run has it."""
         with self._mutex:
-            if self._released.is_set() or not self._open() or self._is_taken():
+            if self._released.is_set():
+                return False
+            self.was_lost |= self._was_removed_by_another()
+            if not self._open() or self._is_taken():
+                self.was_lost = True
                 return False
             self._sign()
             return True
@@ -106,10 +111,23 @@ class Lock:
         return InputError(f"{self._checkpoint} is in use by another run, which is still going on{where}")
 
     def _holder(self) -> _Holder | None:
-        """The file is opened anew, since only then does NFS look for what another node has written."""
-        with suppress(FileNotFoundError, ValueError), self._path.open("rb", buffering=0) as file:
-            return msgspec.json.decode(file.read(_RECORD_BYTES), type=_Holder)
+        """The file is opened anew, since only then does NFS look for what another node has written.
+
+        SMB lets nobody read a locked file, but there the system's lock reaches every node.
+        """
+        with suppress(FileNotFoundError, PermissionError), self._path.open("rb", buffering=0) as file:
+            return _holder_in(file)
         return None
+
+    def _was_removed_by_another(self) -> bool:
+        """A file that has been removed still shows its last holder to those that have it open."""
+        if self._file is None or self._is_open():
+            return False
+        try:
+            holder = _holder_in(self._file)
+        except OSError:  # but not on NFS
+            return True
+        return holder is not None and holder.token != self._token
 
     def _is_taken(self) -> bool:
         holder = self._holder()
@@ -142,6 +160,13 @@ class Lock:
         if self._file is not None:
             self._file.close()
             self._file = None
+
+
+def _holder_in(file: BinaryIO) -> _Holder | None:
+    file.seek(0)
+    with suppress(ValueError):
+        return msgspec.json.decode(file.read(_RECORD_BYTES), type=_Holder)
+    return None
 
 
 def _creating(path: str, flags: int) -> int:

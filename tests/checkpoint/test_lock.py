@@ -3,11 +3,14 @@
 import json
 import platform
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
 from coop import InputError
 from coop.checkpoint import lock
+from coop.checkpoint.files import Files
 from coop.checkpoint.lock import Lock
 from tests.processes import TIMEOUT
 
@@ -58,3 +61,33 @@ def test_a_silent_holder_loses_the_lock_and_finds_out_before_it_writes(path, mon
     assert path.with_suffix(".h5.lock").exists()
     assert taker.hold()
     taker.release()
+
+
+@pytest.mark.parametrize("taker_writes", [True, False])
+def test_a_run_that_wakes_after_its_successor_has_ended_leaves_that_result_alone(path, monkeypatch, taker_writes):
+    monkeypatch.setattr(Lock, "_keep_renewing", lambda _: None)
+    monkeypatch.setattr(lock, "_LEASE_SECONDS", 0)
+    suspended, taker = Lock(path), Lock(path)
+    suspended.acquire()
+    files = Files(path, suspended)
+    files.replace(memoryview(b"first"), 0)
+    taker.acquire()
+    if taker_writes:
+        Files(path, taker).replace(memoryview(b"the successor's"), 0)
+    taker.release()
+    with suppress(OSError):
+        files.replace(memoryview(b"second"), 0)
+    suspended.release()
+    assert path.read_bytes() == (b"the successor's" if taker_writes else b"second")
+
+
+def test_the_lock_works_where_a_locked_file_cannot_be_read(path, monkeypatch):
+    def as_on_smb(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(Path, "open", as_on_smb)
+    holder = Lock(path)
+    holder.acquire()
+    assert holder.hold()
+    holder.release()
+    assert not list(path.parent.iterdir())
