@@ -104,8 +104,9 @@ def _stored_checksum(file: h5py.File) -> int | None:
 
 def _check_numbers(run_state: RunState) -> None:
     """Times, counts and values are never negative, and fit the kernels' integers."""
+    unchecked = {"parameters": {}, "migration": MigrationSettings(), "iterations": None}  # resumes add to the last
     parts = {
-        "settings": msgspec.structs.replace(run_state.settings, parameters={}, migration=MigrationSettings()),
+        "settings": msgspec.structs.replace(run_state.settings, **unchecked),
         "status": [run_state.elapsed, run_state.resumes, run_state.bound],
         "history": run_state.history,
         "proof": run_state.proof.bounds,

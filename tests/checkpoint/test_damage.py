@@ -51,6 +51,12 @@ def test_no_sound_shop_is_taken_for_damaged(tmp_path):
         assert all(map(np.array_equal, stored.arrays, shop.arrays))
 
 
+def test_a_resume_with_the_most_iterations_leaves_a_sound_checkpoint(tmp_path):
+    coop.solve(coop.read("ta021"), solvers="ig", iterations=3, checkpoint=tmp_path / "run.h5")
+    resumed = coop.resume(tmp_path / "run.h5", iterations=2**63 - 1, time=0)
+    assert coop.load(tmp_path / "run.h5").settings == resumed.settings
+
+
 def test_entered_due_dates_and_started_setups_are_kept(tmp_path):
     dues = [date(2027, 3, 6), datetime(2027, 3, 7), None]
     jobs = [coop.Job(str(number), [coop.Step({"M": 5}, setup=2)], due=due) for number, due in enumerate(dues)]
