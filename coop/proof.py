@@ -1,5 +1,6 @@
 """How a run's proof of a lower bound stands, in the user's units and in words."""
 
+import math
 from typing import NamedTuple
 
 from coop.units import clock_text
@@ -27,8 +28,8 @@ class Proof(NamedTuple):
     def speed_text(self) -> str:
         return f"{_count_text(self.nodes)} nodes, {_count_text(self.nodes_per_second)} a second"
 
-    def aim_text(self, best: int | float) -> str:
-        """The share done is left out: it is so hopeful that it can stay at 99 % for hours."""
+    def tree_text(self, best: float = math.inf) -> str:
+        """What finishing the tree proves. The share done is left out, since it can stay at 99 % for hours."""
         if self.share_done == 1:
             return f"proved that no schedule is below {self.cutoff}"
         aim = f"prove {best} optimal" if self.cutoff >= best else f"raise the lower bound to {self.cutoff}"

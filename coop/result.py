@@ -198,7 +198,7 @@ class Result:
             before = rows.get("best known", "none")
             rows["best known"] = f"{before}, published bound {self._compared(self.published_bound)}"
         if self.proof:
-            rows["proof"] = self.proof.speed_text() + ("" if self.optimal else f"; {self.proof.aim_text(self.value)}")
+            rows["proof"] = self.proof.speed_text() + ("" if self.optimal else f"; {self.proof.tree_text(self.value)}")
         rows |= self._dates()
         ending = "not ended" if self.stopped_by == "running" else f"stopped by: {self.stopped_by}"
         ranks = f"{len(self.islands)} rank{'' if len(self.islands) == 1 else 's'}"

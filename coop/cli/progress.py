@@ -61,7 +61,7 @@ def _line(progress: Progress) -> str:
     if (bound := progress.published_bound) is not None:
         parts.append(f"published bound {bound}{' (BELOW IT)' if progress.value < bound else ''}")
     if progress.proof and progress.proof.share_done < 1:
-        parts.append(f"{progress.proof.speed_text()} ({progress.proof.aim_text(progress.value)})")
+        parts.append(f"{progress.proof.speed_text()} ({progress.proof.tree_text(progress.value)})")
     if progress.time_left is not None:
         parts.append(f"{clock_text(progress.time_left)} left")
     return f"[{clock_text(int(progress.elapsed))}] {', '.join(parts)}"

@@ -38,7 +38,7 @@ def live_view(console: Console) -> Iterator[Callable[[Progress], None]]:
 
 
 def picture(progress: Progress) -> RenderableType:
-    proof = [progress.proof.speed_text(), progress.proof.aim_text(progress.value)] if progress.proof else []
+    proof = [progress.proof.speed_text(), progress.proof.tree_text(progress.value)] if progress.proof else []
     return Group(_clock(progress), _standing(progress), *map(Text, proof), Text(), _islands(progress))
 
 

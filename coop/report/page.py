@@ -100,7 +100,7 @@ def _figures(result: Result) -> Iterable[tuple[str, object]]:
         yield "nodes searched", f"{result.proof.nodes:,}"
         yield "nodes a second", f"{result.proof.nodes_per_second:,.0f}"
         if not result.optimal:
-            yield result.proof.aim_text(result.value), result.proof.cutoff
+            yield result.proof.tree_text(result.value), result.proof.cutoff
 
 
 def _plan_figures(problem: Problem, outcomes: Sequence[JobOutcome]) -> Iterable[tuple[str, object]]:

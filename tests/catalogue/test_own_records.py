@@ -96,4 +96,4 @@ def test_verify_says_that_it_checks_no_bound(tmp_path, caplog, claim, warning):
     ],
 )
 def test_a_proof_tells_its_aim(proof, text):
-    assert proof.aim_text(95) == text
+    assert proof.tree_text(95) == text
