@@ -24,8 +24,8 @@ def test_a_rank_that_cannot_load_mpi_ends_the_job(words, bad, status):
 
 
 @pytest.mark.parametrize("words", [SOLVE, [*TOY_COOP, "doctor"], [*TOY_COOP, "bench", "ta001", "--time=1h"]])
-def test_an_option_that_one_rank_does_not_know_ends_the_job(words):
-    done = job(words, [*words, "--newer"])
+def test_an_option_that_one_rank_does_not_know_ends_the_job(words, tmp_path):
+    done = job(words, [*words, "--newer"], cwd=tmp_path)
     assert (done.returncode, done.stderr.count("Error:")) == (2, 1)
     assert f"rank 1 on {platform.node()}: No such option" in done.stderr
 
