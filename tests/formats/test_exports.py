@@ -80,6 +80,11 @@ def doubts(reading):
     (beside(Downtime="Machine,Start,End,Reason\nM1,0,2,nobody on this shift"), LATE_START),
     (beside(Downtime="Machine,Start,End,Status,Active,Shift\nM1,0,2,Open,yes,Early"), LATE_START),
     (beside(Availability="Machine,Start,End,Note\nM1,2,50,after repair"), LATE_START),
+    (beside(Downtime="Machine,Start,End,Spares available,Open,Shift\nM1,0,2,yes,yes,1"), LATE_START),
+    (beside(Downtime="Machine,Start,End,Breakdown,Closed\nM1,0,2,no,no"), LATE_START),
+    (beside(Maintenance="Machine,Window start,Window end\nM1,0,2"), LATE_START),
+    (beside(Planned_stop="Machine,Start,End\nM1,0,2"), LATE_START),
+    (beside(In_service="Machine,Start,Stop\nM1,2,50"), LATE_START),
     # These only sound like pins.
     (beside(Releases="Job,Release,Department\nA,2,Sales"), SHOP | {"release": {"A": 2}}),
     (beside(Firm_orders="Job,Release,Process\nA,2,Standard"), SHOP | {"release": {"A": 2}}),

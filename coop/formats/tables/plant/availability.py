@@ -16,7 +16,8 @@ from coop.formats.text import listed
 from coop.problems import Calendar
 
 _DOWN = re.compile(
-    r"\bdown|mainten|unavail|(not|non|un|nicht) ?(avail|work|verf)|outage|break|\bstop(s|pages?)\b|repair|servic|block"
+    r"\bdown|maint|unavail|(not|non|un|nicht) ?(avail|work|verf)|outage|break|\bstop|repair|block"
+    r"|(?<!^in )servic(?!eable|e (hours|times))"
     r"|clos(ed|ure)|shut|holiday|vacation|absen|\b(off|pm|idle|busy|occupied|booked|reserved)\b|offline|inspect|clean"
     r"|calibrat|fail|interrupt|overhaul|wartung|stillst|ausf|stoe?rung|sperr|instandh|reparatur|indispon|arret|panne"
     r"|parada|manten|manuten|fermo"
@@ -24,9 +25,14 @@ _DOWN = re.compile(
 _EXTRA = re.compile(r"over ?time|extra|additional|shift|schicht|ue?berstund|mehrarbeit|zusatz|turno|heures sup")
 _UP = re.compile(
     r"avail|\bup ?time|\bopen|operating|window|slot|working|work (hours|times?)|online|verfue?g|arbeitszeit"
-    r"|betriebszeit|oe?ffnung|disponib|horai|horario"
+    r"|in service|serviceable|betriebszeit|oe?ffnung|disponib|horai|horario"
 )
 _KIND_OF_ROW = re.compile("over ?time|(extra )?shift|(un|not )?available|working|up ?time|down ?time|maintenance")
+# Headings of a column of yes and no that tells the kind of each row, unlike "Spares available" or "Breakdown".
+_STATE = re.compile(
+    "(is )?((machine|resource) )?((un|not |non )?(avail(able|ability)?|working)( time)?|(up|down) ?time|down|o(n|ff)line"
+    "|open|closed|blocked|operating|in service|serviceable|over ?time|verfue?gbar|disponible)"
+)
 _NO_NAME = re.compile(r"((sheet|tabelle|feuil|hoja|foglio|blad|table|data|calendar) ?\d*)?")
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja", "oui", "si"}, {"no", "n", "false", "0", "nein", "non"}
 
@@ -67,23 +73,27 @@ def gives_downtime(table: Table) -> bool:
 def _evidence(table: Table) -> set[str]:
     """From a column of yes and no; or else from the table's name, its headings and a column such as Type."""
     spans = span_columns(table)
-    said = _says([table.name, *(table.header[at] for at in spans if at is not None)])
+    is_down = _says([table.name]) == {"down"}
+    neutral = "stop|(window|shift) .*" if is_down else "stop"
+    headings = [table.header[at] for at in spans if at is not None]
+    said = _says([table.name, *(heading for heading in headings if not re.fullmatch(neutral, phrase(heading)))])
     places = table.guess("machine"), table.guess("centre"), *table.find_all("identity")
     others = [at for at in range(len(table.header)) if at not in (*spans, *places)]
     stated: set[str] = set()
     hinted: set[str] = set()
     for at in others:
         heading, cells = table.header[at], set(map(folded, set(table.columns[at]))) - set(BLANK)
-        if (meant := _says([heading])) and cells and cells <= _YES | _NO:
+        meant = _says([heading])
+        is_state = _STATE.fullmatch(phrase(heading)) and not (is_down and phrase(heading) in ("open", "closed"))
+        if meant and is_state and cells and cells <= _YES | _NO:
             table.cells(at, "whether the machine works")
             opposite = {"up"} if meant == {"down"} else {"down"}
             return (meant | said & {"extra"} if cells & _YES else set()) | (opposite if cells & _NO else set())
         stated |= _says(filter(_KIND_OF_ROW.fullmatch, cells))
-        hinted |= (
-            meant | _says(cells) & {"down"} | ({"down"} if re.search("reason|cause|grund", phrase(heading)) else set())
-        )
+        is_cause = "down" in _says(cells) or re.search("reason|cause|grund", phrase(heading))
+        hinted |= (meant | {"down"}) if is_cause else meant
     # A remark may mention a repair or a shift in passing, so it counts only if nothing else tells.
-    return said | stated if said else stated | hinted & {"down"} or hinted
+    return (said | stated) if said else (stated | (hinted & {"down"})) or hinted
 
 
 def _has_shifts(calendar: Calendar | None) -> bool:
