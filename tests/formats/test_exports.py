@@ -90,6 +90,11 @@ def doubts(reading):
     (beside(Firm_orders="Job,Release,Process\nA,2,Standard"), SHOP | {"release": {"A": 2}}),
     (beside(Fixed_setups="Job,Machine,Setup\nA,M1,2"), SHOP | {"A": "M1:3+2 M2:2"}),
     (beside(Events="Machine,Start,End,Type\nM1,0,2,Repair"), LATE_START),
+    (workbook(Fixed_routes=JOBS, Downtime="Machine,Start,End\nM1,0,2"), LATE_START),
+    (
+        workbook(Orders="Order,Pos,Product,Release\nA,10,P,2", Routes="Product,Machine,Time\nP,M1,3"),
+        {"A": "M1:3", "release": {"A": 2}},
+    ),
 )
 def test_an_export_is_read_as_the_shop_it_is(file, content, expected):
     reading = read_instance(file(content))
@@ -131,6 +136,7 @@ def test_a_doubt_prints_the_option_that_settles_it(file, content, expected):
     (beside(Fixed="Job,Machine,Start,Duration\nA,M2,20,2"), "pinned", SHOP),
     (beside(Sheet2="Job,Step,Earliest start\nA,2,20"), "pinned", SHOP),
     (beside(Plan="Job,Machine,Start\nA,M2,20"), "pinned", SHOP),
+    (workbook(Jobs="Job,M1\nA,3", WIP="Job,Machine,Hours\nA,M1,2"), "reports of progress", {"A": "M1:3"}),
     (beside(Progress="Job,Step,Done\nA,1,2"), "reports of progress", SHOP),
     ("Job,Machine,Time,Release\nA,M1,3,\nA,M2,2,9\nB,M2,4,\nB,M1,1,", "later step has another release", SHOP),
     ("Job,Machine,Time,Wait hours\nA,M1,3,8\nA,M2,2,\nB,M2,4,\nB,M1,1,", "waits after a step", SHOP),

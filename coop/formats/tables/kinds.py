@@ -50,8 +50,8 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
     kinds: dict[str, list[Table]] = defaultdict(list)
     for table in tables:
         table.is_one_of_several = len(tables) > 1
-        if table.is_one_of_several:
-            refuse_named_pins(table)
+    if len(tables) > 1:
+        refuse_named_pins(tables, _may_give_routes)
     tables = with_machines_joined(tables)
     for table in tables if len(tables) == 1 else map(_in_usual_shape, tables):
         kinds[_kind(table) if len(tables) > 1 else "operations"].append(table)
@@ -127,6 +127,11 @@ def _kind(table: Table) -> str:
     if is_machines and not has_job and not is_matrix:
         return "machines"
     return "by job"
+
+
+def _may_give_routes(table: Table) -> bool:
+    kind = _kind(table)
+    return kind == "operations" or (kind == "by job" and bool(step_columns(table)))
 
 
 def _gives_windows(table: Table) -> bool:

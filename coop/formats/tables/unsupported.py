@@ -1,7 +1,7 @@
 """Refuses the sheets and columns that state a rule which the plan could not keep."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from coop.formats.tables.advice import column_entry, columns_option, sheet_entry
 from coop.formats.tables.headings import compiled, is_named_by_user, phrase
@@ -30,17 +30,25 @@ _PER_SEVERAL = "base (quantity|qty)|basismenge"
 _NOTHING = re.compile(r"0+([.,:]0+)*|no|n|false|nein|none", re.IGNORECASE)
 
 
-def refuse_named_pins(table: Table) -> None:
-    """Not a sheet such as "Fixed setups" or "Running times", nor a list of firm orders."""
-    named = next((what for what, pattern in _SHEETS.items() if compiled(pattern).search(phrase(table.name))), "")
-    if named and subject(table.name) in ("", "orders", "machines", "routes") and not _is_order_book(table):
-        _refuse(table, named, _has_steps(table) or _has_machines(table) or table.guess("start") is not None)
+def refuse_named_pins(tables: Sequence[Table], may_give_routes: Callable[[Table], bool]) -> None:
+    """Not a sheet such as "Fixed setups" or "Running times", nor a list of firm orders, nor the only routes."""
+    for table in tables:
+        named = next((what for what, pattern in _SHEETS.items() if compiled(pattern).search(phrase(table.name))), "")
+        if not named or subject(table.name) not in ("", "orders", "machines", "routes") or _is_order_book(table):
+            continue
+        is_of_steps = _has_steps(table) or _has_machines(table)
+        if table.guess("start") is not None or (is_of_steps and list(filter(may_give_routes, tables)) != [table]):
+            _refuse(table, named)
 
 
 def refuse_step_dates(table: Table, is_order_list: bool) -> None:
     """For a table beside the routes. Its starts are those of single steps if it has steps, or machines."""
     has_start = any(at is not None and table.has_digits(at) for at in map(table.guess, ("start", "release")))
-    _refuse(table, _PINS, has_start and (_has_steps(table) or (_has_machines(table) and not is_order_list)))
+    steps = [phrase(table.header[at]) for at in table.find_all("step")]
+    if is_order_list:  # Its Pos is a line of the customer's order, and its Seq a rank.
+        steps = [heading for heading in steps if not heading.startswith(("pos", "seq", "reihenfolge"))]
+    if has_start and (steps or (_has_machines(table) and not is_order_list)):
+        _refuse(table, _PINS)
 
 
 def _is_order_book(table: Table) -> bool:
@@ -55,9 +63,9 @@ def _has_machines(table: Table) -> bool:
     return table.guess("machine") is not None
 
 
-def _refuse(table: Table, what: str, is_of_steps: bool) -> None:
+def _refuse(table: Table, what: str) -> None:
     has_jobs = any(table.guess(name) is not None for name in ("job", "order", "identity"))
-    if is_of_steps and has_jobs and not is_named_by_user(table.name):
+    if has_jobs and not is_named_by_user(table.name):
         raise table.error(
             None,
             f"{what} cannot be planned yet. To keep what has begun, replan with --start and --now; "
