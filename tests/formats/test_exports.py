@@ -90,6 +90,9 @@ def doubts(reading):
     (beside(Firm_orders="Job,Release,Process\nA,2,Standard"), SHOP | {"release": {"A": 2}}),
     (beside(Fixed_setups="Job,Machine,Setup\nA,M1,2"), SHOP | {"A": "M1:3+2 M2:2"}),
     (beside(Events="Machine,Start,End,Type\nM1,0,2,Repair"), LATE_START),
+    # Jobs may share a reference.
+    ("Name,PO,Machine,Time\nA,x7,M1,3\nB,x7,M2,2\nC,x9,M2,1", {"A": "M1:3", "B": "M2:2", "C": "M2:1"}),
+    ("ID,Ref,Machine,Time\nA,x,M1,3\nA,y,M2,2\nB,x,M2,4\nB,z,M1,1", SHOP),
     (workbook(Fixed_routes=JOBS, Downtime="Machine,Start,End\nM1,0,2"), LATE_START),
     (
         workbook(Orders="Order,Pos,Product,Release\nA,10,P,2", Routes="Product,Machine,Time\nP,M1,3"),

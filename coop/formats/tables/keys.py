@@ -20,8 +20,7 @@ def job_column(table: Table, is_long: bool) -> int:
     if (job := named[0] if named else table.find("job")) is not None:
         return job
     if identities := table.find_all("identity"):
-        order = [at for at in [table.guess("order")] if at is not None and at not in identities]
-        return _job_among(table, order + identities) if is_long else identities[0]
+        return _job_among(table, _with_order(table, identities)) if is_long else identities[0]
     for meaning in "order", "product":
         if (job := table.guess(meaning)) is not None and (is_long or not any(map(any, table.columns[:job]))):
             return job
@@ -69,6 +68,16 @@ def naming_columns(table: Table) -> list[int]:
     """Those that may name jobs or products, the likeliest to name jobs first."""
     found = [table.guess("job"), table.guess("order"), *table.find_all("identity"), table.guess("product")]
     return list(dict.fromkeys(at for at in found if at is not None and any(table.columns[at]))) or [first_column(table)]
+
+
+def _with_order(table: Table, identities: list[int]) -> list[int]:
+    """A reference or a customer's order may be shared by several jobs, so it outranks only a product."""
+    order = table.guess("order")
+    if order is None or order in identities:
+        return identities
+    may_be_shared = re.match(r"ref|[ps]o\b|sales|customer|kunden", phrase(table.header[order]))
+    are_products = all(suggests(table.header[at], "product") for at in identities)
+    return identities if may_be_shared and not are_products else [order, *identities]
 
 
 def _job_among(table: Table, columns: Sequence[int]) -> int:
