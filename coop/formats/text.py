@@ -132,7 +132,8 @@ def _is_row(line: str, above: str, separator: str) -> bool:
     numbers = [re.fullmatch(r"[\d.,]+", cell.strip(' "')) for cell in cells[1:]]
     if separator == " ":  # Any sentence has such cells.
         return len(cells) == len(others) > 1 and cells[0] != "//" and any(numbers)
-    return len(others) > 1 and len(cells) > 1 and (any(numbers) or (len(cells) == len(others) and cells[0][2:3] != " "))
+    signs = [any(numbers), len(cells) == len(others), cells[0][2:3] != " "]
+    return len(others) > 1 and len(cells) > 1 and sum(signs) > 1
 
 
 def _as_windows(escaped: re.Match[str]) -> str:

@@ -219,6 +219,11 @@ def test_rules_and_comments_are_no_rows(file, text):
     assert facts(read(file(text))) == {"A": "Saw:1", "B": "Saw:2"}
 
 
+@pytest.mark.parametrize("comment", ["// from week 12, 2027", "#todo,check these", "# 2 rush jobs, added late"])
+def test_a_comment_may_hold_a_comma(file, comment):
+    assert read(file(f"job,Saw,Mill\nA,1,2\n{comment}\nB,2,3\n")).job_names == ("A", "B")
+
+
 @pytest.mark.parametrize("name", ["//B", "#B", "#1001"])
 def test_a_name_may_begin_like_a_comment(file, name):
     for separator in ",;\t ":

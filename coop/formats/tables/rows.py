@@ -46,7 +46,7 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line", place: str 
     body: list[str] = []
     tidied = cache(tidy)  # So cells that are alike share one string, too.
     for line, cells in chain(top[at + 1 :], rows):
-        if cells[0][:1] == "#" and _is_comment(cells):
+        if cells[0][:1] == "#" and _is_comment(cells, width):
             continue
         if len(cells) != width:
             # An unquoted decimal comma pushes the last time into an empty column of remarks.
@@ -67,7 +67,8 @@ def from_rows(rows: Iterable[Line], layout: str, unit: str = "line", place: str 
     return Table(layout, with_group_names(header, above), header_line, lines, columns, unit, place=place)
 
 
-def _is_comment(cells: Sequence[str]) -> bool:
-    """Unlike "#1001,Hub" or "# 7,3,2", which begin with a name."""
+def _is_comment(cells: Sequence[str], width: int) -> bool:
+    """Unlike "#1001,Hub" or "# 7,3,2", which begin with a name. One with no digit must fill its row."""
     others = [cell.strip() for cell in cells[1:] if cell.strip()]
-    return not any(map(is_numeric, others)) and not (others and re.match(r"# ?\d|#\w\S*$", cells[0]))
+    is_name = re.fullmatch(r"#( ?\d|\w\S*\d)\S*" if len(cells) != width else r"#( ?\d.*|\w\S*)", cells[0])
+    return not any(map(is_numeric, others)) and not (others and is_name)
