@@ -90,6 +90,7 @@ def doubts(reading):
     (beside(Firm_orders="Job,Release,Process\nA,2,Standard"), SHOP | {"release": {"A": 2}}),
     (beside(Fixed_setups="Job,Machine,Setup\nA,M1,2"), SHOP | {"A": "M1:3+2 M2:2"}),
     (beside(Events="Machine,Start,End,Type\nM1,0,2,Repair"), LATE_START),
+    ("Job,Saw,Independent test\nA,1,2", {"A": "Saw:1 Independent test:2"}),
     # Jobs may share a reference.
     ("Name,PO,Machine,Time\nA,x7,M1,3\nB,x7,M2,2\nC,x9,M2,1", {"A": "M1:3", "B": "M2:2", "C": "M2:1"}),
     ("ID,Ref,Machine,Time\nA,x,M1,3\nA,y,M2,2\nB,x,M2,4\nB,z,M1,1", SHOP),
@@ -111,6 +112,7 @@ def test_an_export_is_read_as_the_shop_it_is(file, content, expected):
     ("Auftrag;Vorgang;Maschine;Rüstzeit;Laufzeit;Vorgangsmenge" + LOT_ROWS, LOTS),
     ("Job;Step;Machine;Setup;Time per piece;$ile" + LOT_ROWS, LOTS),
     ("Job,Qty,Saw,Drill\nA,5,3,2", {"A": "Saw:15 Drill:10"}),
+    ("Job,Stück gesamt,Saw,Drill\nA,5,3,2", {"A": "Saw:15 Drill:10"}),
     ("Job,Aantal,Saw,Drill\nA,5,3,2", {"A": "Saw:15 Drill:10"}),
     ("Job,Machine,Time,Na\nA,M1,3,\nB,M2,2,A", {"A": "M1:3", "B": "M2:2", "waits": {("A", "B")}}),
     ("Job,Machine,Time,Seq in route\nA,M2,2,2\nA,M1,3,1\nB,M2,4,1\nB,M1,1,2", SHOP),

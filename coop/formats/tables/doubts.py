@@ -92,7 +92,7 @@ def _machine_looks_like(heading: str) -> str:
     """Most of the stems could be part of a machine's name, as in "Packing line" or "Shipping"."""
     if resembles(heading, "quantity") and not is_per_piece(heading):
         return "quantity"
-    if re.search("predec|prereq|vorgae?nger|depend", phrase(heading)):
+    if re.search(r"predec|prereq|vorgae?nger|\bdepend", phrase(heading)):
         return "predecessors"
     return "due" if re.search(r"\bdue|deadline|termin\b|datum", phrase(heading)) else ""
 

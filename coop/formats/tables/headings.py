@@ -117,12 +117,11 @@ _MEANINGS = {
 }
 # Parts of headings. They are too loose to read a column by, but enough to doubt a reading that leaves it out.
 STEMS = {
-    "predecessors": r"pred|preced|depend|prereq|\bafter\b|vorgänger|abhäng|\bwaits?\b|\brequires\b|parent|\bprev",
+    "predecessors": r"pred|preced|\bdepend|prereq|\bafter\b|vorgänger|abhäng|\bwaits?\b|\brequires\b|parent|\bprev",
     "count": r"capacit|kapazit|parallel|concurren|simultan|copies"
     r"|\b(machines|stations|maschinen|count|anzahl|servers|slots)\b",
     "quantity": r"\bq(uan)?ty|quant|cantid|menge|\b(stk|pcs|pieces|units|amount|aantal|sztuk|antal|ilosc)\b"
-    "|stück(zahl)?\b"
-    r"|(lot|batch|order) ?size|losgr|\banzahl",
+    r"|stück(zahl)?\b|(lot|batch|order) ?size|losgr|\banzahl",
     "machine": r"machin|maschin|ma[cq]\w+ina|\bmach\b|res+ource|station|\blines?\b|linie|equip|anlage|platz|\bcell\b"
     r"|\bwork ?c|\basset",
     "release": r"releas|earliest|arriv|ready|avail|start|begin|frühest|freigabe",
