@@ -145,6 +145,7 @@ def test_day_numbers_are_told_from_times(file):
     assert due(46469.5, Calendar=START) == 1800
     assert due(46469.5, "Due (min)", Calendar=START) == 46469.5
     assert due(45000) == 45000
+    assert facts(read(file("Job,Saw (s),Due\nA,900,45123\n")))["due"] == {"A": 45123}
     with pytest.raises(
         InputError, match="row 2: under 'Due', 46469 may be a spreadsheet's number for the date 2027-03"
     ):

@@ -173,6 +173,10 @@ def test_what_cannot_be_honoured_is_refused(file, content, message):
         read(file(content))
 
 
+def test_a_whole_time_is_not_compared_with_a_cycle_time_in_an_unknown_unit(file):
+    assert facts(read(file("Job,Machine,Hours,Cycle time,Qty\nA,M1,1,36,100"))) == {"A": "M1:1"}
+
+
 def test_windows_outside_the_plants_shifts_are_not_dropped(file):
     calendar = [["Start", datetime(2027, 1, 4, 6)], ["Mon-Fri", "06:00", "14:00"]]
     windows = [["Machine", "From", "To"], ["M1", datetime(2027, 1, 4, 6), datetime(2027, 1, 4, 22)]]

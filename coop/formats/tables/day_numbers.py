@@ -11,7 +11,7 @@ from coop.formats.text import quoted
 _BEFORE, _AFTER = timedelta(days=366), timedelta(days=3 * 366)  # How far from the start such a date may lie.
 
 
-def numbers_to_dates(columns: Sequence[tuple[Table, int]], start: datetime | None, has_unit: bool) -> None:
+def numbers_to_dates(columns: Sequence[tuple[Table, int]], start: datetime | None, refuses_doubt: bool) -> None:
     """Only a column whose numbers can all be dates is changed, and none whose heading names a unit of time."""
     for table, at in columns:
         dates = _dates(table, at)
@@ -27,7 +27,7 @@ def numbers_to_dates(columns: Sequence[tuple[Table, int]], start: datetime | Non
             table.columns[at] = [str(dates.get(cell, cell)) for cell in table.columns[at]]
         elif any(int(cell[:5]) % 100 for cell in dates):  # Round numbers stand for "far off".
             doubt = f"{subject} may be a spreadsheet's number for {meaning}"
-            if has_unit:
+            if refuses_doubt:
                 raise table.error(table.columns[at].index(first), f"{doubt}; if so, write it as a date, and {advice}")
             table.notes.append(f"{doubt}, but is read as a time from the start")
 

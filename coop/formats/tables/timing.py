@@ -38,9 +38,8 @@ def time_scale_of(parts: Parts, routes: Table, wide_key: int | None, calendars: 
     # A due date says nothing of when work may begin, and the clock would give another plan each day.
     start = working.start or min(_dates(releases, scale), default=None)
     # In seconds, day numbers are ordinary times of day.
-    numbers_to_dates(
-        dated, start or (earliest_date(releases) if scale.unit in ("min", "h") else None), bool(scale.unit)
-    )
+    refuses_doubt = scale.unit not in ("", "s")
+    numbers_to_dates(dated, start or (earliest_date(releases) if scale.unit in ("min", "h") else None), refuses_doubt)
     start = working.start or min(_dates(releases, scale), default=None)
     last_date = max(_dates(dated, scale), default=None)
     has_dates = working.hours or working.holidays or last_date

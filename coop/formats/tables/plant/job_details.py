@@ -178,12 +178,13 @@ def _refuse_rival_times(routes: Routes, rows: JobRows, column: int) -> None:
     if time is None or time not in table.used or not pieces or is_named_by_user(table.header[time]):
         return
     seconds = [SECONDS.get(unit(table.header[at]), 0) for at in (time, pieces[0])]
+    if any(seconds) and not all(seconds):  # They may be hours and seconds.
+        return
     scale = seconds[1] / seconds[0] if all(seconds) else 1
     quantity = dict(zip(rows.jobs.tolist()[::-1], map(_rough, rows.table.columns[column][::-1]), strict=True))
     for row, job in enumerate(routes.jobs.tolist()):
-        if _rough(table.columns[time][row]) < 0.9 * scale * quantity.get(job, 0) * _rough(
-            table.columns[pieces[0]][row]
-        ):
+        whole, each = (_rough(table.columns[at][row]) for at in (time, pieces[0]))
+        if whole < 0.9 * scale * quantity.get(job, 0) * each:
             adds, alone = (columns_option({column_entry(table, time): to}) for to in ("time per lot", "ignore"))
             cause = f"{quoted(table.header[time])} is less than the pieces take, so is not the whole time"
             raise table.error(row, f"{cause}; pass {adds} if it adds to theirs, or else {alone}")
