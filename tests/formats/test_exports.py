@@ -177,6 +177,18 @@ def test_a_whole_time_is_not_compared_with_a_cycle_time_in_an_unknown_unit(file)
     assert facts(read(file("Job,Machine,Hours,Cycle time,Qty\nA,M1,1,36,100"))) == {"A": "M1:1"}
 
 
+def test_frepples_priority_is_no_weight(file):
+    content = workbook(
+        demand="name,item,due,priority\nA,Bowl,5,1\nB,Bowl,5,10",
+        operation="name,type,item,owner,priority,duration\nMake,routing,Bowl,,1,\nTurn,fixed_time,,Make,1,4",
+        operationresource="operation,resource\nTurn,M1",
+    )
+    reading = read_instance(path := file(content))
+    assert reading.problem.weights is None
+    assert "columns not used: 'priority'" in reading.describe()
+    assert read(path, columns="demand:priority=weight").weights.tolist() == [1, 10]
+
+
 def test_windows_outside_the_plants_shifts_are_not_dropped(file):
     calendar = [["Start", datetime(2027, 1, 4, 6)], ["Mon-Fri", "06:00", "14:00"]]
     windows = [["Machine", "From", "To"], ["M1", datetime(2027, 1, 4, 6), datetime(2027, 1, 4, 22)]]

@@ -17,7 +17,7 @@ from coop.formats.tables.headings import as_written, is_named_by_user, is_per_pi
 from coop.formats.tables.plant.orders import JobRows
 from coop.formats.tables.routes.long_layout import time_columns
 from coop.formats.tables.routes.routes import Routes
-from coop.formats.tables.table import BLANK, Table
+from coop.formats.tables.table import BLANK, NOT_USED, Table
 from coop.formats.tables.time_scale import TimeScale, multiplied
 from coop.formats.text import listed, quoted
 from coop.problems.general.arrays import NO_DUE_DATE
@@ -34,7 +34,8 @@ def detail_column(table: Table, what: str, is_order_list: bool) -> int | None:
     if named or not is_order_list:
         return table.find(what, named)
     has_values = table.has_digits if what != "weight" else lambda at: any(map(is_numeric, table.columns[at]))
-    return next((at for at, heading in enumerate(table.header) if suggests(heading, what) and has_values(at)), None)
+    free = [at for at, heading in enumerate(table.header) if table.meanings.get(heading) != NOT_USED]
+    return next((at for at in free if suggests(table.header[at], what) and has_values(at)), None)
 
 
 def _remark_column(routes: Routes, what: str, scale: TimeScale) -> int | None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from coop.formats.tables.headings import named_by_user, phrase, role, suggests, unit
-from coop.formats.tables.table import Table
+from coop.formats.tables.table import NOT_USED, Table
 from coop.formats.text import quoted
 
 
@@ -17,6 +17,8 @@ def with_machines_joined(tables: Sequence[Table]) -> list[Table]:
                 headings = list(map(phrase, operations.header))
                 if "duration" in headings and {"duration per", "duration per unit"} & set(headings):
                     _rename(operations, headings.index("duration"), "time per lot")  # As frePPLe adds the two.
+                if "owner" in headings or "duration per" in " ".join(headings):
+                    _leave_out_ranks([table for table in tables if table not in (operations, assignments)])
                 joined = _joined(_steps_of_routings(operations, link[0]), assignments, *link)
                 return [joined if table is operations else table for table in tables if table is not assignments]
     return list(tables)
@@ -47,6 +49,14 @@ def _link(operations: Table, assignments: Table) -> tuple[int, int] | None:
 def _rename(table: Table, column: int, meaning: str) -> None:
     table.meanings[heading := table.header[column]] = meaning
     table.header[column] = named_by_user(meaning + f" ({unit(heading)})" * bool(unit(heading)), heading)
+
+
+def _leave_out_ranks(tables: Sequence[Table]) -> None:
+    """In frePPLe, the lowest Priority comes first, and does not say by how much. So it is no weight."""
+    for table in tables:
+        for heading in table.header:
+            if phrase(heading) == "priority":
+                table.meanings[heading] = NOT_USED
 
 
 def _steps_of_routings(table: Table, name: int) -> Table:
@@ -90,7 +100,7 @@ def _joined(operations: Table, assignments: Table, name: int, step: int) -> Tabl
         if suggests(heading, "quantity") and set(cells) <= {"1", "1.0", ""}:
             assignments.cells(at, "one machine")
         elif at not in assignments.used and any(cells):
-            assignments.meanings[heading] = "not used"
+            assignments.meanings[heading] = NOT_USED
             operations.notes.append(f"{quoted(heading)} in {assignments.place} is not used")
     if role(operations.header[name]) == "identity":  # It must not be taken for the name of the job.
         operations.header[name] = named_by_user("operation name", operations.header[name])
