@@ -28,11 +28,8 @@ _UP = re.compile(
     r"|in service|serviceable|betriebszeit|oe?ffnung|disponib|horai|horario"
 )
 _KIND_OF_ROW = re.compile("over ?time|(extra )?shift|(un|not )?available|working|up ?time|down ?time|maintenance")
-# Headings of a column of yes and no that tells the kind of each row, unlike "Spares available" or "Breakdown".
-_STATE = re.compile(
-    "(is )?((machine|resource) )?((un|not |non )?(avail(able|ability)?|working)( time)?|(up|down) ?time|down|o(n|ff)line"
-    "|open|closed|blocked|operating|in service|serviceable|over ?time|verfue?gbar|disponible)"
-)
+# On a sheet of downtime, only these outrank its name. "Spares available" and "Open" are about the repair.
+_STATE = re.compile("(is )?(machine |resource )?((un|not )?avail(able|ability)?|working|down( ?time)?|over ?time)")
 _NO_NAME = re.compile(r"((sheet|tabelle|feuil|hoja|foglio|blad|table|data|calendar) ?\d*)?")
 _YES, _NO = {"yes", "y", "true", "1", "x", "ja", "oui", "si"}, {"no", "n", "false", "0", "nein", "non"}
 
@@ -84,8 +81,10 @@ def _evidence(table: Table) -> set[str]:
     for at in others:
         heading, cells = table.header[at], set(map(folded, set(table.columns[at]))) - set(BLANK)
         meant = _says([heading])
-        is_state = _STATE.fullmatch(phrase(heading)) and not (is_down and phrase(heading) in ("open", "closed"))
-        if meant and is_state and cells and cells <= _YES | _NO:
+        is_state = meant and (not is_down or _STATE.fullmatch(phrase(heading)))
+        if meant == {"extra"} and cells <= _NO:  # That a row is no overtime does not say what it is.
+            continue
+        if is_state and cells and cells <= _YES | _NO:
             table.cells(at, "whether the machine works")
             opposite = {"up"} if meant == {"down"} else {"down"}
             return (meant | said & {"extra"} if cells & _YES else set()) | (opposite if cells & _NO else set())
