@@ -51,6 +51,7 @@ class _Plant(msgspec.Struct):
     centres: tuple[str | None, ...]
     calendar: _Calendar | None
     entered_due_dates: list[str | None] | None = None
+    last_window: tuple[Decimal, str] | None = None
 
 
 def write_problem(group: h5py.Group, problem: Problem) -> None:
@@ -61,7 +62,7 @@ def write_problem(group: h5py.Group, problem: Problem) -> None:
         arrays = problem.arrays._asdict() | {"started_setups": problem._started_setups}
         calendar = _Calendar(**problem.calendar.as_dict()) if problem.calendar else None
         entered = [due.isoformat() if due else None for due in problem._entered_due_dates or ()]
-        write_json(group, "plant", _Plant(problem.centres, calendar, entered or None))
+        write_json(group, "plant", _Plant(problem.centres, calendar, entered or None, problem._last_window))
     elif isinstance(problem, PermutationShop):
         variant = problem.variant
         arrays = {"times": problem.times, "releases": variant.releases, "setups": variant.setups}
@@ -92,7 +93,8 @@ def read_problem(group: h5py.Group) -> Problem:
         calendar = plant.calendar and Calendar(**msgspec.structs.asdict(plant.calendar))
         entered = [_date(text) if text else None for text in plant.entered_due_dates or ()] or None
         setups = read_integers(group, "started_setups") if "started_setups" in group else None
-        built = Built(arrays, about.decimals, due_dates.counts if due_dates else None, weights, entered, setups)
+        due = due_dates.counts if due_dates else None
+        built = Built(arrays, about.decimals, due, weights, entered, setups, plant.last_window)
         check_shop(built, len(plant.centres))
         return Shop._of(built, objective=about.objective, centres=plant.centres, calendar=calendar, **names)
 

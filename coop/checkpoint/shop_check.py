@@ -49,6 +49,7 @@ def check_shop(built: Built, machines: int) -> None:
     require(weights is None or weights >= 0, "the shop's 'weights'")
     setups = built.started_setups
     require(setups is None or setups.shape == (len(arrays.started), 2), "the shop's 'started_setups'")
+    require(built.last_window is None or built.last_window[0].is_finite(), "the shop's 'last_window'")
 
 
 def _counts_up(numbers: Integers, count: int) -> bool:

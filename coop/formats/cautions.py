@@ -1,16 +1,13 @@
 """Notes on data that is valid, but is unlikely to do what its author meant."""
 
-from decimal import Decimal
 from itertools import takewhile
 
 import numpy as np
 
-from coop.errors import InputError
 from coop.formats.shop_data import ShopData
 from coop.formats.text import listed, quoted
 from coop.problems import FlowShop, Problem, Shop
 from coop.problems.general.arrays import ShopArrays
-from coop.problems.general.building import Built
 from coop.problems.ticks import MAX_TICKS
 
 _MOST_NOTES = 3
@@ -19,17 +16,6 @@ _MOST_NOTES = 3
 def cautions(shop: ShopData, problem: Problem) -> list[str]:
     notes = _last_transports(shop) + _out_of_reach(problem)
     return notes + (_too_long(shop, problem) if isinstance(problem, Shop) else [])
-
-
-def check_last_windows(shop: ShopData, built: Built) -> None:
-    """The model has no end of time, so windows can be honoured only if no plan could run past the last."""
-    horizon = Decimal(int(built.arrays.horizon)).scaleb(-built.decimals)
-    if early := [name for name, end in shop.last_windows.items() if end < horizon]:
-        until = shop.calendar.moment(horizon) if shop.calendar else f"{horizon.normalize():f}"
-        raise InputError(
-            f"a plan may last until {until}, beyond the last time at which {listed(early)} can work, and such a limit "
-            "cannot be planned yet; leave the end of each machine's last window empty, and check when the plan ends"
-        )
 
 
 def _last_transports(shop: ShopData) -> list[str]:

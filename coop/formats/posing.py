@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from coop.errors import InputError
-from coop.formats.cautions import cautions, check_last_windows
+from coop.formats.cautions import cautions
 from coop.formats.reading import Reading
 from coop.formats.shop_data import ShopData, as_decimals
 from coop.formats.variant_options import NO_OPTIONS, VariantOptions, chosen_variant
@@ -28,8 +28,8 @@ def pose(
     """Poses the shop as the given kind of problem, or else as the narrowest kind that holds all of it."""
     variant, variant_notes = chosen_variant(shop.statements, options)
     built = _build(shop) if _may_be_general(shop) else None
-    if built and shop.last_windows:
-        check_last_windows(shop, built)
+    if built:
+        built.check_last_window(shop.calendar)
     needs = _needs(shop, built)
     # A planner's machines may take the jobs in different orders to save changeovers, unless a flow shop is asked for.
     is_line = shop.setup_matrices or kind == "flow" or variant.features or any(options)
@@ -73,6 +73,7 @@ def _needs(shop: ShopData, built: Built | None) -> list[str]:
     if shop.operation is not None and not needs:  # A work centre and its only machine, given as a choice.
         needs = ["alternatives"]
     needs += ["changeovers"] * bool(shop.setup_matrices and shop.setup_matrices.counts.any())
+    needs += ["windows of availability"] * bool(shop.last_windows)
     return needs + ["a calendar"] * bool(shop.calendar) + ["jobs without due dates"] * _lacks_due_dates(shop)
 
 
@@ -191,7 +192,7 @@ def _build(shop: ShopData) -> Built:
         )
     ]
     built = build(jobs, shop.listed_machines, shop.changeovers or ChangeoverRows(), shop.calendar)
-    return built._replace(entered_due_dates=shop.entered_due_dates)
+    return built._replace(entered_due_dates=shop.entered_due_dates, last_window=min(shop.last_windows, default=None))
 
 
 def _routes(shop: ShopData) -> list[list[Step]]:

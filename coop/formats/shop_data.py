@@ -51,7 +51,7 @@ class ShopData:
     changeovers: ChangeoverRows | None = None
     setup_matrices: Ticks | None = None  # A research file's changeovers: [machine, job before, job after]
     calendar: Calendar | None = None
-    last_windows: dict[str, Decimal] = field(default_factory=dict)  # When a machine's availability ends, by its name
+    last_windows: list[tuple[Decimal, str]] = field(default_factory=list)  # When a machine's availability ends
     entered_due_dates: Sequence[date | None] | None = None  # By job, as typed. They are only shown.
 
     @classmethod

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pytest
 
-from coop import InputError, read
+from coop import InputError, read, solve
 from coop.formats import read_instance
 from tests.shop_files import facts, workbook
 
@@ -188,6 +188,14 @@ def test_frepples_priority_is_no_weight(file):
     assert reading.problem.weights is None
     assert "columns not used: 'priority'" in reading.describe()
     assert read(path, columns="demand:priority=weight").weights.tolist() == [1, 10]
+
+
+@pytest.mark.parametrize("begin", [0, 2])
+def test_a_replan_must_not_outlast_the_last_window(file, begin):
+    shop = read(file(beside(Availability=f"Machine,From,To\nM1,{begin},50")))
+    assert solve(shop, now=20, iterations=1, solvers=["dispatch"]).value <= 50
+    with pytest.raises(InputError, match="beyond the last time at which 'M1' can work"):
+        solve(shop, now=49, iterations=1, solvers=["dispatch"])
 
 
 def test_windows_outside_the_plants_shifts_are_not_dropped(file):

@@ -26,6 +26,19 @@ class Built(NamedTuple):
     # These two are only shown. Checkpoints of earlier versions lack them.
     entered_due_dates: Sequence[date | None] | None = None  # by job. Working time cannot tell Friday night from Sunday
     started_setups: Integers | None = None  # a row of (start, length) for each of `arrays.started`
+    last_window: tuple[Decimal, str] | None = None  # the first time that a machine stops for good, and its name
+
+    def check_last_window(self, calendar: Calendar | None) -> None:
+        """The model has no end of time, so windows can be honoured only if no plan could run past the last."""
+        if self.last_window is None:
+            return
+        end, machine = self.last_window
+        if end < (horizon := Decimal(int(self.arrays.horizon)).scaleb(-self.decimals)):
+            until = calendar.moment(horizon) if calendar else f"{horizon.normalize():f}"
+            raise InputError(
+                f"a plan may last until {until}, beyond the last time at which {machine!r} can work, and such a limit "
+                "cannot be planned yet; leave the end of each machine's last window empty, and check when the plan ends"
+            )
 
 
 def listed_machines(jobs: Sequence[Job], machines: Sequence[Machine | str] | None) -> list[Machine]:

@@ -91,7 +91,9 @@ class Shop(Problem):
         centres: Sequence[str | None],
         calendar: Calendar | None,
     ) -> None:
-        self.arrays, self.decimals, self.due_dates, weights, self._entered_due_dates, self._started_setups = built
+        self.arrays, self.decimals, self.due_dates, weights = built[:4]
+        self._entered_due_dates, self._started_setups = built.entered_due_dates, built.started_setups
+        self._last_window = built.last_window
         super().__init__(len(self.arrays.release), len(centres), name, job_names, machine_names)
         if weights:
             self.weights, self.weight_decimals = weights
@@ -127,7 +129,8 @@ class Shop(Problem):
         due = due if due is None else due * np.where(due == NO_DUE_DATE, 1, factor)
         weights = None if self.weights is None else Ticks(self.weights, self.weight_decimals)
         labels = ("objective", "name", "job_names", "machine_names", "centres", "calendar")
-        built = Built(arrays, now.decimals, due, weights, self._entered_due_dates, setups)
+        built = Built(arrays, now.decimals, due, weights, self._entered_due_dates, setups, self._last_window)
+        built.check_last_window(self.calendar)
         return self._of(built, **{key: getattr(self, key) for key in labels})
 
     @property

@@ -120,7 +120,7 @@ def add_availability(shop: ShopData, table: Table, scale: TimeScale) -> None:
             reached = max(reached, end)
         machines[at] = replace(machines[at], downtime=[*machines[at].downtime, *gaps])
         if reached.is_finite():
-            shop.last_windows[machines[at].name] = reached
+            shop.last_windows.append((reached, machines[at].name))
     shop.plant = machines
     table.notes.append("a machine works only at these times, and a step must fit wholly into one of them")
     if others := [machine.name for at, machine in enumerate(machines) if at not in windows]:
