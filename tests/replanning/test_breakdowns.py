@@ -12,6 +12,7 @@ from coop import Calendar, Job, Machine, Shop, Step
 from coop.formats.output import write_result
 from coop.formats.solutions.claims import check_claim, read_claim
 from coop.formats.solutions.matching import Refuted
+from coop.problems.ticks import Ticks
 from tests import general_shops
 from tests.plans import WEEK, checked_json, first, random_result, replan, result_of, rows_of, without
 
@@ -70,6 +71,15 @@ def test_a_finished_setup_stays_before_the_night(tmp_path, suffix):
     for now in 10, 22, 24:
         write_result(new := replan(mill((4, 20)), path, now), path)
         assert [rows_of(new)["A", 1][key] for key in ("setup_start", "setup", "start", "started")] == [0, 3, 20, True]
+
+
+def test_a_plan_or_checkpoint_of_an_earlier_version_keeps_its_setup_before_the_night():
+    new = replan(shop := mill((4, 20)), first(shop), 10)
+    plan = new.as_dict()
+    plan["schedule"][0]["setup_start"] = 17
+    assert "is taken to have been done before it" in checked_json(plan, shop).notes[1]
+    stored = shop._replanned(Ticks(new.problem.arrays.now, 0), new.problem.arrays.started)
+    assert rows_of(result_of(stored, new.order)) == rows_of(new)
 
 
 def instants(count, seed):

@@ -121,14 +121,21 @@ def _started_notes(rules: Rules, schedule: Schedule, now: Decimal | None) -> lis
     setups = list(with_setups(rules, schedule))
     # The plan was made no later than its first open work begins.
     latest = min((start for row, start, _ in setups if not row.started), default=_NEVER) if now is None else now
+    notes, free = [f"{counted(len(started), 'started operation')} taken as given"], dict[str, Decimal]()
     for row, start, setup in (each for each in setups if each[0].started):
+        # Earlier versions showed a started operation's setup just before it, even if a downtime lay between the two.
+        earlier = rules.latest_setup_start(row, setup)
+        if free.get(row.machine, 0) <= earlier < start == row.start - setup:
+            notes.append(f"the setup of {rules.name(row)} overlaps downtime, and is taken to have been done before it")
+            start = earlier
+        free[row.machine] = row.end
         if start >= latest + rules.tolerance:
             limit = f"{'the first that is not' if now is None else 'now'}, at {rules.when(latest)}"
             raise Refuted(f"{rules.name(row)} is marked as started, but neither it nor its setup begins before {limit}")
         in_setup = rules.downtime_during(row.machine, start, start + setup) if row.start >= latest else None
         if now is not None and (down := in_setup or breakdown(rules, row, now)):
             raise Refuted(f"{rules.name(row)} is marked as started, but its machine is down from {rules.when(down[0])}")
-    return [f"{counted(len(started), 'started operation')} taken as given", *misfit_notes(rules, started)]
+    return [*notes, *misfit_notes(rules, started)]
 
 
 def _value(problem: Problem, schedule: Schedule) -> Decimal:

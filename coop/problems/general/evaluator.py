@@ -38,8 +38,9 @@ class Evaluator:
         rows: list[tuple[int, int, int] | None] = [None] * len(order)  # (setup start, start, end) by operation
 
         kept = len(arrays.started)
-        setup_starts = arrays.started[:, 1] - setups[:kept]
-        if self._started_setups is not None:
+        if self._started_setups is None:
+            setup_starts = self._started_setup_starts(setups[:kept])
+        else:
             setup_starts, setups[:kept] = self._started_setups.T
         for (mode, start, end), setup_start in zip(arrays.started.tolist(), setup_starts.tolist(), strict=True):
             rows[arrays.operation[mode]] = setup_start, start, end
@@ -66,6 +67,17 @@ class Evaluator:
         places = np.argsort(operations)
         setup_starts, starts, ends = np.array(rows, np.int64).T
         return Timetable(arrays.job, machines[places], starts, ends, setup_starts, setups[places])
+
+    def _started_setup_starts(self, setups: Integers) -> Integers:
+        """For checkpoints of earlier versions, which lack them: just before the operations, or before a downtime."""
+        arrays = self._arrays
+        starts, free = arrays.started[:, 1] - setups, [0] * len(arrays.changeover_table)
+        for at, ((mode, start, end), setup) in enumerate(zip(arrays.started.tolist(), setups.tolist(), strict=True)):
+            machine = int(arrays.machine[mode])
+            if setup and (spans := self._downtime.get(machine)) and _fit(spans, start - setup, setup) > start - setup:
+                starts[at] = min(starts[at], _fit(spans, free[machine], setup))
+            free[machine] = end
+        return starts
 
     def _setups(self, order: Order) -> Integers:
         """For each entry of the order, its own setup and the changeover from the job before it on its machine."""
