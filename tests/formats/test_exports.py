@@ -90,6 +90,7 @@ def doubts(reading):
     (beside(Firm_orders="Job,Release,Process\nA,2,Standard"), SHOP | {"release": {"A": 2}}),
     (beside(Fixed_setups="Job,Machine,Setup\nA,M1,2"), SHOP | {"A": "M1:3+2 M2:2"}),
     (beside(Events="Machine,Start,End,Type\nM1,0,2,Repair"), LATE_START),
+    ("Job,Saw,AG\nA,1,2\nB,3,4", {"A": "Saw:1 AG:2", "B": "Saw:3 AG:4"}),
     (beside(Availability="Machine,Start,End,Overtime\nM1,2,50,no"), LATE_START),
     ("Job,Saw,Independent test\nA,1,2", {"A": "Saw:1 Independent test:2"}),
     # Jobs may share a reference.

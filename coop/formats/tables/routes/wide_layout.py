@@ -87,7 +87,8 @@ def _holds_times(table: Table, column: int, job_column: int) -> bool:
         if column > job_column and any(cells):
             raise table.error(None, f"column {column + 1} has no heading")
         return False
-    if role(heading) in _NOT_MACHINES + OF_JOBS or (column < job_column and counts_up(cells)):
+    is_initials = heading in ("AG", "AFO", "AVO")  # A step's number only in the long layout.
+    if (role(heading) in _NOT_MACHINES + OF_JOBS and not is_initials) or (column < job_column and counts_up(cells)):
         return False
     if role(heading) == "end" and column - 1 in table.find_all("start"):  # By itself, "Finish" is a machine.
         return False
