@@ -28,7 +28,8 @@ class Rows:
 
 def filled_rows(rows: Iterable[Line]) -> Iterator[Line]:
     """Without those that are empty or only draw a line."""
-    return (row for row in rows if not _BLANK_OR_RULE.fullmatch("".join(row[1])))
+    # Most end in a number, which is quicker to see.
+    return (row for row in rows if row[1] and (row[1][-1].isalnum() or not _BLANK_OR_RULE.fullmatch("".join(row[1]))))
 
 
 def from_rows(rows: Iterable[Line], layout: str, unit: str = "line", place: str = "") -> Table:

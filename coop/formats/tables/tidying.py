@@ -14,23 +14,8 @@ from coop.formats.text import quoted
 UNCALCULATED = "(a formula that was never calculated)"
 RECALCULATE = "a formula was never calculated; open the workbook in a spreadsheet, recalculate it and save it"
 
-_SHOP_DATA = (
-    *OF_JOBS,
-    *TIMED,
-    "job",
-    "order",
-    "product",
-    "machine",
-    "centre",
-    "step",
-    "count",
-    "size",
-    "from",
-    "to",
-    "start",
-    "end",
-    "date",
-)
+_NAMES = ("job", "order", "product", "machine", "centre", "step", "from", "to")
+_SHOP_DATA = (*OF_JOBS, *TIMED, *_NAMES, "count", "size", "start", "end", "date")
 
 
 def tidied(table: Table) -> Table:

@@ -97,9 +97,7 @@ class TimeScale:
         times = {day: self.working_time(day, day_ends) for day in set(dates) if day}
         if day_ends and not all(isinstance(day, datetime) for day in times):
             self.notes.append(f"under {heading}, a date with no time of day means the end of that day")
-        elif what in ("due date", "end") and all(
-            day == as_datetime(date.fromordinal(day.toordinal())) for day in times
-        ):
+        elif what in ("due date", "end") and all(str(day).endswith(" 00:00:00") for day in times):
             self.notes.append(f"under {heading}, 00:00 is the start of a day; for the whole day, show the date alone")
         return [
             times[day] if day else Decimal(0) if cell == "0" else None for cell, day in zip(cells, dates, strict=True)

@@ -37,8 +37,7 @@ def time_scale_of(parts: Parts, routes: Table, wide_key: int | None, calendars: 
     releases = list(_present(_detail_columns(parts, routes, "release")))
     # A due date says nothing of when work may begin, and the clock would give another plan each day.
     start = working.start or min(_dates(releases, scale), default=None)
-    # In seconds, day numbers are ordinary times of day.
-    refuses_doubt = scale.unit not in ("", "s")
+    refuses_doubt = scale.unit not in ("", "s")  # In seconds, day numbers are ordinary times of day.
     numbers_to_dates(dated, start or (earliest_date(releases) if scale.unit in ("min", "h") else None), refuses_doubt)
     start = working.start or min(_dates(releases, scale), default=None)
     last_date = max(_dates(dated, scale), default=None)

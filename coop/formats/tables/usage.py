@@ -68,9 +68,7 @@ def column_readings(sources: Sequence[Source], parts: Sequence[tuple[str, Table]
 def _with_unit(meaning: str, heading: str) -> str:
     if meaning.startswith("cell under"):
         return meaning_of(heading)
-    if "time" not in meaning:
-        return meaning
-    if " per " in meaning:
+    if "time" not in meaning or " per " in meaning:
         return meaning
     basis = " per piece" if is_per_piece(heading) else " per lot" if is_per_lot(heading) else ""
     return meaning + basis + (f" ({unit(heading)})" if unit(heading) else "")
