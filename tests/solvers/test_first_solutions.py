@@ -9,7 +9,6 @@ from coop.problems.flow_variants import factory_order
 from coop.solvers.permutation.priority_rules import orders_by_rule
 from tests import flow_variants
 from tests.driving import FOR_EVER, new_solver
-from tests.plain import random_job_shop
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -48,7 +47,7 @@ def test_every_rule_gives_a_whole_order():
 
 
 def test_a_large_job_shop_goes_on_from_what_dispatching_finds():
-    shop = random_job_shop(1, 300, 10)
+    shop = coop.JobShop([[((job + step) % 10, job % 7 + step) for step in range(10)] for job in range(300)])
     assert [member.solver for member in auto_members(shop, 0, 1)] == ["dispatch", "ts-pr"]
     dispatch, search = new_solver("dispatch", shop), new_solver("ts-pr", shop)
     dispatch.advance(10**7, FOR_EVER)

@@ -140,7 +140,6 @@ def _line_up_setups(beam: Beam, tables: PathTables, side: int, neighbour: int) -
     status = beam.status[0]
     if tables.setup_words[side, neighbour] != status.words:
         tables.setup_words[side, neighbour] = status.words
-        status.work += 4 * status.words * WORD * status.machines
         for column in range(status.words * WORD):
             for machine in range(status.machines):
                 time = _rounded_down(tables.level[0], setup(beam, side, neighbour, beam.columns[column], machine))

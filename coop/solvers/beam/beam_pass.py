@@ -126,10 +126,11 @@ class BeamPass:
         """A pass that began with a greater share of the memory may take the spare memory until it ends."""
         try:
             (status,) = state["status"].astype(self._beam.status.dtype, casting="no")
-            if status["phase"] == DONE:
-                self.abandon()
-                return
             guide, width = _GUIDE_NAMES[int(state["guide"])], int(status["width"])
+            if status["phase"] == DONE:
+                require(status["machines"] == self._problem.machines, "status of the pass")
+                self._beam.status[0], self._guide_name = status, guide
+                return
             require(guide in guides and status["cutoff"] <= self._highest_cutoff, "status of the pass")
             if width > self.widest(guide, spare_memory):
                 raise ValueError("the stored beam is wider than the memory allows")
