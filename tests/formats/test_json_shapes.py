@@ -173,3 +173,25 @@ def test_instances_in_a_list_have_their_own_names_or_numbers(file):
 def test_keys_beside_the_instances_hold_for_each(file):
     path = file(json.dumps({"blocking": True, "a": {"times": [[1, 2]]}, "b": {"times": [[3, 4], [5, 6]]}}))
     assert read(f"{path}:b").features == ("blocking",)
+
+
+@pytest.mark.parametrize(("first", "second"), [("A", "B"), (1, 2)])
+def test_records_with_an_id_may_still_wait_for_a_whole_job(file, first, second):
+    records = [
+        {"id": 1, "job": first, "machine": "M1", "time": 3},
+        {"id": 2, "job": first, "machine": "M2", "time": 4},
+        {"id": 3, "job": second, "machine": "M1", "time": 2, "after": [first]},
+    ]
+    a, b = str(first), str(second)
+    assert facts(read(file(json.dumps(records)))) == {a: "M1:3 M2:4", b: "M1:2", "waits": {(a, b)}}
+
+
+def test_operations_under_a_word_for_instances_are_one_shop(file):
+    cases = [{"job": "A", "machine": "M1", "time": 3}, {"job": "B", "machine": "M1", "time": 2}]
+    assert facts(read(file(json.dumps({"cases": cases})))) == {"A": "M1:3", "B": "M1:2"}
+
+
+def test_a_machines_other_lists_are_no_windows(file):
+    machines = [{"name": "M1", "tool_slots": [1, 2]}, {"name": "M2", "extras": [4, 8]}]
+    shop = read(file(json.dumps({"jobs": [[["M1", 3], ["M2", 2]]], "machines": machines})))
+    assert facts(shop) == {"1": "M1:3 M2:2"}

@@ -22,7 +22,11 @@ def instance_names(text: str) -> list[str]:
 
 def _split(document: Any) -> tuple[Record, Record]:
     """The instances by name, and the keys that stand beside them all."""
-    collections = [key for key, value in items_of(document) if _COLLECTION.fullmatch(str(key)) and not is_scalar(value)]
+    collections = [
+        key
+        for key, value in items_of(document)
+        if _COLLECTION.fullmatch(str(key)) and not is_scalar(value) and not _names_jobs(value)
+    ]
     items = items_of(document[collections[0]] if collections else document)
     if collections:
         shops = [(key, value) for key, value in items if not is_scalar(value)]

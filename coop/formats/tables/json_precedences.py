@@ -46,8 +46,12 @@ def linked(records: Sequence[Any], parts: Record) -> Linked | None:
     for id_key in (key for wanted in ("identity", "step") for key in columns if role(key) == wanted):
         ids = _cells(records, id_key)
         arcs = [arc for own in lists.values() for arc in own]
-        arcs += [arc for key in inline for arc in _arcs_of(key, ids, [record.get(key) for record in records])]
-        if _join_operations(arcs, ids, jobs, is_step=role(id_key) == "step" or any(map(_is_option, columns))):
+        named = {end for arc in arcs for end in arc[:2]}
+        for key in inline:
+            own = _arcs_of(key, ids, [record.get(key) for record in records])
+            named |= {arc.after if role(key) == "successors" else arc.before for arc in own}
+            arcs += own
+        if _join_operations(arcs, named, ids, jobs, is_step=role(id_key) == "step" or any(map(_is_option, columns))):
             dropped = {job_key, id_key, *inline}
             kept = [key for key in columns if key not in dropped and role(key) != "step" and not _is_option(key)]
             notes = [note for key in lists for note in _unused(key, parts[key])]
@@ -108,13 +112,15 @@ def _unused(key: str, value: Any) -> list[str]:
     return [f"key {quoted(key)}: columns not used: {listed(unused)}"] if unused else []
 
 
-def _join_operations(arcs: Sequence[Arc], ids: Sequence[str], jobs: Sequence[str], is_step: bool) -> bool:
-    ends = {end for arc in arcs for end in arc[:2]}
-    if "" in ids or ends.isdisjoint(ids) or len(set(zip(ids, jobs, strict=True))) > len(set(ids)):
+def _join_operations(
+    arcs: Sequence[Arc], named: set[str], ids: Sequence[str], jobs: Sequence[str], is_step: bool
+) -> bool:
+    """`named` holds what the precedences spell out, so not the record that one stands in."""
+    if "" in ids or named.isdisjoint(ids) or len(set(zip(ids, jobs, strict=True))) > len(set(ids)):
         return False
     if not any(jobs):  # Rows with a name each are jobs of one step, which may wait for each other as they are.
         return is_step or any(arc.job for arc in arcs)
-    if not ends <= set(jobs) or any(arc.job for arc in arcs):
+    if not named <= set(jobs) or any(arc.job for arc in arcs):
         return True
     job_of = dict(zip(ids, jobs, strict=True))  # The names fit both, so see whether they give whole routes.
     within = sum(arc.before in job_of and job_of[arc.before] == job_of.get(arc.after) for arc in arcs)

@@ -22,9 +22,9 @@ _DOWN = re.compile(
     r"|calibrat|fail|interrupt|overhaul|wartung|stillst|ausf|stoe?rung|sperr|instandh|reparatur|indispon|arret|panne"
     r"|parada|manten|manuten|fermo"
 )
-_EXTRA = re.compile(r"over ?time|extra|additional|shift|schicht|ue?berstund|mehrarbeit|zusatz|turno|heures sup")
+_EXTRA = re.compile(r"over ?time|\bextra\b|additional|shift|schicht|ue?berstund|mehrarbeit|zusatz|turno|heures sup")
 _UP = re.compile(
-    r"avail|\bup ?time|\bopen|operating|window|slot|working|work (hours|times?)|online|verfue?g|arbeitszeit"
+    r"avail|\bup ?time|\bopen|operating|window|(?<!tool )slot|working|work (hours|times?)|online|verfue?g|arbeitszeit"
     r"|in service|serviceable|betriebszeit|oe?ffnung|disponib|horai|horario"
 )
 _KIND_OF_ROW = re.compile("over ?time|(extra )?shift|(un|not )?available|working|up ?time|down ?time|maintenance")
