@@ -429,3 +429,8 @@ def test_taillards_open_shops_are_known_in_any_layout(data, file):
         with pytest.raises(InputError, match=r"one of Taillard's open shops; .* is not supported$"):
             read(path)
     assert "another problem" in read_instance(paths[0], format="job-rows").describe()
+
+
+@pytest.mark.parametrize("comment", ["delivery", "Liefertermine"])
+def test_a_comment_may_call_the_due_dates_by_another_name(file, comment):
+    assert read(file(f"3 2\n1 2\n3 4\n5 6\n# {comment}\n5 9 7\n")).due_dates.tolist() == [5, 9, 7]

@@ -201,7 +201,7 @@ def _refuse_numbering(shops: dict[str, ShopData], block: Block) -> None:
 def _refuse_other_caption(shops: dict[str, ShopData], block: Block) -> None:
     """A last line with a number for each job would be taken for due dates, whatever a comment calls it."""
     comment = block.comments.get(len(block.rows) - 1, "")
-    is_other = comment and not re.search(r"due|deadline|\bd_?[ij]?\b", comment.lower())
+    is_other = comment and not re.search(r"due|deadline|deliver|termin|fällig|\bd_?[ij]?\b", comment.lower())
     if is_other and "due" not in block.labels and all(name.endswith("then-due") for name in shops):
         raise LineError(
             block.rows[-1].line, f"{quoted(comment)} is not understood; delete this line, or give it {_A_CAPTION}"
