@@ -73,12 +73,13 @@ def test_a_finished_setup_stays_before_the_night(tmp_path, suffix):
         assert [rows_of(new)["A", 1][key] for key in ("setup_start", "setup", "start", "started")] == [0, 3, 20, True]
 
 
-def test_a_plan_or_checkpoint_of_an_earlier_version_keeps_its_setup_before_the_night():
-    new = replan(shop := mill((4, 20)), first(shop), 10)
+@pytest.mark.parametrize("now", [0.5, 10])
+def test_a_plan_or_checkpoint_of_an_earlier_version_keeps_its_setup_before_the_night(now):
+    new = replan(shop := mill((4, 20)), first(shop), now)
     plan = new.as_dict()
     plan["schedule"][0]["setup_start"] = 17
     assert "is taken to have been done before it" in checked_json(plan, shop).notes[1]
-    stored = shop._replanned(Ticks(new.problem.arrays.now, 0), new.problem.arrays.started)
+    stored = shop._replanned(Ticks(new.problem.arrays.now, new.problem.decimals), new.problem.arrays.started)
     assert rows_of(result_of(stored, new.order)) == rows_of(new)
 
 

@@ -1,5 +1,6 @@
 """Checks a schedule's own start and end times against the rules of its shop. It shares no code with the evaluators."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import pairwise
@@ -121,11 +122,11 @@ def _started_notes(rules: Rules, schedule: Schedule, now: Decimal | None) -> lis
     setups = list(with_setups(rules, schedule))
     # The plan was made no later than its first open work begins.
     latest = min((start for row, start, _ in setups if not row.started), default=_NEVER) if now is None else now
-    notes, free = [f"{counted(len(started), 'started operation')} taken as given"], dict[str, Decimal]()
+    notes, free = [f"{counted(len(started), 'started operation')} taken as given"], defaultdict[str, Decimal](Decimal)
     for row, start, setup in (each for each in setups if each[0].started):
         # Earlier versions showed a started operation's setup just before it, even if a downtime lay between the two.
-        earlier = rules.latest_setup_start(row, setup)
-        if free.get(row.machine, 0) <= earlier < start == row.start - setup:
+        is_misplaced = start == row.start - setup and setup and rules.downtime_during(row.machine, start, row.start)
+        if is_misplaced and (earlier := rules.first_fit(row.machine, free[row.machine], setup)) < start:
             notes.append(f"the setup of {rules.name(row)} overlaps downtime, and is taken to have been done before it")
             start = earlier
         free[row.machine] = row.end

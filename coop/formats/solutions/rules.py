@@ -121,6 +121,12 @@ class Rules:
         at = bisect_right(spans, start + self.tolerance, key=lambda span: span[1])
         return spans[at] if at < len(spans) and spans[at][0] + self.tolerance < end else None
 
+    def first_fit(self, machine: str, start: Decimal, length: Decimal) -> Decimal:
+        """The first start from the given one at which so long a stretch overlaps no downtime."""
+        while down := self.downtime_during(machine, start, start + length):
+            start = down[1]
+        return start
+
     def latest_setup_start(self, row: ScheduledOperation, setup: Decimal) -> Decimal:
         """Just before the operation, or else before the downtime that is in the way."""
         end, spans = row.start, self._downtime[row.machine]
