@@ -44,20 +44,23 @@ def invent(orders: int, seed: int) -> Plant:
     return Plant(rows, routings, machines, changeovers, [(m, start, start + 120) for m, start in stops])
 
 
-def save(plant: Plant, path: str) -> None:
-    import openpyxl
-
+def sheets(plant: Plant) -> dict[str, list[tuple]]:
     steps = [(p, 10 * (k + 1), *step) for p, route in plant.routings.items() for k, step in enumerate(route)]
-    sheets = {
+    return {
         "Orders": [("Order", "Product", "Quantity", "Release", "Due", "Weight"), *plant.orders],
         "Routings": [("Product", "Step", "Work centre", "Minutes per piece"), *steps],
         "Machines": [("Machine", "Work centre"), *plant.machines.items()],
         "Changeovers": [("Work centre", "From", "To", "Minutes"), *[(*k, v) for k, v in plant.changeovers.items()]],
         "Downtime": [("Machine", "Start", "End"), *plant.downtime],
     }
+
+
+def save(plant: Plant, path: str) -> None:
+    import openpyxl
+
     book = openpyxl.Workbook()
     book.remove(book.active)
-    for title, rows in sheets.items():
+    for title, rows in sheets(plant).items():
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)

@@ -142,11 +142,9 @@ def _must_wait(shop: Shop, simulation: Simulation, rank: int) -> bool:
 @inline
 def _flip_waiting(shop: Shop, simulation: Simulation, rank: int) -> None:
     """Puts a job into the queues of all machines that can do its next operation, or takes it out of them."""
-    operation = simulation.next_operation[rank]
+    operation, word, bit = simulation.next_operation[rank], np.uint64(rank >> 6), np.uint64(1) << np.uint64(rank & 63)
     for number in range(shop.first_mode[operation], shop.first_mode[operation + 1]):
-        simulation.waiting[machine_of(shop, operation, number), np.uint64(rank >> 6)] ^= np.uint64(1) << np.uint64(
-            rank & 63
-        )
+        simulation.waiting[machine_of(shop, operation, number), word] ^= bit
 
 
 @inline

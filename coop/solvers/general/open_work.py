@@ -50,9 +50,8 @@ class OpenWork:
 
     def order(self, modes: Numbers) -> Order:
         """From the kernels' list of modes to the problem's."""
-        return np.concatenate([self._started, modes + self._shifts[self.shop.modes["operation"][modes]]]).astype(
-            np.int32
-        )
+        shifts = self._shifts[self.shop.modes["operation"][modes]]
+        return np.concatenate([self._started, modes + shifts]).astype(np.int32)
 
     def modes(self, order: Order) -> Numbers:
         modes = order[len(self._started) :]
