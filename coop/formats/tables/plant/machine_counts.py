@@ -5,12 +5,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.headings import as_written, is_named_by_user, role, suggests
 from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.routes.wide_layout import machine_columns
 from coop.formats.tables.table import Table
 
 _IN_HEADING = re.compile(r" ?\((\d+) (parallel |identical )?machines?\)", re.IGNORECASE)
+_LOAD = re.compile(r"%|\b(h|hrs?|hours?|std|stunden|mins?|minute[ns]|days?|tage?|weeks?|shifts?|kg|pcs|pieces|stk)\b")
+
+
+def is_load(table: Table, column: int) -> bool:
+    """Whether its heading, or a column of units, shows that a capacity counts hours or pieces and not machines."""
+    heading = table.header[column]
+    units = [at for at, other in enumerate(table.header) if re.search("unit|uom|einheit", other, re.IGNORECASE)]
+    texts = {as_written(heading), *(cell for at in units for cell in table.columns[at])}
+    return not is_named_by_user(heading) and any(_LOAD.search(text.casefold().replace("_", " ")) for text in texts)
 
 
 def with_counts_apart(routes: Table, key: int, is_long: bool) -> tuple[Table, list[Table]]:
