@@ -9,7 +9,7 @@ from typing import Any
 from coop.errors import InputError
 from coop.formats.reading import ColumnReading
 from coop.formats.tables.header import TOP, Line
-from coop.formats.tables.headings import is_known, named_by_user, unit, words
+from coop.formats.tables.headings import MACHINE_COLUMN, is_known, named_by_user, unit, words
 from coop.formats.tables.rows import Rows, filled_rows
 from coop.formats.tables.sheets import Sheet
 from coop.formats.text import listed, quoted, tidy
@@ -20,7 +20,7 @@ IGNORE = "ignore"
 _OF_COLUMNS = (
     *("job", "order", "product", "step", "machine", "work centre", "time", "time per piece", "time per lot", "setup"),
     *("transport", "quantity", "release", "due", "weight", "family", "predecessors", "successors", "count"),
-    *("from", "to", "start", "end", IGNORE),
+    *("from", "to", "start", "end", "unit", MACHINE_COLUMN, IGNORE),
 )
 _OF_SHEETS = (
     *("orders", "routes", "machines", "setups", "changeovers", "transport", "precedences", "downtime"),

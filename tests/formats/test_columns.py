@@ -78,6 +78,20 @@ def test_a_word_that_cannot_be_kept_is_refused(file, columns, message):
         read(file("Job,Machine,Time,Bin\nA,Saw,1,4"), columns=columns)
 
 
+@pytest.mark.parametrize("columns", ["sheet Jobs=calendar", "sheet Dates=routes", "sheet Stock=transport"])
+def test_a_sheet_is_read_as_the_user_says_or_refused(file, columns):
+    path = file(workbook(Jobs=JOBS, Dates="Job,Due\nA,4\nB,9", Stock="Shelf,Boxes\nS1,3"))
+    with pytest.raises(InputError, match=f"cannot be read as '{columns.partition('=')[2]}'"):
+        read(path, columns=columns)
+
+
+def test_a_wide_tables_machine_may_have_any_heading(file):
+    path = file("job,Saw,Start\nA,3,5")
+    with pytest.raises(InputError, match=r"""'Start' \(machine\).*--columns "Start=machine column"$"""):
+        read(path, columns="Start=machine")
+    assert facts(read(path, columns="Start=machine column")) == {"A": "Saw:3 Start:5"}
+
+
 def test_an_instance_without_headings_takes_no_columns():
     with pytest.raises(InputError, match="has no headings"):
         read("ta001", columns="line=machine")

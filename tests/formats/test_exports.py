@@ -27,6 +27,14 @@ def beside(**sheets):
     return workbook(Jobs=JOBS, **sheets)
 
 
+def with_column(heading, cells):
+    return "\n".join(map(",".join, zip(JOBS.split("\n"), [heading, *cells.split(",")], strict=True)))
+
+
+def by_product(orders="Order,Product\nA,P", **sheets):
+    return workbook(Orders=orders, **{"Routes": "Product,Machine,Minutes per piece\nP,M1,3"} | sheets)
+
+
 def advised(message):
     """The value of the first --columns in it, as a shell would pass it."""
     return shlex.split(re.search(r"""--columns ("[^"]*"|'[^']*')""", message)[1])[0]
@@ -93,6 +101,16 @@ def doubts(reading):
     ("Job,Saw,AG\nA,1,2\nB,3,4", {"A": "Saw:1 AG:2", "B": "Saw:3 AG:4"}),
     (beside(Availability="Machine,Start,End,Overtime\nM1,2,50,no"), LATE_START),
     ("Job,Saw,Independent test\nA,1,2", {"A": "Saw:1 Independent test:2"}),
+    # Only what is ordered is a quantity.
+    (by_product(Stock="Product,Quantity\nP,100"), {"A": "M1:3"}),
+    (by_product(Products="Product,Lot size\nP,100"), {"A": "M1:300"}),
+    # These change nothing.
+    (with_column("Valid from", "2020-01-01," * 3 + "2020-01-01"), SHOP),
+    (by_product(Routes="Product,Machine,Time,Stand\nP,M1,3,2020-01-01"), {"A": "M1:3"}),
+    (with_column("Colour", "red,blue,red,blue"), SHOP),
+    (beside(Machines="Machine,Efficiency\nM1,100\nM2,100"), SHOP),
+    (beside(Machines="Machine,Hall,Bay\nM1,3,2\nM2,1,2"), SHOP),
+    (beside(Machines="Machine,Number of machines,Unit\nM1,2,hours\nM2,1,hours"), TWO_OF_M1),
     # Jobs may share a reference.
     ("Name,PO,Machine,Time\nA,x7,M1,3\nB,x7,M2,2\nC,x9,M2,1", {"A": "M1:3", "B": "M2:2", "C": "M2:1"}),
     ("ID,Ref,Machine,Time\nA,x,M1,3\nA,y,M2,2\nB,x,M2,4\nB,z,M1,1", SHOP),
@@ -128,6 +146,12 @@ def test_an_export_is_read_as_the_shop_it_is(file, content, expected):
         {"A": "M1:3", "due": {"A": 60}},
     ),
     (beside(Sheet2="Machine,Start,End\nM1,2,50"), LATE_START),
+    (by_product(Parts="Product,Quantity\nP,100"), {"A": "M1:300"}),
+    (by_product("Order,Product,Order Qty,Remaining Qty\nA,P,100,10"), {"A": "M1:30"}),
+    ("job,stage,Makine,time\nA,1,M1,3\nA,2,M2,2\nB,1,M2,4\nB,2,M1,1", SHOP),
+    ("Job,Routing line,Machine,Time\nA,20,M2,2\nA,10,M1,3\nB,10,M2,4\nB,20,M1,1", SHOP),
+    (with_column("Parent order", "B,B,,"), SHOP | {"waits": {("A", "B")}}),
+    (beside(Releases="Job,Line,Release\nA,M1,2\nB,M2,0"), SHOP | {"release": {"A": 2}}),
 )
 def test_a_doubt_prints_the_option_that_settles_it(file, content, expected):
     (doubt,) = doubts(read_instance(path := file(content)))
@@ -147,7 +171,8 @@ def test_a_doubt_prints_the_option_that_settles_it(file, content, expected):
     (beside(Progress="Job,Step,Done\nA,1,2"), "reports of progress", SHOP),
     ("Job,Machine,Time,Release\nA,M1,3,\nA,M2,2,9\nB,M2,4,\nB,M1,1,", "later step has another release", SHOP),
     ("Job,Machine,Time,Wait hours\nA,M1,3,8\nA,M2,2,\nB,M2,4,\nB,M1,1,", "waits after a step", SHOP),
-    ("Job,Machine,Time,Needs\nA,M1,3,Ann\nA,M2,2,\nB,M2,4,\nB,M1,1,", "workers and tools", SHOP),
+    (workbook(Jobs=with_column("Needs", "Ann,,,"), Staff="Worker,Count\nAnn,1"), "workers and tools", SHOP),
+    (with_column("Pin", "M1,,,"), "pinned", SHOP),
     ("Job,Machine,Duration,Duration per unit,Qty\nA,M1,3,2,10", "less than the pieces take", {"A": "M1:23"}),
 )
 def test_a_refusal_prints_an_option_that_works(file, content, message, expected):
@@ -171,6 +196,44 @@ def test_a_refusal_prints_an_option_that_works(file, content, message, expected)
     ("Job,Machine,Time,Base quantity\nA,M1,3,100", "times for several pieces"),
 )
 def test_what_cannot_be_honoured_is_refused(file, content, message):
+    with pytest.raises(InputError, match=message):
+        read(file(content))
+
+
+@cases(
+    ("content", "noun"),
+    (with_column("Teardown time", "1,1,1,1"), "a further time"),
+    (by_product(Routes="Product,Machine,Minutes per piece,Hours per piece\nP,M1,3,0.05"), "a further time"),
+    (with_column("Repeat", "3,3,1,1"), "repeats"),
+    (with_column("Due week", "10,10,11,11"), "a due date"),
+    (with_column("Needs", "deburr,,,"), "workers and tools"),
+    (with_column("PIN", "4711,4711,4712,4712"), "pinned"),
+    (with_column("Frozen", "yes,yes,no,no"), "pinned"),
+    (by_product("Order,Product,Qty,Completed Qty\nA,P,100,90"), "already done"),
+    (beside(Machines="Machine,Efficiency\nM1,50%\nM2,100%"), "a factor"),
+    (beside(Machines="Machine,Speed\nM1,2\nM2,1"), "a speed"),
+    (beside(Machines="Machine,Mon,Tue\nM1,8,8\nM2,0,8"), "working hours"),
+)
+def test_a_column_that_no_meaning_can_honour_is_doubted_without_one(file, content, noun):
+    (doubt,) = doubts(reading := read_instance(path := file(content)))
+    assert noun in doubt.partition("looks like")[2].partition(", but")[0]
+    assert re.findall(r'=(\w+)"', doubt) == ["ignore"]
+    assert facts(reading.problem) == facts(read(path, columns=advised(doubt)))
+
+
+def test_names_beside_columns_of_numbers_may_be_the_machines(file):
+    content = "Order,Operation,Resurs,Stycktid,Antal\nA,10,M1,2,10\nA,20,M2,1,10\nB,10,M2,4,5\nB,20,M1,3,5"
+    assert list(map(advised, doubts(read_instance(file(content))))) == ["Resurs=machine"]
+
+
+@cases(
+    ("content", "message"),
+    (JOBS.replace("Time", "Run rate (pcs/hour)"), "is a rate or is for several pieces"),
+    (JOBS.replace("Time", "Minutes per 100 pcs"), "is a rate or is for several pieces"),
+    (JOBS.replace("Machine,Time", "Gniazdo,Czas"), r"no machine .* 'Job' \(job\), 'Gniazdo' \(unknown\)"),
+    (JOBS.replace("Machine,Time", "ResourceGrpID,ProdStandard"), r"no time .* 'ProdStandard' \(unknown\)"),
+)
+def test_a_long_table_says_which_column_it_lacks(file, content, message):
     with pytest.raises(InputError, match=message):
         read(file(content))
 

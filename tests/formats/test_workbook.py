@@ -120,14 +120,14 @@ def test_the_sheets_may_be_files(file):
 
 
 def test_it_says_what_it_understood_and_what_it_left_out(file):
-    routings = PLANT["Routings"].replace("Setup", "Setup,Scrap") + ",2\nCap,10,Saws,1"
+    routings = PLANT["Routings"].replace("Setup", "Setup,Bin") + ",2\nCap,10,Saws,1"
     path = file(plant(Routings=routings, Rates="Code,Rate\nx,1", About="Version 3"))
     summary, *notes = read_instance(path).describe().splitlines()
     assert summary.startswith("shop: general shop, 2 orders, 2 work centres with 3 machines, alternative machines, rel")
     assert "downtime; minimising weighted tardiness" in summary
     assert notes == [
         "note: sheet 'Routings': routings that no order calls for: 'Cap'",
-        "note: sheet 'Routings': columns not used: 'Scrap'",
+        "note: sheet 'Routings': columns not used: 'Bin'",
         "note: sheet 'Rates' is not used",
         "note: sheet 'About' is not used",
     ]

@@ -117,7 +117,7 @@ _MEANINGS = {
 }
 # Parts of headings. They are too loose to read a column by, but enough to doubt a reading that leaves it out.
 STEMS = {
-    "predecessors": r"pred|preced|\bdepend|prereq|\bafter\b|vorgänger|abhäng|\bwaits?\b|\brequires\b|parent|\bprev",
+    "predecessors": r"pred|preced|\bdepend|prereq|\bafter\b|vorgänger|abhäng|\bwaits?\b|\brequires\b|\bprev",
     "count": r"capacit|kapazit|parallel|concurren|simultan|copies"
     r"|\b(machines|stations|maschinen|count|anzahl|servers|slots)\b",
     "quantity": r"\bq(uan)?ty|quant|cantid|menge|\b(stk|pcs|pieces|units|amount|aantal|sztuk|antal|ilosc)\b"
@@ -127,7 +127,7 @@ STEMS = {
     "release": r"releas|earliest|arriv|ready|avail|start|begin|frühest|freigabe",
     "due": r"\bdue|deadline|deliver|promis|termin|liefer|fällig|\bship",
     "setup": r"set ?up|rüst|change ?over",
-    "step": r"\bseq|folge|\bstep|\bop(er|eration)? (no|nr)",
+    "step": r"\bseq|folge|\bstep|\bop(er|eration)? (no|nr)|\b(rout\w+|op|operation) line",
 }
 OF_JOBS = ("due", "release", "weight", "quantity", "family", "predecessors", "successors")
 TIMED = ("time", "due", "release", "setup", "transport")
@@ -156,6 +156,12 @@ _RELATED = re.compile(
     r"(?!(id|name|no|nr|act)\W*$)(?=\w{3})",
     re.IGNORECASE,
 )
+_NOT_OF_ONE_PIECE = re.compile(
+    r"(per|pro|je|/) ?(\d{2,}|[2-9]|hundred|thousand|dozen)|(?<![a-z])(rate|speed|throughput|pph|uph)(?![a-z])"
+    r"|(pcs|pieces|parts|units|qty|output|stk|stück)[ _.]?(per|pro|je|/)[ _]?(h|min|s|day|tag)",
+    re.IGNORECASE,
+)
+MACHINE_COLUMN = "machine column"  # The user's word for one machine's times in a wide table.
 _LONGEST = 200
 _WRITTEN = re.compile(" \u2039(.*)\u203a", re.DOTALL)
 
@@ -171,6 +177,10 @@ def is_named_by_user(heading: str) -> bool:
 
 def as_written(heading: str) -> str:
     return found[1] if (found := _WRITTEN.search(heading)) else heading
+
+
+def with_headings_as_written(message: str) -> str:
+    return re.sub("'[^'\u2039]* \u2039(.*?)\u203a'", r"'\1'", message)
 
 
 def is_known(heading: str) -> bool:
@@ -232,6 +242,11 @@ def resembles(heading: str, meaning: str) -> bool:
 def is_per_piece(heading: str) -> bool:
     named = compiled(_OF_A_PIECE).fullmatch(phrase(heading))
     return bool(_PER_PIECE.search(_meant(heading)) or (named and not is_per_lot(heading)))
+
+
+def is_rate(heading: str) -> bool:
+    """Such as "Pieces per hour" or "Minutes per 100", which no meaning turns into the time of a step."""
+    return _NOT_OF_ONE_PIECE.search(_meant(heading)) is not None
 
 
 def is_per_lot(heading: str) -> bool:

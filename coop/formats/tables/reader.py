@@ -15,7 +15,7 @@ from coop.formats.tables.plant.fixed_setups import add_fixed_setups
 from coop.formats.tables.plant.job_details import add_details
 from coop.formats.tables.plant.machine_counts import with_counts_apart
 from coop.formats.tables.plant.machines import add_machines, place_names, read_machines
-from coop.formats.tables.plant.orders import JobRows, job_rows, order_column, with_orders
+from coop.formats.tables.plant.orders import JobRows, is_stock, job_rows, order_column, with_orders
 from coop.formats.tables.plant.precedences import add_precedences
 from coop.formats.tables.plant.transport import add_transport
 from coop.formats.tables.routes.long_layout import is_long, read_long
@@ -30,18 +30,21 @@ from coop.formats.tables.table_statements import column_statements, split_settin
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.tables.timing import time_scale_of
 from coop.formats.tables.unsupported import refuse_unused_rules
-from coop.formats.tables.usage import check_named_columns, column_readings, table_notes
+from coop.formats.tables.usage import check_named_columns, check_named_sheets, column_readings, table_notes
 
 
 def read_tables(contents: Contents, kind: str | None, format: str | None) -> ShopData:
     given = [(table, list(table.header)) for table in contents.tables]
     parts = sort_tables(contents.tables)
     windows = [table for table in parts.downtime if not gives_downtime(table)]
+    check_named_sheets(_by_kind(parts, windows))
+    parts.unused += filter(is_stock, parts.orders)
+    parts.orders = [table for table in parts.orders if not is_stock(table)]
     reshaped = None if format == "wide" else as_long(parts.routes)
     table = reshaped or parts.routes
     long = format in ("long", "json") or table.unit == "record" or (format != "wide" and is_long(table))
     # Early, as such columns cause other faults. In the wide layout, they may yet be machines.
-    refuse_unused_rules([*[table] * long, *parts.orders[:1]])
+    refuse_unused_rules([*[table] * long, *parts.orders[:1]], contents.tables)
     (fill_down if long else spell_out_shorthand)(table)
     if parts.orders:
         table, key, parts.orders = with_orders(table, parts.orders)
@@ -77,13 +80,16 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     shop.statements = [*contents.statements, *settings]
     shop.statements += [statement for each in (routes.table, *others) for statement in column_statements(each)]
     shop.notes += table_notes([routes.table, *others]) + list(dict.fromkeys(scale.notes)) + contents.notes
-    refuse_unused_rules([table for table in (routes.table, *others) if table.used])
+    refuse_unused_rules([table for table in (routes.table, *others) if table.used], contents.tables)
     check_named_columns([routes.table, *others])
     shop.notes += doubts(routes, parts) + alike_names(shop)
-    kinds = [("availability" if table in windows else kind, table) for kind, table in parts.by_kind()]
-    shop.columns = list(column_readings(given, kinds))
+    shop.columns = list(column_readings(given, _by_kind(parts, windows)))
     shop.columns += [ColumnReading(sheet.place, "calendar", "", "") for sheet in contents.calendars]
     return shop
+
+
+def _by_kind(parts: Parts, windows: Sequence[Table]) -> list[tuple[str, Table]]:
+    return [("availability" if table in windows else kind, table) for kind, table in parts.by_kind()]
 
 
 def _add_the_rest(routes: Routes, parts: Parts, windows: Sequence[Table], scale: TimeScale) -> None:

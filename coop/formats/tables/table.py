@@ -10,7 +10,7 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.formats.numerals import decimal_marks, plain_number
-from coop.formats.tables.headings import TIMED, is_named_by_user, role, suggests
+from coop.formats.tables.headings import TIMED, is_named_by_user, role, suggests, with_headings_as_written
 from coop.formats.text import LineError, quoted
 from coop.problems.problem import MAX_OPERATIONS
 from coop.problems.ticks import Ticks, to_ticks
@@ -49,7 +49,8 @@ class Table:
 
     def error(self, row: int | None, cause: str) -> LineError:
         """For a row of the table, or for its header."""
-        return LineError(self.header_line if row is None else self.lines[row], cause, self.unit, self.place)
+        line = self.header_line if row is None else self.lines[row]
+        return LineError(line, with_headings_as_written(cause), self.unit, self.place)
 
     def find_all(self, *roles: str) -> list[int]:
         return list(_with_roles(tuple(self.header), roles))

@@ -1,10 +1,11 @@
 """Refuses the sheets and columns that state a rule which the plan could not keep."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from coop.formats.numerals import is_numeric
 from coop.formats.tables.advice import column_entry, columns_option, sheet_entry
-from coop.formats.tables.headings import compiled, is_named_by_user, phrase
+from coop.formats.tables.headings import compiled, is_named_by_user, phrase, role, suggests
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.usage import unused_columns
@@ -26,6 +27,8 @@ _COLUMNS = {
     "steps that must not pause": "unbroken|uninterrupt\\w+",
     "work that pauses over a downtime": "pause",
 }
+_MAY_BE_REMARKS = ("pin", "frozen", "needs")
+_RESOURCES = "skill|tool|worker|operator"
 _PER_SEVERAL = "base (quantity|qty)|basismenge"
 _NOTHING = re.compile(r"0+([.,:]0+)*|no|n|false|nein|none", re.IGNORECASE)
 
@@ -47,7 +50,9 @@ def refuse_step_dates(table: Table, is_order_list: bool) -> None:
     steps = [phrase(table.header[at]) for at in table.find_all("step")]
     if is_order_list:  # Its Pos is a line of the customer's order, and its Seq a rank.
         steps = [heading for heading in steps if not heading.startswith(("pos", "seq", "reihenfolge"))]
-    if has_start and (steps or (_has_machines(table) and not is_order_list)):
+    # In Job, Line, Release, the date is the job's and the line a remark.
+    is_of_jobs = is_order_list or (table.find_all("release") and not table.find_all("machine"))
+    if has_start and (steps or (_has_machines(table) and not is_of_jobs)):
         _refuse(table, _PINS)
 
 
@@ -73,23 +78,43 @@ def _refuse(table: Table, what: str) -> None:
         )
 
 
-def refuse_unused_rules(tables: Sequence[Table]) -> None:
+def stated_rule(table: Table, column: int) -> str:
+    """What the column asks for that cannot be planned, or ""."""
+    text = phrase(table.header[column])
+    if text == "deadline" and any(other != column and any(table.columns[other]) for other in table.find_all("due")):
+        what = "a deadline beside a due date"
+    else:
+        what = next((what for what, pattern in _COLUMNS.items() if compiled(pattern).fullmatch(text)), "")
+    return what if what and not all(map(_NOTHING.fullmatch, set(table.columns[column]) - set(BLANK))) else ""
+
+
+def _names(cells: Iterable[str]) -> set[str]:
+    return {name.strip().casefold() for cell in set(cells) for name in cell.split(",") if not is_numeric(name)}
+
+
+def _names_resources(cells: set[str], tables: Sequence[Table]) -> bool:
+    """Whether any cell names a machine, a worker or a tool that the file lists."""
+    names = _names(cells)
+    return any(
+        not names.isdisjoint(_names(column))
+        for table in tables
+        for heading, column in zip(table.header, table.columns, strict=True)
+        if suggests(heading, "machine") or role(heading) == "identity" or re.search(_RESOURCES, phrase(heading))
+    )
+
+
+def refuse_unused_rules(tables: Sequence[Table], every_table: Sequence[Table]) -> None:
+    """A heading that may just hold remarks is refused only if its cells bear it out. Otherwise it gets a warning."""
     for table in tables:
         for at in unused_columns(table):
             heading, cells = table.header[at], set(table.columns[at]) - set(BLANK)
-            what = next(
-                (what for what, pattern in _COLUMNS.items() if compiled(pattern).fullmatch(phrase(heading))), ""
-            )
-            if phrase(heading) == "deadline" and any(
-                other != at and any(table.columns[other]) for other in table.find_all("due")
-            ):
-                what = "a deadline beside a due date"
             if re.fullmatch(_PER_SEVERAL, phrase(heading)) and any(
                 not re.fullmatch("1([.,]0+)?", cell) for cell in cells
             ):
                 cause = "times for several pieces cannot be read; give the time per piece, and delete this column"
                 raise table.error(None, f"under {quoted(heading)}, {cause}")
-            if what and not all(map(_NOTHING.fullmatch, cells)):
+            what = stated_rule(table, at)
+            if what and (phrase(heading) not in _MAY_BE_REMARKS or _names_resources(cells, every_table)):
                 option = columns_option({column_entry(table, at): "ignore"})
                 cause = f"{what} cannot be planned yet; to plan without {quoted(heading)}, pass {option}"
                 raise table.error(None, cause)

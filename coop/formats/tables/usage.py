@@ -3,11 +3,21 @@
 from collections.abc import Iterator, Sequence
 
 from coop.formats.reading import ColumnReading
-from coop.formats.tables.headings import as_written, is_named_by_user, is_per_lot, is_per_piece, meaning_of, unit
+from coop.formats.tables.headings import (
+    as_written,
+    is_named_by_user,
+    is_per_lot,
+    is_per_piece,
+    meaning_of,
+    phrase,
+    unit,
+)
 from coop.formats.tables.table import NOT_USED, Table
 from coop.formats.text import counts_up, quoted
 
 Source = tuple[Table, Sequence[str]]  # A table of the file, and its headings before any reader changed them.
+
+_ALSO_READ_AS = {"precedences": "orders", "setups": "changeovers", "changeovers": "setups", "machines": "availability"}
 
 
 def unused_columns(table: Table) -> list[int]:
@@ -30,6 +40,16 @@ def check_named_columns(tables: Sequence[Table]) -> None:
                 raise table.error(
                     None, f"{quoted(as_written(heading))} cannot be read as {quoted(meaning)} in this table{hint}"
                 )
+
+
+def check_named_sheets(parts: Sequence[tuple[str, Table]]) -> None:
+    """A sheet must be read as what the user has called it."""
+    for kind, table in parts:
+        wanted = phrase(table.name)
+        kinds = {other for other, form in parts if form.meanings is table.meanings}
+        if is_named_by_user(table.name) and kinds.isdisjoint({wanted, _ALSO_READ_AS.get(wanted)}):
+            found = "" if kind == "unused" else f"; its headings are those of {kind}"
+            raise table.error(None, f"this sheet cannot be read as {quoted(wanted)}{found}")
 
 
 def table_notes(tables: Sequence[Table]) -> list[str]:

@@ -138,7 +138,8 @@ def _multiply(routes: Routes, lists: Sequence[JobRows]) -> None:
     """Where the routes give the quantities, these may differ from step to step, as they do with scrap."""
     shop, sources = routes.shop, [*lists, JobRows(routes.table, routes.jobs)]
     found = [(rows, column) for rows in sources if (column := rows.table.guess("quantity")) is not None]
-    found = [(rows, column) for rows, column in found if rows.table.has_digits(column)][:1]
+    found = [(rows, column) for rows, column in found if rows.table.has_digits(column)]
+    found = [(rows, at) for rows, at in found if rows.table.meanings.get(rows.table.header[at]) != NOT_USED][:1]
     if routes.piece_times is None or not found:
         if found:
             _refuse_rival_times(routes, *found[0])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import as_written, is_named_by_user, role, suggests
+from coop.formats.tables.headings import is_named_by_user, role, suggests
 from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.routes.wide_layout import machine_columns
 from coop.formats.tables.table import Table
@@ -17,9 +17,11 @@ _LOAD = re.compile(r"%|\b(h|hrs?|hours?|std|stunden|mins?|minute[ns]|days?|tage?
 def is_load(table: Table, column: int) -> bool:
     """Whether its heading, or a column of units, shows that a capacity counts hours or pieces and not machines."""
     heading = table.header[column]
+    if is_named_by_user(heading) or re.search("machines|maschinen", heading, re.IGNORECASE):
+        return False
     units = [at for at, other in enumerate(table.header) if re.search("unit|uom|einheit", other, re.IGNORECASE)]
-    texts = {as_written(heading), *(cell for at in units for cell in table.columns[at])}
-    return not is_named_by_user(heading) and any(_LOAD.search(text.casefold().replace("_", " ")) for text in texts)
+    texts = {heading, *(cell for at in units for cell in table.columns[at])}
+    return any(_LOAD.search(text.casefold().replace("_", " ")) for text in texts)
 
 
 def with_counts_apart(routes: Table, key: int, is_long: bool) -> tuple[Table, list[Table]]:

@@ -1,14 +1,16 @@
 """A list of orders, and how its rows find their routes: by the order's own name, or by its product."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import role, suggests
+from coop.formats.tables.headings import is_named_by_user, phrase, role, suggests
 from coop.formats.tables.keys import first_column, naming_columns, refuse_repeats, without_summaries
-from coop.formats.tables.table import Table
+from coop.formats.tables.sheets import subject
+from coop.formats.tables.table import NOT_USED, Table
 from coop.formats.text import listed, quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers
@@ -37,6 +39,13 @@ def order_column(orders: Table) -> int:
     return first
 
 
+def is_stock(table: Table) -> bool:
+    """Whether its name says that its products are on hand, and not to be made."""
+    is_named = re.search(r"\b(stocks?|inventory|on hand|warehouse)\b|bestand|\blager", phrase(table.name))
+    is_by_product = suggests(table.header[order_column(table)], "product")
+    return bool(is_named) and is_by_product and subject(table.name) != "orders"
+
+
 def with_orders(routes: Table, lists: Sequence[Table]) -> tuple[Table, int, list[Table]]:
     """The routes by order, and their column of orders; and the lists, likewise by order."""
     orders, *others = (without_summaries(table, order_column(table)) for table in lists)
@@ -46,8 +55,17 @@ def with_orders(routes: Table, lists: Sequence[Table]) -> tuple[Table, int, list
         routes = _for_each_order(orders, routes, link, strict=True)
     for at, table in enumerate(others):
         if suggests(table.header[order_column(table)], "product"):
+            _leave_out_quantities(table)
             others[at] = _for_each_order(orders, table, _link(orders, table), strict=False)
     return routes, link.other, [orders, *others]
+
+
+def _leave_out_quantities(products: Table) -> None:
+    """A quantity by product is no order's, unless it is a lot size or the sheet is one of demand."""
+    for heading in products.header:
+        is_ordered = is_named_by_user(heading) or subject(products.name) == "orders"
+        if suggests(heading, "quantity") and not is_ordered and not re.search("size|losgr|order", phrase(heading)):
+            products.meanings[heading] = NOT_USED
 
 
 def _link(orders: Table, other: Table) -> Link:

@@ -1,17 +1,21 @@
 """A planner's table with a row per operation, or per alternative for an operation."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData
+from coop.formats.tables.advice import column_entry, columns_option
 from coop.formats.tables.headings import (
+    MACHINE_COLUMN,
     are_numbered,
     is_named_by_user,
     is_per_lot,
     is_per_piece,
+    is_rate,
     meaning_of,
     role,
     suggests,
@@ -22,9 +26,11 @@ from coop.formats.tables.routes.route_order import LETTERS, route_order
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import listed, natural_key, quoted
+from coop.formats.text import LineError, listed, natural_key, quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks
+
+_MOST_HEADINGS = 30
 
 
 def is_long(table: Table) -> bool:
@@ -36,7 +42,12 @@ def is_long(table: Table) -> bool:
     # "Line" and "Run" could be machines, but not if jobs come again.
     names = table.columns[next(iter(table.find_all("job") or table.find_all("identity")), 0)]
     if not has_times or (place := place_columns(table)[0]) is None:
-        return False
+        # No wide table has most jobs twice. Beside a column of words, it is the headings that are unknown.
+        rows = Counter(filter(None, names))
+        is_repeating = 2 * sum(count > 1 for count in rows.values()) > len(rows)
+        return is_repeating and any(
+            any(cells) and not any(map(is_numeric, set(cells))) for cells in table.columns if cells is not names
+        )
     if len(set(names)) < len(names) or is_named_by_user(table.header[place]):
         return True
     # Nor if nothing else could be a machine's times, as where each job is one step.
@@ -78,11 +89,7 @@ def read_long(table: Table, job_column: int, scale: TimeScale, places: Sequence[
     """`places` has the names of the machines and work centres that other tables give."""
     machine_column, _ = place_columns(table)
     if machine_column is None or not time_columns(table):
-        missing = "machine" if machine_column is None else "time"
-        cause = f"a row per operation needs job, machine and time, and there is no {missing}"
-        raise table.error(
-            None, f"{cause} among the headings {listed(table.header)}; name it with --columns HEADING={missing}"
-        )
+        raise _missing_column(table, job_column, machine_column)
     table, origins = with_one_machine_a_row(table, time_columns(table), places)
     jobs, job_names = _numbered(table, table.names(job_column, "job"), "job")
     check_size(len(job_names), len(jobs))
@@ -106,6 +113,27 @@ def read_long(table: Table, job_column: int, scale: TimeScale, places: Sequence[
         shop.transport = _one_step_earlier(table, shop, shop.transport, rows)
         table.notes.append(f"{quoted(heading)} is taken for the transport before each step")
     return Routes(shop, table, jobs, rows, piece_times and _at(piece_times, rows))
+
+
+def _missing_column(table: Table, job: int, machine: int | None) -> LineError:
+    """Says what each heading is taken for, as no listing of the columns follows a refusal."""
+    missing = "machine" if machine is None else "time"
+    meanings = [
+        f"{quoted(heading)} ({'job' if at == job else meaning_of(heading) or 'unknown'})"
+        for at, heading in enumerate(table.header[:_MOST_HEADINGS])
+        if heading
+    ]
+    advice = f"name it with --columns HEADING={missing}"
+    if machine is not None:
+        advice += ', or "HEADING=time per piece" if it is for one piece'
+        if rates := list(filter(is_rate, table.header)):
+            advice = f"{listed(rates)} is a rate or is for several pieces, so add a column 'Minutes per piece'"
+            advice += "; or if another column has the time, name that with --columns"
+        elif is_named_by_user(table.header[machine]) and all(map(is_numeric, set(table.columns[machine]))):
+            option = columns_option({column_entry(table, machine): MACHINE_COLUMN})
+            advice += f"; or if each machine has a column of times, pass {option}"
+    cause = f"a row per operation needs job, machine and time, and there is no {missing}"
+    return table.error(None, f"{cause} among the headings {', '.join(meanings)}; {advice}")
 
 
 def _times(table: Table, scale: TimeScale) -> tuple[Ticks, Ticks | None]:

@@ -12,6 +12,7 @@ from coop.formats.text import natural_key, quoted
 
 Entry = tuple[int, int, Mapping[str, str]]  # A row, a step of its route, and the cells of the new row.
 
+MACHINES_AND_TIMES = "machines and times"
 _STEP_WORD = r"(?<![a-z])(op|operation|step|task|stage|o|alt|alternative|option)[ _]?(?=\d)"
 _STAGE_AND_MACHINE = re.compile(r"stage[ _]?(\d+)[\W_]*(?:m|machine)[ _]?\d+", re.IGNORECASE)
 _TIME = r"\d+(?:[.,]\d+)?"
@@ -232,6 +233,6 @@ def _rewritten(table: Table, columns: Sequence[int], headings: Mapping[str, str]
     long.used = {kept.index(at) for at in table.used if at in kept}
     table.meanings.update({table.header[at]: NOT_USED for at in kept if role(table.header[at]) == "time"})
     table.meanings.update(
-        {table.header[at]: meaning_of(_without_step(table.header[at])) or "machines and times" for at in columns}
+        {table.header[at]: meaning_of(_without_step(table.header[at])) or MACHINES_AND_TIMES for at in columns}
     )
     return long

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coop.formats.shop_data import ShopData
-from coop.formats.tables.headings import OF_JOBS, SETUP, are_numbered, is_per_piece, role
+from coop.formats.tables.headings import MACHINE_COLUMN, OF_JOBS, SETUP, are_numbered, as_written, is_per_piece, role
 from coop.formats.tables.keys import refuse_repeats
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.routes.wide_setups import machine_name, times_beside
@@ -59,6 +59,10 @@ def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, i
     short = list(map(machine_name, machine_names))
     if (shop.setup or per_piece.any()) and len(set(short) - {""}) == len(machines):
         machine_names = short
+    machine_names = [
+        as_written(table.header[at]) if table.header[at].startswith(MACHINE_COLUMN) else name
+        for at, name in zip(machines, machine_names, strict=True)
+    ]
     shop.job_names, shop.machine_names = job_names, machine_names
     shop.notes.append(f"machines in order: {', '.join(machine_names[:30])}{', ...' if len(machines) > 30 else ''}")
     piece_times = Ticks((counts * per_piece)[visited], decimals) if per_piece.any() else None
