@@ -23,6 +23,11 @@ def is_numeric(cell: str) -> bool:
     return re.fullmatch(r"[-+\u2212]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?", cell) is not None
 
 
+def rough_number(cell: str) -> float:
+    """For a guess about a table, before its numbers are read. 0 for a cell that is no plain number."""
+    return float(cell.replace(",", ".")) if re.fullmatch(r"[0-9]+([.,][0-9]+)?", cell) else 0
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that some of the cells use in a way that can only be decimal."""
     telling = (re.fullmatch(r"[-+\d.,' ]*([.,])\d+", cell) for cell in cells if not _AMBIGUOUS.fullmatch(cell))

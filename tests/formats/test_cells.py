@@ -276,3 +276,63 @@ def test_a_stray_cell_far_from_the_table_is_refused_before_it_takes_the_memory(f
     content = edited(workbook(Plan="Job,Saw\nA,1"), lambda book: book["Plan"].cell(900_000, 20, "x"))
     with pytest.raises(InputError, match="reaches to T900000"):
         read(file(content))
+
+
+@pytest.mark.parametrize("code", [1032027, 15032027, 127060, 270325, 1803882000])
+def test_a_code_for_a_date_is_not_read_as_minutes(file, code):
+    with pytest.raises(InputError, match=f"row 2: under 'Due', {code} may be a code for a date"):
+        read(file(with_due(code, Calendar=START)))
+    assert facts(read(file(with_due(code, "Due (min)", Calendar=START))))["due"] == {"A": code}
+
+
+@pytest.mark.parametrize("none", [0, "00.00.0000", "31.12.9999", 99991231, date(9999, 12, 31)])
+def test_a_stand_in_for_no_due_date_is_none(file, none):
+    orders = [["Order", "Product", "Due"], ["A", "Hub", 20270322], ["B", "Hub", none]]
+    assert (
+        "so never late: 'B'"
+        in read_instance(file(workbook(Orders=orders, Routings=ROUTINGS, Calendar=START))).describe()
+    )
+
+
+def test_minutes_in_the_range_of_day_numbers_stay_minutes(file):
+    assert facts(read(file("Job,Saw (min),Due\nA,20000,45123\n")))["due"] == {"A": 45123}
+    assert facts(read(file("Job,Saw (min),Release,Due\nA,100,44000,45100\n")))["due"] == {"A": 45100}
+    for calendar in {}, {"Calendar": START}:
+        content = with_due(60, Downtime="Machine,Start,End\nSaw,46200,46560", **calendar)
+        assert facts(read(file(content)))["down"] == {("Saw", 46200, 46560)}
+
+
+def test_times_of_day_beside_a_wide_table_are_left_out(file):
+    assert facts(read(file("Job,Cut,Drill,Time\nA,1,2,8:00\n"))) == {"A": "Cut:1 Drill:2"}
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        ("Mo-Mi", "mon tue wed"),
+        ("Di. bis Do.", "tue wed thu"),
+        ("Sonntag", "sun"),
+        ("So", "sun"),
+        ("Mon so far", "mon"),
+    ],
+)
+def test_weekdays_may_be_german(file, days, expected):
+    assert list(read(file(with_due(60, Calendar=f"{START}\n{days},06:00,14:00"))).calendar.hours) == expected.split()
+
+
+def test_downtime_may_run_past_midnight(file):
+    content = with_due(60, Calendar=START, Downtime="Machine,Date,From,To\nSaw,2027-03-22,22:00,06:10")
+    assert facts(read(file(content)))["down"] == {("Saw", 960, 1450)}
+
+
+def test_a_row_that_is_merged_across_the_table_is_a_title(file):
+    reading = read_instance(file(merged("Job,Saw,Mill\nNorth\nA,1,2\nSouth\nB,3,4", "A2:C2", "A4:C4")))
+    assert reading.problem.job_names == ("A", "B")
+    assert "not used: 'North', 'South'" in reading.describe()
+
+
+def test_a_total_that_is_no_sum_may_be_a_job(file):
+    rows = "job,machine,time\nA,Saw,1\nA,Mill,2\nB,Saw,3\nB,Mill,5\nTotal,Saw,{}\nTotal,Mill,7\n"
+    assert read(file(rows.format(4)), strict=True).job_names == ("A", "B")
+    with pytest.raises(InputError, match="line 6, 'Total', is not used, but is not the sum"):
+        read(file(rows.format(9)), strict=True)

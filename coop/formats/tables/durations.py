@@ -4,8 +4,9 @@ import re
 from decimal import Decimal
 
 from coop.formats.numerals import is_numeric, unmistakable
-from coop.formats.tables.headings import role, suggests, unit
+from coop.formats.tables.headings import as_written, is_named_by_user, meaning_of, role, suggests, unit
 from coop.formats.tables.table import BLANK, Table
+from coop.formats.tables.units import with_unit
 from coop.formats.text import quoted
 
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
@@ -14,7 +15,8 @@ SECONDS = {"s": 1, "min": 60, "h": 3600}  # A day may be 24 hours, or one shift.
 _COLONS = re.compile(r"(?:0 days )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,6})?))?")
 _AMOUNT = r"(\d{1,9}(?:[.,]\d\d?)?) ?"
 _IN_WORDS = re.compile(
-    rf"(?:pt)?(?=\d)(?:{_AMOUNT}(?:h|hrs?|hours?|std)\.? ?)?(?:{_AMOUNT}(?:m|mins?|minutes?|minuten)\.? ?)?"
+    rf"(?:pt)?(?=\d)(?:{_AMOUNT}(?:h|hrs?|hours?|std)\.? ?)?"
+    rf"(?:{_AMOUNT}(?:m|mins?|minutes?|minuten|(?<=h[0-5]\d)$|(?<=h [0-5]\d)$)\.? ?)?"
     rf"(?:{_AMOUNT}(?:s|secs?|seconds?|sek))?",
     re.IGNORECASE,
 )
@@ -43,7 +45,7 @@ def durations_to_numbers(table: Table) -> None:
         table.columns[at] = [numbers.get(cell, cell) for cell in table.columns[at]]
         if unit(heading) != name:
             bare = re.sub(r" ?[(\[]\w+[)\]]", lambda part: "" if unit(part[0]) else part[0], _FORMAT.sub("", heading))
-            table.header[at] = f"{bare} ({name})"
+            table.header[at] = with_unit(bare, name)
 
 
 def _seconds_by_cell(table: Table, column: int, is_wide: bool) -> dict[str, Decimal]:
@@ -52,10 +54,12 @@ def _seconds_by_cell(table: Table, column: int, is_wide: bool) -> dict[str, Deci
     bare = _FORMAT.sub("", heading)
     is_timed = any(suggests(bare, meaning) for meaning in ("time", "setup", "transport"))
     is_machine = is_wide and column and bare and not role(bare) and not any(suggests(bare, what) for what in _MOMENTS)
-    if not (is_timed or is_machine):
+    if not (is_timed or is_machine) or (role(bare) == "time" and _has_machine_columns(table)):
         return {}
     cells = [cell for cell in dict.fromkeys(table.columns[column]) if cell not in ("0", *BLANK)]
     lengths = [cell for cell in cells if _COLONS.fullmatch(cell) or _IN_WORDS.fullmatch(cell)]
+    if not lengths and any(suggests(bare, what) for what in ("setup", "transport")):
+        _doubt_words(table, column, cells)
     if not lengths or (not role(bare) and all(re.fullmatch(r"[\d., ]+m", cell) for cell in lengths)):  # Metres.
         return {}
     seconds = {}
@@ -72,6 +76,23 @@ def _seconds_by_cell(table: Table, column: int, is_wide: bool) -> dict[str, Deci
             raise table.error(table.columns[column].index(cell), f"under {quoted(heading)}, {quoted(cell)} {cause}")
         seconds[cell] = length
     return seconds
+
+
+def _doubt_words(table: Table, column: int, cells: list[str]) -> None:
+    """A column with no number is left out as a remark, though "1/2 day" is none."""
+    heading = table.header[column]
+    cell = next((cell for cell in cells if re.match(r"(\W*|ca\.? |approx\.? |about )\d", cell)), "")
+    if cell and not any(map(is_numeric, cells)):
+        cause = f"under {quoted(as_written(heading))}, {quoted(cell)} is not a length of time such as 90 or 1 h 30 min"
+        if is_named_by_user(heading):
+            raise table.error(table.columns[column].index(cell), cause)
+        table.notes.append(f"the plan may be wrong: {cause}")
+
+
+def _has_machine_columns(table: Table) -> bool:
+    """Beside these, a column Time is not read, and may hold times of day."""
+    nameless = (at for at in table.find_all("") if at and not meaning_of(table.header[at]))
+    return not names_machines(table) and any(is_numeric(table.columns[at][0]) for at in nameless)
 
 
 def names_machines(table: Table) -> bool:

@@ -14,7 +14,7 @@ from coop.formats.tables.header import TOP, Line, header_index, usual_headings
 from coop.formats.tables.headings import SETUP, TRANSPORT, suggests, words
 from coop.formats.tables.rows import Rows, filled_rows, from_rows
 from coop.formats.tables.table import Table
-from coop.formats.tables.tidying import tidied
+from coop.formats.tables.tidying import Looks, tidied
 from coop.formats.text import tidy
 
 # The first pattern that is found in a sheet's name gives its subject.
@@ -31,7 +31,8 @@ _SUBJECTS = {
     "orders": "order|job|demand|auftr",
 }
 _WEEKLY_HOURS = re.compile(
-    rf"\b((mon|tue|wed|thu|fri)(s|nes|rs|r)?(day)?|weekdays)\b\D*{CLOCK}\D+{CLOCK}", re.IGNORECASE
+    rf"\b((mon|tue|wed|thu|fri)(s|nes|rs|r)?(day)?|weekdays|montag|mo ?- ?(do|fr|sa|so))\b\D*{CLOCK}\D+{CLOCK}",
+    re.IGNORECASE,
 )
 
 
@@ -42,11 +43,12 @@ class Sheet(NamedTuple):
     unit: str
     rows: Iterable[Line]  # These may be gone through several times.
     point_is_usual: bool = True
+    looks: Looks | None = None
 
     def table(self) -> Table:
         table = from_rows(self.rows, self.layout, self.unit, self.place)
         table.name, table.point_is_usual = self.name, self.point_is_usual
-        return tidied(table)
+        return tidied(table, self.looks)
 
 
 class Contents(NamedTuple):

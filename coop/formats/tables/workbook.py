@@ -38,10 +38,11 @@ def workbook_sheets(content: bytes, choice: str) -> tuple[list[Sheet], list[str]
         f"{what} not used: {listed(names)}" for what, names in (("sheets", others), ("hidden sheets", hidden)) if names
     ]
     places = [f"sheet {quoted(sheet.name)}" for sheet in chosen]
-    return [
-        Sheet(sheet.name, place, place, "row", Rows(partial(_rows, sheet)))
-        for sheet, place in zip(chosen, places, strict=True)
-    ], notes
+    with _parsing():
+        return [
+            Sheet(sheet.name, place, place, "row", Rows(partial(_rows, sheet)), looks=sheet.looks())
+            for sheet, place in zip(chosen, places, strict=True)
+        ], notes
 
 
 def choice_needed(content: bytes) -> InputError:

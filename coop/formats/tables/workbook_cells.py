@@ -10,7 +10,7 @@ from python_calamine import CalamineSheet
 from coop.formats.dates import as_datetime
 from coop.formats.numerals import unmistakable
 from coop.formats.tables.header import Line
-from coop.formats.tables.tidying import UNCALCULATED
+from coop.formats.tables.tidying import UNCALCULATED, Looks
 from coop.formats.tables.workbook_xml import Position, WorkbookXml
 
 # A length of a day or more, such as 24:00, counts as a date if its format is that of a time of day.
@@ -21,6 +21,11 @@ class SheetCells:
     def __init__(self, sheet: CalamineSheet, xml: WorkbookXml) -> None:
         self.name, self.is_empty = sheet.name, not sheet.height and not xml.uncalculated(sheet.name)
         self._sheet, self._xml = sheet, xml
+
+    def looks(self) -> Looks:
+        merges = self._sheet.merged_cell_ranges or ()
+        widths = {first[0] + 1: last[1] - first[1] + 1 for first, last in merges if first[0] == last[0]}
+        return Looks(self._xml.shown_units(self.name), widths)
 
     def rows(self) -> Iterator[Line]:
         """Those that hold anything, with their numbers."""

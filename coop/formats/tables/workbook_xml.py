@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 from coop.errors import InputError
 from coop.formats.tables.table import MAX_CELLS
+from coop.formats.tables.units import measure
 from coop.formats.text import MAX_BYTES
 
 Position = tuple[int, int]  # The row and the column, from 0.
@@ -81,18 +82,37 @@ class WorkbookXml:
         styles, xml = self._styles_with_time, self._part(self._paths.get(sheet, ""))
         return {cell.position for cell in _cells(xml) if cell.style in styles} if styles and xml else set()
 
+    def shown_units(self, sheet: str) -> dict[int, dict[int, str]]:
+        """By column and row number, the text that a format such as 0.0 "h" shows after a number."""
+        texts = {}
+        for key, code in self._codes.items():
+            if found := re.fullmatch(r'[#0,.? ]+((?:"[^"]*"|\\.| )+)', code.partition(";")[0]):
+                texts[key] = re.sub(r'["\\]', "", found[1]).strip()
+        styles = {at: texts[key] for at, key in enumerate(self._styles) if measure(f"({texts.get(key, '')})").name}
+        shown: dict[int, dict[int, str]] = {}
+        for cell in _cells(xml) if styles and (xml := self._part(self._paths.get(sheet, ""))) else ():
+            if cell.style in styles and cell.kind in ("", "n"):
+                shown.setdefault(cell.position[1], {})[cell.position[0] + 1] = styles[cell.style]
+        return shown
+
+    @cached_property
+    def _codes(self) -> dict[str, str]:
+        formats = self._all("xl/styles.xml", "{*}numFmts/*")
+        return {each.get("numFmtId", ""): each.get("formatCode", "") for each in formats}
+
+    @cached_property
+    def _styles(self) -> list[str]:
+        """The key of each one's number format."""
+        return [style.get("numFmtId", "") for style in self._all("xl/styles.xml", "{*}cellXfs/*")]
+
     @cached_property
     def _styles_with_time(self) -> set[int]:
-        codes = {"22": "m/d/yy h:mm"}  # The one built-in format with both a date and a time.
-        for each in self._all("xl/styles.xml", "{*}numFmts/*"):
-            codes[each.get("numFmtId", "")] = each.get("formatCode", "")
+        codes = {"22": "m/d/yy h:mm"} | self._codes  # The one built-in format with both a date and a time.
         comments = [self._part(name) for name in self._archive.namelist() if "comment" in name]
         if any(_OLD_TEMPLATE_HELP in text for text in comments):
             codes = {key: code for key, code in codes.items() if code.replace("\\", "").lower() != _OLD_TEMPLATE_FORMAT}
         timed = {key for key, code in codes.items() if "h" in re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", code).lower()}
-        return {
-            at for at, style in enumerate(self._all("xl/styles.xml", "{*}cellXfs/*")) if style.get("numFmtId") in timed
-        }
+        return {at for at, key in enumerate(self._styles) if key in timed}
 
     def _part(self, path: str) -> bytes:
         names = (name for name in self._archive.namelist() if name.replace("\\", "/").lower() == path.lower())

@@ -12,7 +12,11 @@ from coop.problems.general.calendar import WEEKDAYS
 BREAK = re.compile(r"\b(breaks?|lunch|pause)\b")
 
 _DAY = r"\b(mon|tue|wed|thu|fri|sat|sun)(?:s|nes|rs?|ur)?(?:days?)?\b\.?"
-_GROUPS = {"weekdays|workdays": "mon-fri", "weekends?": "sat-sun", "daily|every ?day|all days": "mon-sun"}
+_GROUPS = {"weekdays|workdays": "mon-fri", "weekends?": "sat-sun", "täglich|daily|every ?day|all days": "mon-sun"}
+_GERMAN = "montags?", "dienstags?", "mittwochs?", "donnerstags?", "freitags?", "samstags?|sonnabend", "sonntags?"
+_SHORT = "mo", "di|tu", "mi|we", "do|th", "fr", "sa", "so|su"
+# Not the words of "do not edit", nor half of a range in another language, such as "lu-sa".
+_HAS_SHORT = re.compile(r"(?<![\w-])(mo|di|tu|mi|th|fr|sa|su|(do|so|we)(?! (?!bis|frei|geschl)[a-z]))\b")
 _MINUTES = 24 * 60
 
 
@@ -51,10 +55,15 @@ class Week:
 
 def weekdays(text: str) -> list[int]:
     """Those that a text in lower case names, with Monday as 0."""
+    has_short = (short_day := _HAS_SHORT.search(text)) and not re.search(_DAY, text[: short_day.start()])
+    for day, german, short in zip(WEEKDAYS, _GERMAN, _SHORT, strict=True):
+        text = re.sub(rf"\b({german}|{short})\b" if has_short else rf"\b({german})\b", day, text)
+    if has_short and re.search(rf"{_DAY}-(?!{_DAY})[a-z]", text):
+        return []
     for pattern, days in _GROUPS.items():
         text = re.sub(rf"\b({pattern})\b", days, text) if not re.search(_DAY, text) else text
     found = []
-    for first, last in re.findall(rf"{_DAY}(?: ?(?:-|\u2013|to|through) ?{_DAY})?", text):
+    for first, last in re.findall(rf"{_DAY}(?: ?(?:-|\u2013|to|through|bis) ?{_DAY})?", text):
         begin, end = WEEKDAYS.index(first), WEEKDAYS.index(last or first)
         found += [(begin + step) % 7 for step in range((end - begin) % 7 + 1)]
     return found

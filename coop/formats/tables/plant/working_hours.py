@@ -65,7 +65,7 @@ class _Row:
         ]
         self.is_marked_worked = any(cell in _YES for cell in worked.values())
         has_no_hours = any(others[at] == "0" and suggests(self.headings[at], "time") for at in self.numbers)
-        is_closed = not self.dates and not {"closed", "off"}.isdisjoint(self.cells)
+        is_closed = not self.dates and not {"closed", "off", "geschlossen", "frei"}.isdisjoint(self.cells)
         self.is_off = is_closed or (has_no_hours and not self.times) or any(cell in _NO for cell in worked.values())
 
 
