@@ -46,6 +46,7 @@ def test_units_that_cannot_be_converted_are_refused(file, headings, cells, messa
     ("headings", "cells", "note"),
     [
         ("Minutes,Setup (TMU)", "2,10", "'TMU' is no known unit of time"),
+        ("Minutes,Setup (min per 10)", "2,10", "'min per 10' is no known unit of time"),
         ("Minutes per piece,Quantity (kg)", "2,10", "'kg' is not used"),
         ("Minutes,Setup", "2,1/2 day", "'1/2 day' is not a length of time"),
     ],
@@ -55,6 +56,11 @@ def test_an_unknown_unit_gets_a_note_and_is_not_strict(file, headings, cells, no
     assert note in read_instance(path).describe()
     with pytest.raises(InputError, match="--strict"):
         read(path, strict=True)
+
+
+def test_a_machine_may_have_an_unknown_unit(file):
+    assert "'TMU' is no known unit" in read_instance(file("job,Saw (min),Mill (TMU)\nA,1,2\n")).describe()
+    assert read(file("job,Saw (old),Mill (new)\nA,1,2\n"), strict=True).machines == 2
 
 
 def test_units_hold_for_columns_that_the_user_names(file):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from coop.formats.numerals import is_numeric
@@ -52,7 +52,7 @@ def measure(heading: str) -> Measure:
     if unit(heading) and unit(heading) != unit(written):
         return Measure(unit(heading))
     text, decimals = folded(written[:200]), 0
-    if (part := _FRACTION.search(text)) and (is_per_piece(heading) or not part[2]):
+    if (part := _FRACTION.search(text)) and (is_per_piece(heading) or ("/" in part[0] and not part[2])):
         text, decimals = text.replace(part[0], " "), len(part[1])
     if name := unit(text if decimals else written) or unit(heading):
         return Measure(name, decimals)
@@ -67,7 +67,10 @@ def measure(heading: str) -> Measure:
 def unread_label(table: Table, column: int) -> str:
     """What a heading has in brackets that may be a unit of time, but is none that we know."""
     heading = table.header[column]
-    if measure(heading).name or not _is_timed(heading):
+    if measure(heading).name or not _BRACKETED.search(heading):
+        return ""
+    # A machine's brackets are part of its name, unless those of another machine hold a unit.
+    if not _is_timed(heading) and not _machines_have_units(tuple(table.header)):
         return ""
     others = " ".join(table.header[:column] + table.header[column + 1 :])
     for label in _BRACKETED.findall(as_written(heading)):
@@ -75,6 +78,11 @@ def unread_label(table: Table, column: int) -> str:
         if not is_known and label not in _BRACKETED.sub("", others):  # As in "Saw" and "Setup (Saw)".
             return str(label)
     return ""
+
+
+@lru_cache(16)
+def _machines_have_units(header: tuple[str, ...]) -> bool:
+    return any(measure(heading).name and not _is_timed(heading) for heading in header)
 
 
 def check_quantities(table: Table) -> None:
