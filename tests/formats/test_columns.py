@@ -92,6 +92,11 @@ def test_a_wide_tables_machine_may_have_any_heading(file):
     assert facts(read(path, columns="Start=machine column")) == {"A": "Saw:3 Start:5"}
 
 
+def test_notes_show_headings_as_the_file_has_them(file):
+    notes = read_instance(file("Job,Machine,Czas (TMU),Setup (min)\nA,Saw,1,2"), columns="Czas (TMU)=time").notes
+    assert any("in 'Czas (TMU)'" in note for note in notes)
+
+
 def test_an_instance_without_headings_takes_no_columns():
     with pytest.raises(InputError, match="has no headings"):
         read("ta001", columns="line=machine")

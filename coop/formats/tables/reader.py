@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from coop.formats.reading import ColumnReading
 from coop.formats.shop_data import ShopData
 from coop.formats.tables.doubts import doubts
-from coop.formats.tables.headings import suggests
+from coop.formats.tables.headings import suggests, with_headings_as_written
 from coop.formats.tables.keys import fill_down, job_column, without_summaries
 from coop.formats.tables.kinds import Parts, sort_tables
 from coop.formats.tables.plant.availability import add_availability, gives_downtime
@@ -83,6 +83,7 @@ def read_tables(contents: Contents, kind: str | None, format: str | None) -> Sho
     refuse_unused_rules([table for table in (routes.table, *others) if table.used], contents.tables)
     check_named_columns([routes.table, *others])
     shop.notes += doubts(routes, parts) + alike_names(shop)
+    shop.notes = list(map(with_headings_as_written, shop.notes))
     shop.columns = list(column_readings(given, _by_kind(parts, windows)))
     shop.columns += [ColumnReading(sheet.place, "calendar", "", "") for sheet in contents.calendars]
     return shop

@@ -1,6 +1,5 @@
 """What holds for a whole job: its quantity, release, due date and weight."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -9,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from coop.formats.dates import is_date
-from coop.formats.numerals import is_numeric
+from coop.formats.numerals import is_numeric, rough_number
 from coop.formats.shop_data import ShopData, as_decimals
 from coop.formats.tables.advice import column_entry, columns_option
 from coop.formats.tables.durations import SECONDS
@@ -183,17 +182,13 @@ def _refuse_rival_times(routes: Routes, rows: JobRows, column: int) -> None:
     if any(seconds) and not all(seconds):  # They may be hours and seconds.
         return
     scale = seconds[1] / seconds[0] if all(seconds) else 1
-    quantity = dict(zip(rows.jobs.tolist()[::-1], map(_rough, rows.table.columns[column][::-1]), strict=True))
+    quantity = dict(zip(rows.jobs.tolist()[::-1], map(rough_number, rows.table.columns[column][::-1]), strict=True))
     for row, job in enumerate(routes.jobs.tolist()):
-        whole, each = (_rough(table.columns[at][row]) for at in (time, pieces[0]))
+        whole, each = (rough_number(table.columns[at][row]) for at in (time, pieces[0]))
         if whole < 0.9 * scale * quantity.get(job, 0) * each:
             adds, alone = (columns_option({column_entry(table, time): to}) for to in ("time per lot", "ignore"))
             cause = f"{quoted(table.header[time])} is less than the pieces take, so is not the whole time"
             raise table.error(row, f"{cause}; pass {adds} if it adds to theirs, or else {alone}")
-
-
-def _rough(cell: str) -> float:
-    return float(cell.replace(",", ".")) if re.fullmatch(r"[0-9]+([.,][0-9]+)?", cell) else 0
 
 
 def _sum(first: Ticks, second: Ticks) -> Ticks:
