@@ -10,11 +10,11 @@ from coop.formats.text import quoted
 Statement = tuple[str, int]
 
 _RULES = {
-    "no-wait": r"(is )?(no|zero) ?wait(ing)?( constraints?)?",
-    "blocking": r"(is )?blocking( constraints?)?|(no|zero) ?buffers?",
-    "distributed": r"(is )?distributed",
-    "a no-idle shop": r"(is )?no ?idle",
-    "an open shop": r"(is )?open ?shop",
+    "no-wait": r"(is )?(no|zero) ?wait(ing)?( constraints?)?|nwp?fss?p?",
+    "blocking": r"(is )?blocking( constraints?)?|(no|zero) ?buffers?|bp?fss?p",
+    "distributed": r"(is )?distributed|dpfsp",
+    "a no-idle shop": r"(is )?no ?idle|nip?fss?p",
+    "an open shop": r"(is )?open ?shop|ossp",
 }
 # No problem here can hold these, and solving them as another kind would mislead.
 _UNSUPPORTED = ("a no-idle shop", "an open shop")
@@ -25,6 +25,11 @@ _ALLOWANCES = {
     "no-wait": r"(max|maximum) wait(ing)?( time)?|wait(ing)? allowed|allow wait(ing)?",
     "blocking": r"buffers|(intermediate )?buffers? (size|capacity)|intermediate (buffers?|storage)",
 }
+# The other words of a title such as "A blocking flow shop with 20 jobs".
+_FILLER = (
+    r"an?|the|this|is|with|and|of|for|x|\d+|permutation|flow|job|(flow|job)?shops?|scheduling|problems?|instances?"
+    "|benchmarks?|example|jobs|machines|makespan|type|variant"
+)
 _ON, _OFF = ("1", "true", "yes", "y", "x", "on"), ("0", "false", "no", "n", "off")
 
 
@@ -43,6 +48,20 @@ def statements_of(setting: str, value: str) -> list[Statement]:
         if holds and name in _UNSUPPORTED:
             raise InputError(f"{name} is not supported")
     return [statement for statement in found if statement[0] not in _UNSUPPORTED]
+
+
+def title_statements(line: str) -> list[Statement]:
+    """For a line of a research file's text. A sentence may mention a rule in passing, so states nothing."""
+    setting, *value = re.split("[:=]", line, maxsplit=1)
+    if value and names_rule(setting):
+        return statements_of(setting, value[0])
+    rest = re.sub(rf"\b({'|'.join(_RULES.values())}|{_FILLER})\b", "", _words(line))
+    return [] if rest.strip() else statements_of("type", f"shop {line}")
+
+
+def mentions_rule(line: str) -> bool:
+    """Times, too, may be distributed."""
+    return any(re.search(rf"\b({rule})\b", _words(line)) for name, rule in _RULES.items() if name != "distributed")
 
 
 def common_statements(setting: str, values: Iterable[str]) -> list[Statement]:

@@ -13,6 +13,7 @@ from coop.problems.ticks import Ticks
 from tests.checkpoint import damage
 from tests.driving import FOR_EVER, new_solver
 from tests.mixes import KINDS, checked_value, general_mix
+from tests.shop_files import workbook
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +64,15 @@ def test_entered_due_dates_and_started_setups_are_kept(tmp_path):
     shop = coop.Shop(jobs, calendar=coop.Calendar(start=datetime(2027, 3, 1)))
     stored = round_trip(shop._replanned(Ticks(np.array(6), 0), np.array([[0, 4, 9]]), np.array([[0, 3]])), tmp_path)
     assert (stored._entered_due_dates, stored._started_setups.tolist()) == (dues, [[0, 3]])
+
+
+def test_the_last_window_is_kept(tmp_path):
+    path = tmp_path / "shop.xlsx"
+    path.write_bytes(workbook(Jobs="Job,Machine,Time\nA,M1,3", Availability="Machine,From,To\nM1,2,50.5"))
+    stored = round_trip(coop.read(path), tmp_path)
+    assert stored._last_window == (50.5, "M1")
+    with pytest.raises(coop.InputError, match="last time at which 'M1' can work"):
+        coop.solve(stored, now=49, iterations=1, solvers="dispatch")
 
 
 def round_trip(shop, folder):

@@ -186,7 +186,7 @@ def test_a_refusal_prints_an_option_that_works(file, content, message, expected)
     (beside(Overtime="Machine,Start,End\nM1,2,8"), "shifts or overtime"),
     (beside(Machine_shifts="Machine,Start,End\nM1,2,8"), "shifts or overtime"),
     (beside(Downtime="Machine,Start,End,Type\nM1,2,8,Repair\nM2,2,8,Overtime"), "shifts or overtime"),
-    (beside(Windows="Machine,Start,End,Available\nM1,2,8,1\nM2,2,8,0"), "speaks both"),
+    (beside(Downtime="Machine,Available from,Available until\nM1,2,8"), "speaks both"),
     (beside(Availability="Machine,From,To\nM1,06:00,14:00"), "own working hours"),
     (beside(Availability="Machine,From,To\nM1,2,8"), "beyond the last time at which 'M1' can work"),
     (

@@ -9,7 +9,15 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.formats.numerals import NUMBER
-from coop.formats.research.captions import BOUND, MACHINES_FIRST, MATRIX_CAPTION, NAME, label_of, stated_counts
+from coop.formats.research.captions import (
+    BOUND,
+    MACHINES_FIRST,
+    MATRIX_CAPTION,
+    NAME,
+    STAGE_MACHINES,
+    label_of,
+    stated_counts,
+)
 from coop.formats.research.open_shops import names_open_shop
 from coop.formats.text import LineError, at_line, counts_up, quoted
 from coop.problems.ticks import Ticks, to_ticks
@@ -35,7 +43,9 @@ class Block:
     labels: dict[str, int] = field(default_factory=dict)  # How many rows came before each label.
     remarks: list[Row] = field(default_factory=list)  # Text with numbers, such as a bound.
     comments: dict[int, str] = field(default_factory=dict)  # By how many rows came before.
+    prose: list[Row] = field(default_factory=list)  # The other text and comments above and among its rows.
     factories: int | None = None
+    is_hybrid: bool = False  # Its first row is labelled as each stage's machines.
     is_open_shop: bool = False  # By the file's own words.
     is_appendix: bool = False  # It has no header, in a file whose first instance has one.
 
@@ -98,14 +108,17 @@ class _Preamble:
     machines_first: bool = False
     counts: dict[str, int] = field(default_factory=dict)
     remarks: list[Row] = field(default_factory=list)
+    prose: list[Row] = field(default_factory=list)
+    is_hybrid: bool = False
 
     def block(self, first: Row) -> Block:
         """Lines such as "Jobs: 4" and "Machines: 3" stand for the header, unless one follows all the same."""
         block = Block(self.name, self.caption, first, self.machines_first, factories=self.counts.get("factories"))
+        block.prose, block.is_hybrid = self.prose, self.is_hybrid
         if {"jobs", "machines"} <= self.counts.keys():
             jobs, machines = self.counts["jobs"], self.counts["machines"]
             is_header = first.text == str(jobs) or sorted(block.sizes[:2]) == sorted([jobs, machines])
-            if not is_header and (first.width != 2 or jobs == 2 or machines <= 2):
+            if self.is_hybrid or (not is_header and (first.width != 2 or jobs == 2 or machines <= 2)):
                 block.header, block.rows = Row(first.line, f"{jobs} {machines}", 2, False), [first]
                 block.labels = {self.label: 0} if self.label else {}
         return block
@@ -120,6 +133,8 @@ def split_blocks(text: str) -> list[Block]:
         if block is None:
             commas = "," in line  # They set numbers apart only under a header that has them too.
         line = (line.replace(",", " ") if commas else line).replace(";", " ").strip()
+        line, is_hybrid = STAGE_MACHINES.subn("", line)
+        (block or above).is_hybrid |= bool(is_hybrid)
         if named := NAME.fullmatch(line or comment):
             above.name = named[1]
             block = None if line else block
@@ -132,6 +147,7 @@ def split_blocks(text: str) -> list[Block]:
                 block, above.counts = None, above.counts | counts
         elif not line:
             above.label = label_of(comment) or above.label
+            (block if block and not block.is_full else above).prose.append(Row(number, comment.strip(), 0, False))
             if block and re.search(r"[^\W\d_]", comment):
                 block.comments[len(block.rows)] = comment.strip()
         elif block and "setups" in block.labels and MATRIX_CAPTION.fullmatch(line):
@@ -157,15 +173,19 @@ def split_blocks(text: str) -> list[Block]:
             block.rows.append(Row(number, line, block.rows[-1].width, False))  # Words where a row is due.
         elif block is None or block.rows:
             block = None
+            above.prose.append(Row(number, line, 0, False))
             if re.search(r"[^\W_]", line):  # And is no mere rule.
                 above.caption, above.label = line.lower(), label_of(line)
             above.remarks += [Row(number, line, 0, False)] if re.search(r"\d", line) else []
+        else:
+            block.prose.append(Row(number, line, 0, False))
     if len(blocks) > 1 and not (blocks[-1].rows or blocks[-1].caption):  # A last row, and no header after all.
         last = blocks.pop()
         blocks[-1].rows.append(last.header)
     if not blocks:
         raise InputError("the file holds no rows of numbers")
     blocks[-1].remarks += above.remarks
+    blocks[-1].prose += [row for row in above.prose if row not in above.remarks]
     is_open_shop = names_open_shop(text[:2000])
     for block in blocks:
         block.is_open_shop, block.is_appendix = is_open_shop, blocks[0].has_header and not block.has_header

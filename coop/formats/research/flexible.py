@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,6 +60,26 @@ def _pair_places(row: Row, counts: list[int], decimals: int) -> list[range]:
     if at < len(counts):
         raise LineError(row.line, f"the row goes on after its {counted(len(places), 'operation')}")
     return places
+
+
+def wrapped_fjs(block: Block) -> ShopData | None:
+    """The flexible job shop whose jobs each run over several lines, if the rows are one."""
+    rows: list[Row] = []
+    tokens: list[str] = []
+    at = done = 0  # Where the next operation begins, and how many came before.
+    for row in block.rows:
+        tokens += row.text.split()
+        if not row.plain or max(map(len, row.text.split())) > 18:
+            return None
+        while done < int(tokens[0]) and at + 1 < len(tokens):
+            at, done = at + 1 + 2 * int(tokens[at + 1]), done + 1
+        if done == int(tokens[0]) and at + 1 == len(tokens):
+            rows.append(Row(row.line, " ".join(tokens), len(tokens), True))
+            tokens, at, done = [], 0, 0
+    with suppress(InputError):
+        if not tokens and len(rows) < len(block.rows) and are_fjs_rows(rows):
+            return read_flexible(replace(block, rows=rows), "fjs")
+    return None
 
 
 def are_fjs_rows(rows: Sequence[Row]) -> bool:

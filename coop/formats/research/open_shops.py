@@ -27,4 +27,4 @@ def is_published_open_shop(shop: ShopData) -> bool:
 def names_open_shop(text: str) -> bool:
     """And no other kind of shop, as the preface to a collection may."""
     kinds = re.findall(r"(open|flow|job)[ _-]?shop(?![ _-]?order)", text.lower())
-    return set(kinds) == {"open"}
+    return set(kinds) == {"open"} or (not kinds and re.search(r"(?<![a-z])ossp(?![a-z])", text.lower()) is not None)

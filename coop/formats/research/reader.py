@@ -10,14 +10,23 @@ from coop.catalogue import published
 from coop.errors import InputError
 from coop.formats.posing import pose
 from coop.formats.research.blocks import Block, Row, numbers
-from coop.formats.research.flexible import FLEXIBLE_LAYOUTS, flexible_readings, is_fjs, likely_readings, read_flexible
+from coop.formats.research.captions import is_setting
+from coop.formats.research.flexible import (
+    FLEXIBLE_LAYOUTS,
+    flexible_readings,
+    is_fjs,
+    likely_readings,
+    read_flexible,
+    wrapped_fjs,
+)
 from coop.formats.research.header import with_whole_header
 from coop.formats.research.headerless import headerless_readings
 from coop.formats.research.layouts import LAYOUTS, Size, read_layout, read_size
 from coop.formats.research.open_shops import is_published_open_shop, names_open_shop
 from coop.formats.research.sections import Sections, add_sections, split_sections
 from coop.formats.shop_data import ShopData
-from coop.formats.text import LineError, counted, counts_up, quoted
+from coop.formats.statements import mentions_rule, title_statements
+from coop.formats.text import LineError, at_line, counted, counts_up, quoted
 
 _A_CAPTION = "a caption such as 'Due dates' or 'Transport times'"
 _NO_OPEN_SHOPS = "an open shop, whose jobs visit the machines in any order, is not supported"
@@ -28,13 +37,31 @@ def read_block(block: Block, kind: str | None, format: str | None, file_name: st
     suffix = "." + file_name.lower().rpartition(".")[2]
     if format is None:
         _refuse_unsupported(block, file_name, suffix)
-    block = with_whole_header(block)
-    if format is None and is_fjs(block, suffix):
-        format = "fjs"
-    shop = read_flexible(block, format) if format in FLEXIBLE_LAYOUTS else _read_plain(block, kind, format)
-    shop.name, shop.statements = block.name, [("factories", block.factories)] if block.factories else []
-    shop.notes += [f"line {row.line}, {quoted(row.text)}, is not used" for row in block.remarks[:5]]
+    whole = with_whole_header(block)
+    if format is None and (block.is_hybrid or is_fjs(whole, suffix)):
+        format = "hybrid" if block.is_hybrid else "fjs"
+    try:
+        shop = read_flexible(whole, format) if format in FLEXIBLE_LAYOUTS else _read_plain(whole, kind, format)
+    except InputError:
+        if format not in (None, "fjs") or (wrapped := wrapped_fjs(block)) is None:
+            raise
+        shop, whole = wrapped, block
+    shop.name = block.name
+    _add_text(shop, whole)
     return shop
+
+
+def _add_text(shop: ShopData, block: Block) -> None:
+    """What the text says of the kind of shop, and a note for what may matter but is not understood."""
+    shop.statements = [("factories", block.factories)] if block.factories else []
+    unused = list(block.remarks)
+    for row in (row for row in block.prose if 0 < len(row.text) < 200):
+        with at_line(row.line):
+            # With --format, the user may solve an open shop's numbers as another problem.
+            found = [] if names_open_shop(row.text) else title_statements(row.text)
+        shop.statements += found
+        unused += [row] if not found and (is_setting(row.text) or mentions_rule(row.text)) else []
+    shop.notes += [f"line {row.line}, {quoted(row.text)}, is not used" for row in unused[:5]]
 
 
 def _refuse_unsupported(block: Block, file_name: str, suffix: str) -> None:

@@ -8,6 +8,7 @@ from coop.formats.tables.json_values import is_scalar
 
 # The keys of pairs that are read as [time, machine].
 TIME_FIRST = "time (first of a pair)", "machine (second of a pair)"
+_MOST_BY_CHANCE = 6  # So few times may happen to look like machines.
 
 
 class Pair(dict[str, Any]):
@@ -51,7 +52,8 @@ def settle_order(groups: Sequence[Sequence[Any]], are_alternatives: bool) -> Non
         is_turned = second > first
     else:  # Routes mostly have the machine first, and may well come back to one.
         is_unlike = not (first.are_distinct or first.have_no_gaps) or second.have_zero > first.have_zero
-        is_turned = second.are_distinct and second.have_no_gaps and is_unlike
+        is_tiny = first.are_whole and max(pair["machine"] for pair in pairs) <= len(pairs) <= _MOST_BY_CHANCE
+        is_turned = second.are_distinct and second.have_no_gaps and is_unlike and not is_tiny
     for pair in pairs if is_turned else ():
         pair.update(zip(TIME_FIRST, (pair.pop("machine"), pair.pop("time")), strict=True))
 

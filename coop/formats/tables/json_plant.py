@@ -44,7 +44,7 @@ def record_tables(key: str, records: list[Any], place: str) -> Iterator[Table]:
     for at, inner in enumerate(table.header) if subject(key) == "machines" and name else ():
         spans = [(record.get(name), record.get(inner)) for record in records]
         if subject(inner) == "downtime" or (is_about_working(inner) and not all(is_scalar(own) for _, own in spans)):
-            table.used.add(at)
+            table.used |= {at, table.header.index(str(name))}
             yield from span_tables(spans, inner, place)
     yield table
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from coop.errors import InputError
 from coop.formats.dates import is_date
 from coop.formats.numerals import is_numeric
-from coop.formats.tables.headings import OF_JOBS, role, suggests
+from coop.formats.tables.advice import columns_option, sheet_entry
+from coop.formats.tables.headings import OF_JOBS, role, suggests, unit
 from coop.formats.tables.plant.availability import is_about_working
 from coop.formats.tables.plant.fixed_setups import setup_column
 from coop.formats.tables.plant.machine_counts import counts_in_row
@@ -52,6 +53,8 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
         table.is_one_of_several = len(tables) > 1
     if len(tables) > 1:
         refuse_named_pins(tables, _may_give_routes)
+        for table in tables:
+            _refuse_daily_hours(table)
     tables = with_machines_joined(tables)
     for table in tables if len(tables) == 1 else map(_in_usual_shape, tables):
         kinds[_kind(table) if len(tables) > 1 else "operations"].append(table)
@@ -86,6 +89,17 @@ def sort_tables(tables: Sequence[Table]) -> Parts:
         )
     changeovers, transport = (list(map(as_pairs, kinds[what])) for what in ("changeovers", "transport"))
     return Parts(routes, orders, kinds["machines"], kinds["setups"], changeovers, transport, kinds["downtime"], unused)
+
+
+def _refuse_daily_hours(table: Table) -> None:
+    def has(*meanings: str) -> bool:
+        return any(table.guess(meaning) is not None for meaning in meanings)
+
+    is_daily = has("date") and has("machine", "centre") and not has("start", "job", "order", "product")
+    if is_daily and any(map(is_about_working, [table.name, *filter(unit, table.header)])):
+        option = columns_option({sheet_entry(table): "ignore"})
+        cause = "a machine's hours by the day cannot be planned yet; give Downtime with a start and an end"
+        raise table.error(None, f"{cause}, or pass {option} to plan without them")
 
 
 def _in_usual_shape(table: Table) -> Table:

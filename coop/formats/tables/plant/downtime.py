@@ -1,14 +1,14 @@
 """The times at which machines cannot work."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-from coop.formats.dates import CLOCK, as_datetime
+from coop.formats.dates import as_datetime
 from coop.formats.shop_data import ShopData, as_decimals
 from coop.formats.tables.plant.machines import machines_by_name, place_names
+from coop.formats.tables.plant.states import row_states
 from coop.formats.tables.routes.machine_cells import place_columns, split_names
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import SECONDS, TimeScale
@@ -24,14 +24,22 @@ def span_columns(table: Table) -> tuple[int | None, int | None, int | None]:
 
 
 def add_downtime(shop: ShopData, table: Table, scale: TimeScale) -> None:
+    rows = [row for row, state in enumerate(row_states(table, "down")) if state == "down"]
+    if len(rows) < len(table.lines):
+        table.notes.append("rows that are cancelled, or say that the machine works, are no downtime")
+    add_spans(shop, table, scale, rows)
+
+
+def add_spans(shop: ShopData, table: Table, scale: TimeScale, rows: Sequence[int]) -> None:
+    """Makes downtime of these rows."""
     machines = list(shop.listed_machines)
-    for at, spans in machine_spans(machines, table, scale).items():
+    for at, spans in machine_spans(machines, table, scale, rows).items():
         machines[at] = replace(machines[at], downtime=[*machines[at].downtime, *spans])
     shop.plant = machines
 
 
 def machine_spans(
-    machines: Sequence[Machine], table: Table, scale: TimeScale, is_open_ended: bool = False
+    machines: Sequence[Machine], table: Table, scale: TimeScale, rows: Sequence[int], is_open_ended: bool = False
 ) -> dict[int, list[Span]]:
     """By the number of the machine. If `is_open_ended`, a span may lack its start or its end."""
     columns = [column for column in place_columns(table) if column is not None] or table.find_all("identity")[:1]
@@ -41,10 +49,13 @@ def machine_spans(
     called = machines_by_name(machines)
     known = set(place_names(machines))
     cells = [next(filter(None, names), "") for names in zip(*map(table.cells, columns), strict=True)]
-    for row, (cell, span) in enumerate(zip(cells, _spans(table, scale, is_open_ended), strict=True)):
-        for name in split_names(cell, known):
+    chosen = table.take(rows)
+    spans = _spans(chosen, scale, is_open_ended) if rows else []
+    table.used |= chosen.used if rows else {at for at in span_columns(table) if at is not None}
+    for row, span in zip(rows, spans, strict=True):
+        for name in split_names(cells[row], known):
             if not (down := called.get(name.casefold())):
-                raise table.error(row, f"{quoted(name)} is no machine or work centre of this shop")
+                raise table.error(row, f"{quoted(name)} is no machine or work centre of this shop, or is switched off")
             for at in down:
                 found.setdefault(at, []).append(span)
     return found
@@ -54,7 +65,6 @@ def _spans(table: Table, scale: TimeScale, is_open_ended: bool) -> list[Span]:
     start, end, length = span_columns(table)
     if start is None or (end is None and length is None and not is_open_ended):
         raise table.error(None, "a downtime needs a start and an end, under the headings Start and End")
-    _join_days(table, start, end)
     starts, days = scale.moments(table, start, "start"), scale.dates(table, start)
     ends: list[Decimal | None] = []
     if end is not None:
@@ -88,13 +98,3 @@ def _after(day: date, length: Decimal, scale: TimeScale) -> Decimal:
     room = datetime.max - as_datetime(day)
     seconds = min(float(length) * SECONDS[scale.unit], room.total_seconds() - 1)
     return scale.working_time(as_datetime(day) + timedelta(seconds=round(seconds)))
-
-
-def _join_days(table: Table, *columns: int | None) -> None:
-    """Puts a column Date in front of the times of day beside it."""
-    if (day := table.guess("date")) is None:
-        return
-    for column in columns:
-        if column is not None and all(re.fullmatch(CLOCK, cell.lower()) for cell in table.columns[column]):
-            pairs = zip(table.cells(day), table.columns[column], strict=True)
-            table.columns[column] = [f"{on} {time}" for on, time in pairs]

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import as_decimals
-from coop.formats.tables.headings import role, suggests, unit, words
+from coop.formats.tables.headings import role, suggests, words
+from coop.formats.tables.plant.machine_counts import is_load
+from coop.formats.tables.plant.states import state_columns, state_error
 from coop.formats.tables.routes.long_layout import is_long
 from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.routes.routes import Routes
@@ -50,9 +52,12 @@ def _read(table: Table, called: set[str]) -> list[Machine]:
     )
     counts = [1] * len(blank) if count is None else _counts(table, count)
     machines: dict[str, Machine] = {}
+    off = _switched_off(table, cells, centres, called)
     for row, (group, cell, copies) in enumerate(zip(centres, cells, counts, strict=True)):
         if not (label := cell or group):
             raise table.error(row, "the machine has no name")
+        if row in off:
+            continue
         # Only a table with a row for each centre lists several machines in a cell.
         own = re.split(r" ?[,;|] ?", label) if all(centres) and len(set(centres)) == len(centres) else [label]
         if copies > 1 and len(own) == 1:
@@ -65,6 +70,25 @@ def _read(table: Table, called: set[str]) -> list[Machine]:
     plant = [replace(machine, centre=spellings[str(machine.centre).casefold()]) for machine in machines.values()]
     order = {name: at for at, name in enumerate(dict.fromkeys(machine.centre or machine.name for machine in plant))}
     return sorted(plant, key=lambda machine: order[machine.centre or machine.name])
+
+
+def _switched_off(table: Table, names: Sequence[str], centres: Sequence[str], called: set[str]) -> set[int]:
+    """The rows of machines that must get no work. The routes may call only for a centre that has others."""
+    if table.guess("start") is not None:  # Then a state holds only for a time.
+        return set()
+    off = {}
+    for at, states in state_columns(table):
+        table.cells(at, "whether the machine works")
+        off |= {row: at for row, state in enumerate(states) if state in ("down", "void")}
+    called = called | {part.strip() for cell in called for part in re.split("[,;|/]", cell)}
+    working = {name.casefold() for column in (names, centres) for row, name in enumerate(column) if row not in off}
+    for row, at in off.items():
+        for name in filter(None, (names[row], centres[row])):
+            if name.casefold() in called - working:
+                raise state_error(table, row, at, f"{quoted(name)} is switched off, but the routes call for it")
+    if off:
+        table.notes.append(f"switched off, so given no work: {listed([names[row] or centres[row] for row in off])}")
+    return set(off)
 
 
 def _centre_column(table: Table, called: set[str]) -> int | None:
@@ -82,7 +106,7 @@ def _centre_column(table: Table, called: set[str]) -> int | None:
 
 def _count_column(table: Table, centre: int | None) -> int | None:
     """Under "Machines" there may be their number or their names; and "Number" may be the name of one."""
-    if (count := table.guess("count")) is not None:
+    if (count := table.guess("count")) is not None and not is_load(table, count):
         return count
     for column, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
         others = [
@@ -94,8 +118,8 @@ def _count_column(table: Table, centre: int | None) -> int | None:
         if not suggests(heading, "size") or not others or is_name or not all(map(_WHOLE.fullmatch, cells)):
             continue
         # A single machine's capacity is more likely its hours or its load.
-        is_load = heading.casefold().startswith("capacity") and (unit(heading) or others != [centre])
-        if len(set(table.columns[others[0]])) == len(cells) and not is_load:
+        is_other = is_load(table, column) or (heading.casefold().startswith("capacity") and others != [centre])
+        if len(set(table.columns[others[0]])) == len(cells) and not is_other:
             table.notes.append(f"{quoted(heading)} is taken for the number of identical machines")
             return column
     return None
