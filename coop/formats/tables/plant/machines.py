@@ -76,7 +76,7 @@ def _switched_off(table: Table, names: Sequence[str], centres: Sequence[str], ca
     """The rows of machines that must get no work. The routes may call only for a centre that has others."""
     if table.guess("start") is not None:  # Then a state holds only for a time.
         return set()
-    off = {}
+    off: dict[int, int] = {}
     for at, states in state_columns(table):
         table.cells(at, "whether the machine works")
         off |= {row: at for row, state in enumerate(states) if state in ("down", "void")}
