@@ -212,6 +212,8 @@ def test_what_cannot_be_honoured_is_refused(file, content, message):
     (by_product("Order,Product,Qty,Completed Qty\nA,P,100,90"), "already done"),
     (beside(Machines="Machine,Efficiency\nM1,50%\nM2,100%"), "a factor"),
     (beside(Machines="Machine,Speed\nM1,2\nM2,1"), "a speed"),
+    (beside(Machines="Work centre,Capacity (h per day)\nM1,8\nM2,16"), "a limit"),
+    (beside(Machines="Work centre,Capacity,Unit\nM1,8,hours\nM2,16,hours"), "a limit"),
     (beside(Machines="Machine,Mon,Tue\nM1,8,8\nM2,0,8"), "working hours"),
 )
 def test_a_column_that_no_meaning_can_honour_is_doubted_without_one(file, content, noun):
