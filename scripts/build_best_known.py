@@ -7,14 +7,14 @@ import click
 
 from coop.catalogue import published
 from coop.formats import read
-from coop.problems import Objective
+from coop.problems import ObjectiveName
 from coop.problems.variant_names import variant_suffix
 
 # Rows for NPFSP, where each machine has its own job order, are left out: no permutation need reach their values.
 PROBLEMS = {"PFSP": "flow", "JSP": "job", "FJSP": None}
 # The collections of the flow shop variants. Taillard's own holds only the plain flow shops.
 VARIANTS = {"SDST-PFSP": "setups", "BLOCKING-PFSP": "blocking", "NOWAIT-PFSP": "no-wait", "DPFSP": "distributed"}
-OBJECTIVES: dict[str, Objective] = {
+OBJECTIVES: dict[str, ObjectiveName] = {
     "makespan": "makespan",
     "total_flowtime": "flowtime",
     "total_tardiness": "tardiness",

@@ -10,7 +10,7 @@ from msgspec import Meta
 
 from coop.checkpoint.datasets import read_integers, read_json, require, write_array, write_json
 from coop.checkpoint.shop_check import check_shop
-from coop.problems import Calendar, FlowShop, JobShop, Objective, PermutationShop, Problem, ReentrantShop, Shop
+from coop.problems import Calendar, FlowShop, JobShop, ObjectiveName, PermutationShop, Problem, ReentrantShop, Shop
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.general.building import Built
 from coop.problems.problem import MAX_OPERATIONS
@@ -21,7 +21,7 @@ _Decimals = Annotated[int, Meta(ge=0, le=MAX_DECIMALS)]
 
 class _About(msgspec.Struct):
     kind: str
-    objective: Objective
+    objective: ObjectiveName
     name: str
     machines: Annotated[int, Meta(ge=1, le=MAX_OPERATIONS)]
     decimals: _Decimals

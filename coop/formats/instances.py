@@ -28,7 +28,7 @@ from coop.formats.tables.table import NOT_USED
 from coop.formats.tables.workbook import ZIP_MARK, choice_needed, sheets_with_tables
 from coop.formats.text import decode, naming, natural_key, read_bytes
 from coop.formats.variant_options import VariantOptions
-from coop.problems import KINDS, Objective, Problem
+from coop.problems import KINDS, ObjectiveName, Problem
 from coop.problems.ticks import Ticks
 from coop.result import printable
 
@@ -42,7 +42,7 @@ def read(
     source: Source | Sequence[Source],
     *more: Source,
     problem: str | None = None,
-    objective: Objective | None = None,
+    objective: ObjectiveName | None = None,
     format: str | None = None,
     blocking: bool | None = None,
     no_wait: bool | None = None,
@@ -95,7 +95,7 @@ def read_instance(
     source: Source | Sequence[Source],
     *more: Source,
     problem: str | None = None,
-    objective: Objective | None = None,
+    objective: ObjectiveName | None = None,
     format: str | None = None,
     blocking: bool | None = None,
     no_wait: bool | None = None,

@@ -13,17 +13,19 @@ from coop.formats.cautions import cautions
 from coop.formats.reading import Reading
 from coop.formats.shop_data import ShopData, as_decimals
 from coop.formats.variant_options import NO_OPTIONS, VariantOptions, chosen_variant
-from coop.problems import KINDS, FlowShop, Job, JobShop, Objective, Problem, ReentrantShop, Shop, Step
+from coop.problems import KINDS, FlowShop, Job, JobShop, ObjectiveName, Problem, ReentrantShop, Shop, Step
 from coop.problems.flow_variants import Variant
 from coop.problems.general.arrays import NO_DUE_DATE
 from coop.problems.general.building import Built, build
 from coop.problems.general.changeovers import MOST_CHANGEOVERS, ChangeoverRows
-from coop.problems.objectives import unused_data
 from coop.problems.ticks import Ticks
 
 
 def pose(
-    shop: ShopData, kind: str | None = None, objective: Objective | None = None, options: VariantOptions = NO_OPTIONS
+    shop: ShopData,
+    kind: str | None = None,
+    objective: ObjectiveName | None = None,
+    options: VariantOptions = NO_OPTIONS,
 ) -> Reading:
     """Poses the shop as the given kind of problem, or else as the narrowest kind that holds all of it."""
     variant, variant_notes = chosen_variant(shop.statements, options)
@@ -61,7 +63,7 @@ def pose(
         problem = _general_shop(shop, built or _build(shop), objective)
         if kind is None and shop.levels and shop.machines > 1 and "alternatives" not in needs:
             notes.append("the jobs share one route, but each machine may take them in its own order")
-    notes += unused_data(problem) + cautions(shop, problem)
+    notes += problem.criterion.unused_data(problem) + cautions(shop, problem)
     reading = Reading(problem, shop.layout, tuple(notes), shop.job_noun)
     reading.columns = shop.columns
     return reading
@@ -69,7 +71,7 @@ def pose(
 
 def _needs(shop: ShopData, built: Built | None) -> list[str]:
     """What the shop has beyond a plain one."""
-    needs = [*built.arrays.features] if built else []
+    needs: list[str] = [*built.arrays.features] if built else []
     if shop.operation is not None and not needs:  # A work centre and its only machine, given as a choice.
         needs = ["alternatives"]
     needs += ["changeovers"] * bool(shop.setup_matrices and shop.setup_matrices.counts.any())
@@ -120,7 +122,7 @@ def _labels(shop: ShopData) -> dict[str, Any]:
     return {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
 
 
-def _permutation_shop(shop: ShopData, kind: str, objective: Objective | None, variant: dict[str, Any]) -> Problem:
+def _permutation_shop(shop: ShopData, kind: str, objective: ObjectiveName | None, variant: dict[str, Any]) -> Problem:
     shape = (-1, shop.machines) if kind == "flow" else (-1, shop.levels, shop.machines)
     times = Ticks(shop.time.counts.reshape(shape), shop.time.decimals)
     make = FlowShop if kind == "flow" else ReentrantShop
@@ -164,7 +166,7 @@ def _unused_by_job_shop(shop: ShopData) -> list[str]:
     return [f"due dates and weights are not used by the objective makespan; pass {options}"]
 
 
-def _general_shop(shop: ShopData, built: Built, objective: Objective | None) -> Shop:
+def _general_shop(shop: ShopData, built: Built, objective: ObjectiveName | None) -> Shop:
     machines = shop.listed_machines
     labels = _labels(shop) | {"machine_names": [machine.name for machine in machines] if shop.job_names else None}
     centres = [machine.centre for machine in machines]

@@ -11,8 +11,8 @@ from coop.errors import InputError
 from coop.log import warn
 from coop.problems import bounds, flow_variants
 from coop.problems.flow_variants import Variant, check_variant
-from coop.problems.objectives import check_objective, default_objective, unused_data, value_of
-from coop.problems.problem import Objective, Operations, Order, Problem, Timetable, check_size
+from coop.problems.objectives import MAKESPAN, ObjectiveName, default_objective
+from coop.problems.problem import Operations, Order, Problem, Timetable, check_size
 from coop.problems.ticks import Integers, Numbers, Ticks, read_only, to_ticks
 
 
@@ -27,7 +27,7 @@ class PermutationShop(Problem):
         *,
         due_dates: Numbers | None = None,
         weights: Numbers | None = None,
-        objective: Objective | None = None,
+        objective: ObjectiveName | None = None,
         name: str = "",
         job_names: Sequence[str] | None = None,
         machine_names: Sequence[str] | None = None,
@@ -60,11 +60,11 @@ class PermutationShop(Problem):
             self.due_dates = due.at(self.decimals)
         if weighting := self._per_job(weights, "weights"):
             self.weights, self.weight_decimals = weighting.counts.copy(), weighting.decimals
-        self.objective = objective or default_objective(self)
+        self.objective = objective or default_objective(self).name
         self._check()
         self._freeze()
         if not isinstance(times, Ticks):  # ticks come from a reader, which gives these among its own notes
-            for note in unused_data(self):
+            for note in self.criterion.unused_data(self):
                 warn(note)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -75,7 +75,7 @@ class PermutationShop(Problem):
             vars(changed).pop("cost_terms", None)
             changed._check()
             vars(self).update(vars(changed))
-            for note in unused_data(self):
+            for note in self.criterion.unused_data(self):
                 warn(note)
         else:
             super().__setattr__(name, value)
@@ -91,11 +91,11 @@ class PermutationShop(Problem):
 
     @cached_property
     def lower_bound(self) -> int:
-        if self.features and self.objective == "makespan":
+        if self.features and self.criterion is MAKESPAN:
             return flow_variants.makespan_bound(self.times, self.variant)
         if self.features:
             return flow_variants.cost_bound(self.times, self.variant, *self.cost_terms)
-        if self.objective == "makespan":
+        if self.criterion is MAKESPAN:
             return bounds.flow_makespan(self.level_times)
         return bounds.flow_cost(self.level_times, *self.cost_terms)
 
@@ -118,7 +118,7 @@ class PermutationShop(Problem):
         return ends[np.argsort(order)].ravel()
 
     def evaluate(self, order: Order) -> int:
-        return value_of(self, self.ends(order).reshape(self.jobs, -1)[:, -1])
+        return self.criterion.value(self, self.ends(order).reshape(self.jobs, -1)[:, -1])
 
     def distance(self, first: Order, second: Order) -> int:
         return int(np.abs(np.argsort(first) - np.argsort(second)).sum())
@@ -144,7 +144,7 @@ class PermutationShop(Problem):
     def _check(self) -> None:
         if self.times.min() < 0:
             raise InputError("processing times must not be negative")
-        check_objective(self, self.times.sum(dtype=float) + self.variant.longest_wait)
+        self.criterion.check(self, self.times.sum(dtype=float) + self.variant.longest_wait)
 
 
 class FlowShop(PermutationShop):

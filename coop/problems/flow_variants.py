@@ -7,10 +7,10 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.problems import bounds
+from coop.problems.features import Feature, present
 from coop.problems.problem import Order, Timetable
 from coop.problems.ticks import Integers
 
-FEATURES = ("releases", "changeovers", "blocking", "no-wait", "factories")
 _MOST_NO_WAIT_JOBS = 5000  # the searches hold a table of all pairs
 
 
@@ -24,9 +24,15 @@ class Variant(NamedTuple):
     factories: int = 1
 
     @property
-    def features(self) -> tuple[str, ...]:
-        has = self.releases is not None, self.setups is not None, self.blocking, self.no_wait, self.factories > 1
-        return tuple(name for name, is_present in zip(FEATURES, has, strict=True) if is_present)
+    def features(self) -> tuple[Feature, ...]:
+        has = {
+            Feature.RELEASES: self.releases is not None,
+            Feature.CHANGEOVERS: self.setups is not None,
+            Feature.BLOCKING: self.blocking,
+            Feature.NO_WAIT: self.no_wait,
+            Feature.FACTORIES: self.factories > 1,
+        }
+        return present(has)
 
     @property
     def longest_wait(self) -> float:

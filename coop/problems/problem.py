@@ -4,17 +4,17 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from typing import ClassVar, Literal, NamedTuple, get_args
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coop.errors import InputError
+from coop.problems.features import Feature
 from coop.problems.general.calendar import Calendar
+from coop.problems.objectives import Objective, ObjectiveName, objective_named
 from coop.problems.ticks import Integers, from_ticks, read_only
 
-Objective = Literal["makespan", "tardiness", "weighted-tardiness", "flowtime"]
-OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 KINDS = {"flow": "flow shop", "reentrant": "re-entrant flow shop", "job": "job shop", "general": "general shop"}
 
 MAX_JOBS = 100_000
@@ -103,10 +103,10 @@ class Problem(ABC):
     """
 
     kind: ClassVar[Literal["flow", "reentrant", "job", "general"]]
-    features: tuple[str, ...] = ()
+    features: tuple[Feature, ...] = ()
     factories = 1
     calendar: Calendar | None = None
-    objective: Objective
+    objective: ObjectiveName
     decimals: int
     weight_decimals: int = 0
     due_dates: Integers | None = None
@@ -175,15 +175,15 @@ class Problem(ABC):
             0 for the same schedule, 2 for one exchange of neighbours, and more for greater differences.
         """
 
+    @property
+    def criterion(self) -> Objective:
+        """The object that `objective` names."""
+        return objective_named(self.objective)
+
     @cached_property
     def cost_terms(self) -> tuple[Integers, Integers]:
         """Due dates and weights that write any objective but makespan as the sum of weight * max(0, end - due)."""
-        due = self.due_dates if self.objective.endswith("tardiness") else None
-        weights = self.weights if self.objective == "weighted-tardiness" else None
-        return (
-            read_only(np.zeros(self.jobs, np.int64)) if due is None else due,
-            read_only(np.ones(self.jobs, np.int64)) if weights is None else weights,
-        )
+        return self.criterion.terms(self)
 
     def first_order(self) -> Order:
         """Returns a feasible order, however poor."""
@@ -243,7 +243,7 @@ class Problem(ABC):
     @property
     def value_decimals(self) -> int:
         """The decimal places of a tick of the objective value."""
-        return self.decimals + (self.weight_decimals if self.objective == "weighted-tardiness" else 0)
+        return self.criterion.decimals(self)
 
     def in_units(self, value: int) -> int | float:
         """Converts an objective value to the user's units.

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.problems import Problem, Solution
+from coop.problems import Objective, Problem, Solution
 
 State = dict[str, NDArray[Any]]
 
@@ -47,6 +47,9 @@ class Solver(ABC):
 
     name: ClassVar[str]
     features: ClassVar[Collection[str] | None] = None
+    # The built-in solvers list these too, so that none claims a new kind of shop or objective without honouring it.
+    shop_kinds: ClassVar[Collection[str] | None] = None
+    shop_objectives: ClassVar[Collection[Objective] | None] = None
     Parameters: ClassVar[type[Any]] = Parameters
 
     def __init__(self, problem: Problem, parameters: Any, generator: np.random.Generator, memory: int) -> None:

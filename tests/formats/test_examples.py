@@ -37,6 +37,6 @@ def test_coop_instances_refuses_options_that_it_would_ignore(options):
 
 
 def test_the_command_line_and_the_manual_offer_all_choices():
-    assert (tuple(KINDS), OBJECTIVES) == (instance_options.PROBLEMS, instance_options.OBJECTIVES)
+    assert (tuple(KINDS), tuple(OBJECTIVES)) == (instance_options.PROBLEMS, instance_options.OBJECTIVES)
     manual = (ROOT / "docs/formats.md").read_text()
     assert [name for name in FORMATS if f"`{name}`" not in manual] == []

@@ -9,7 +9,7 @@ from tests.flow_variants import MIXES, optimum, slow_starts, slow_value, variant
 @pytest.mark.parametrize("features", MIXES, ids="+".join)
 def test_schedules_and_bounds_agree_with_the_slow_evaluator(features):
     for seed in range(8):
-        shop = variant_shop(seed, 4, 1 + seed % 3, features, OBJECTIVES[seed % 4], longest=9)
+        shop = variant_shop(seed, 4, 1 + seed % 3, features, list(OBJECTIVES)[seed % 4], longest=9)
         assert shop.features == features
         order = np.random.default_rng(seed).permutation(shop.size)
         starts = slow_starts(shop, order)

@@ -10,7 +10,7 @@ import msgspec
 from coop.errors import InputError
 from coop.formats.solutions.plan import Plan, ScheduledOperation, TimeReader
 from coop.formats.variant_options import VariantOptions
-from coop.problems import Objective, Problem
+from coop.problems import ObjectiveName, Problem
 from coop.problems.problem import MAX_JOBS
 from coop.result import Result
 from coop.timetable import labels
@@ -38,7 +38,7 @@ class Stated(msgspec.Struct):
     """The parts of a JSON result that can be checked. Jobs and machines count from 1."""
 
     problem: str | None = None
-    objective: Objective | None = None
+    objective: ObjectiveName | None = None
     value: Decimal | None = None
     sequence: list[int | str] | None = None
     schedule: list[_Record] | None = None

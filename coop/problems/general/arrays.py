@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coop.problems.features import Feature, present
 from coop.problems.ticks import MAX_TICKS, Integers
 
 NO_DUE_DATE = MAX_TICKS  # in `due_dates`, for a job that is never late
-
-FEATURES = ("alternatives", "releases", "setups", "changeovers", "transport", "predecessors", "downtime", "replanning")
 
 
 class ShopArrays(NamedTuple):
@@ -34,18 +33,18 @@ class ShopArrays(NamedTuple):
     now: Integers  # one number: the time before which nothing else may start, not even a setup
 
     @property
-    def features(self) -> tuple[str, ...]:
-        present = (
-            len(self.operation) > len(self.job),
-            self.release.any(),
-            self.setup.any(),
-            self.changeovers.any(),
-            self.transport.any(),
-            len(self.precedences),
-            len(self.downtime),
-            len(self.started) or self.now.any(),
-        )
-        return tuple(name for name, has in zip(FEATURES, present, strict=True) if has)
+    def features(self) -> tuple[Feature, ...]:
+        has = {
+            Feature.ALTERNATIVES: len(self.operation) > len(self.job),
+            Feature.RELEASES: self.release.any(),
+            Feature.SETUPS: self.setup.any(),
+            Feature.CHANGEOVERS: self.changeovers.any(),
+            Feature.TRANSPORT: self.transport.any(),
+            Feature.PREDECESSORS: len(self.precedences),
+            Feature.DOWNTIME: len(self.downtime),
+            Feature.REPLANNING: len(self.started) or self.now.any(),
+        }
+        return present(has)
 
     @property
     def first_operations(self) -> Integers:

@@ -15,8 +15,8 @@ from coop.problems.general.calendar import Calendar
 from coop.problems.general.changeovers import as_rows
 from coop.problems.general.evaluator import Evaluator
 from coop.problems.general.parts import Changeovers, Job, Machine
-from coop.problems.objectives import check_objective, default_objective, unused_data, value_of
-from coop.problems.problem import Objective, Operations, Order, Problem, Solution, Timetable
+from coop.problems.objectives import MAKESPAN, ObjectiveName, default_objective
+from coop.problems.problem import Operations, Order, Problem, Solution, Timetable
 from coop.problems.ticks import MAX_TICKS, Integers, Ticks, read_only
 
 
@@ -57,7 +57,7 @@ class Shop(Problem):
         *,
         changeovers: Changeovers | None = None,
         calendar: Calendar | None = None,
-        objective: Objective | None = None,
+        objective: ObjectiveName | None = None,
         name: str = "",
     ) -> None:
         listed = listed_machines(jobs, machines)
@@ -84,7 +84,7 @@ class Shop(Problem):
         self,
         built: Built,
         *,
-        objective: Objective | None,
+        objective: ObjectiveName | None,
         name: str,
         job_names: Sequence[str] | None,
         machine_names: Sequence[str] | None,
@@ -99,12 +99,12 @@ class Shop(Problem):
             self.weights, self.weight_decimals = weights
         self.centres = tuple(centre if centre is None else str(centre) for centre in centres)
         self.calendar, self.features = calendar, self.arrays.features
-        self.objective = objective or default_objective(self)
-        check_objective(self, self.arrays.horizon)
+        self.objective = objective or default_objective(self).name
+        self.criterion.check(self, self.arrays.horizon)
         self._freeze()
 
     def _warn_of_unused_data(self) -> None:
-        for note in unused_data(self):
+        for note in self.criterion.unused_data(self):
             warn(note)
 
     def _replanned(self, now: Ticks, started: Integers, setups: Integers | None = None) -> "Shop":
@@ -151,7 +151,7 @@ class Shop(Problem):
     @cached_property
     def lower_bound(self) -> int:
         completions, makespan = bounds.general_shop(self.arrays)
-        return makespan if self.objective == "makespan" else value_of(self, completions)
+        return makespan if self.criterion is MAKESPAN else self.criterion.value(self, completions)
 
     def first_order(self) -> Order:
         """Job after job, on the fastest machines, after the operations that have started."""
@@ -177,7 +177,7 @@ class Shop(Problem):
         return self.decode(order).end
 
     def evaluate(self, order: Order) -> int:
-        return value_of(self, self.ends(order)[self.arrays.first_operations[1:] - 1])
+        return self.criterion.value(self, self.ends(order)[self.arrays.first_operations[1:] - 1])
 
     def distance(self, first: Order, second: Order) -> int:
         (machines, places), (other_machines, other_places) = self._queue_places(first), self._queue_places(second)

@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from coop.kernels.portable_math import exponentiate
-from coop.problems import FlowShop, Order, Problem, Solution
+from coop.problems import Feature, FlowShop, Order, Problem, Solution
+from coop.problems.objectives import MAKESPAN
 from coop.solvers.beam.guides import GuideName
 from coop.solvers.beam.shared_pass import SharedPass
 from coop.solvers.beam.stored_pass import require, within
@@ -21,7 +22,8 @@ _PASS_OVERHEAD = 150_000  # the work of starting a pass from Python
 class BeamSolver(Solver):
     """An iteration is a pass. Subclasses keep their scalars in `status` and their solutions in `solutions`."""
 
-    features = ("changeovers", "blocking")
+    features = (Feature.CHANGEOVERS, Feature.BLOCKING)
+    shop_kinds = ("flow",)
     problem: FlowShop
     solution_names: ClassVar[tuple[str, ...]]  # the keys of `solutions`
     island_memory = 0  # which a restored pass may fill, since it may have begun with a greater share of it
@@ -40,7 +42,7 @@ class BeamSolver(Solver):
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, FlowShop) and len(problem.features) <= (1 if problem.objective == "makespan" else 0)
+        return len(problem.features) <= (1 if problem.criterion is MAKESPAN else 0)
 
     @abstractmethod
     def initial_status(self) -> dict[str, int | float]: ...
@@ -117,6 +119,6 @@ class BeamSolver(Solver):
             raise
 
     def restore_pass(self, state: State) -> None:
-        is_plain = self.problem.objective == "makespan" and not self.problem.features
+        is_plain = self.problem.criterion is MAKESPAN and not self.problem.features
         guides: tuple[GuideName, ...] = ("path", "walpha", "gap") if is_plain else self.guides()  # a parameter chose
         self.search.restore(state, guides, self.island_memory)

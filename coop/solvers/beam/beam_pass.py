@@ -12,6 +12,7 @@ from coop.kernels.beam.nodes import BOUND, DONE, FRONT, FRONT_IDLE, GROWING
 from coop.kernels.beam.trail import replay, sweep
 from coop.kernels.structs import Status
 from coop.problems import FlowShop, Order, Solution
+from coop.problems.objectives import MAKESPAN, SUMS
 from coop.solvers.beam.guides import Guide, GuideName, PathGuide, new_guide
 from coop.solvers.beam.stored_pass import check_pass, require
 from coop.solvers.solver import State
@@ -29,10 +30,10 @@ class BeamPass:
         horizon = int(problem.times.sum()) + int(problem.variant.longest_wait)
         self._times = allocation.row_times(problem.times, horizon)
         self._setups = allocation.row_setups(problem.variant.setups, self._times)
-        tardy = problem.objective.endswith("tardiness")
+        tardy = problem.criterion.uses_due_dates
         self._terms = np.array(problem.cost_terms if tardy else ((), ()), np.int64)
         # Cutoffs are compared with makespans in the rows' own type.
-        self._highest_cutoff = horizon + 1 if problem.objective == "makespan" else 2**62
+        self._highest_cutoff = horizon + 1 if problem.criterion is MAKESPAN else 2**62
         self._guides: dict[GuideName, Guide] = {}
         self._guide_name: GuideName = "path"
         self._beam = self._new_beam(1)
@@ -178,7 +179,7 @@ class BeamPass:
         return self._beam.status[0]
 
     def _rows(self, guide: GuideName) -> int:
-        if self._problem.objective != "makespan":
+        if self._problem.criterion in SUMS:
             return 1 + FRONT
         return 1 + (BOUND if not self._setups.size and guide in ("path", "idle") else FRONT_IDLE)
 

@@ -5,8 +5,9 @@ from typing import Annotated
 import numpy as np
 from msgspec import Meta
 
-from coop.problems import FlowShop, Order, Problem, Solution
+from coop.problems import Feature, FlowShop, Order, Problem, Solution
 from coop.problems.flow_variants import factory_order, factory_sequences
+from coop.problems.objectives import MAKESPAN
 from coop.problems.ticks import Ticks
 from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.window_beam import WindowBeam, WindowParameters
@@ -23,7 +24,9 @@ class FactoryBeam(Solver):
     """
 
     name = "factory-beam"
-    features = ("factories", *WindowBeam.features)
+    features = (Feature.FACTORIES, Feature.CHANGEOVERS, Feature.BLOCKING)
+    shop_kinds = ("flow",)
+    shop_objectives = (MAKESPAN,)
     problem: FlowShop
     island_memory = 0  # as for a `BeamSolver`
 
@@ -40,8 +43,7 @@ class FactoryBeam(Solver):
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        is_distributed = isinstance(problem, FlowShop) and problem.factories > 1
-        return is_distributed and problem.objective == "makespan" and len(problem.features) <= 2
+        return problem.factories > 1 and len(problem.features) <= 2
 
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.beam.path_model import PathTuning
 from coop.problems import FlowShop
+from coop.problems.objectives import SUMS
 from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.tuning import STEPS, moved
 from coop.solvers.solver import NO_VALUE, State
@@ -19,7 +20,7 @@ _SMOOTHING = 0.25  # the weight of the latest centre in the result, since a tria
 
 def needs_fit(problem: FlowShop) -> bool:
     """Whether the times are unlike those that the stored constants were fitted to."""
-    if problem.objective != "makespan" or problem.jobs < _LEAST_JOBS or not problem.times.any():
+    if problem.criterion in SUMS or problem.jobs < _LEAST_JOBS or not problem.times.any():
         return False
     relative = problem.times / problem.times.mean() / _UNIFORM_SPREAD
     within_machines = float(np.sqrt(relative.var(axis=0).mean()))

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Meta
 
 from coop.problems import Problem, Solution
+from coop.problems.objectives import FLOWTIME, MAKESPAN, SUMS
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
 from coop.solvers.beam.guide_fit import GuideFit, needs_fit
@@ -40,6 +41,7 @@ class IterativeBeam(BeamSolver, TeamSolver):
     """
 
     name = "beam"
+    shop_objectives = (MAKESPAN, FLOWTIME)
     solution_names = ("best", "lead")
     Parameters = BeamParameters
     parameters: BeamParameters
@@ -50,15 +52,11 @@ class IterativeBeam(BeamSolver, TeamSolver):
         fits = parameters.fit_share and "path" in self.guides() and needs_fit(self.problem)
         self._fit = GuideFit(tuning_for(self.problem)) if fits else None
 
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return super().supports(problem) and problem.objective in ("makespan", "flowtime")
-
     def initial_status(self) -> dict[str, int | float]:
         return {"width": float(min(self.parameters.first_width, _WIDEST)), "turn": 0, "has_lead": 0}
 
     def guides(self) -> tuple[GuideName, ...]:
-        if self.problem.objective != "makespan" or self.problem.variant.setups is not None:
+        if self.problem.criterion in SUMS or self.problem.variant.setups is not None:
             return ("path",)
         if self.problem.variant.blocking:
             return ("idle",)

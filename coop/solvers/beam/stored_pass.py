@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from coop.kernels.beam.nodes import EXPANDING, GROWING, WORD
 from coop.kernels.beam.trail import ROOT, trail_capacity
 from coop.problems import FlowShop
+from coop.problems.objectives import SUMS
 from coop.solvers.solver import State
 
 
@@ -44,7 +45,7 @@ def check_pass(problem: FlowShop, state: State) -> None:
     require(within(state["columns"], 0, problem.jobs), "window")
     _check_nodes(problem.jobs, state)
     _check_children(state)
-    if problem.objective != "makespan":  # jobs are placed in front only
+    if problem.criterion in SUMS:  # jobs are placed in front only
         require(np.append(state["trail"][:, 1], state["children"][:, 1]) % 2 == 0, "trail")
 
 

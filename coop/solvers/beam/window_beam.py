@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from coop.kernels.portable_math import power
 from coop.problems import Solution
+from coop.problems.objectives import MAKESPAN, SUMS
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
 from coop.solvers.beam.guides import GuideName
@@ -41,6 +42,7 @@ class WindowBeam(BeamSolver):
     """
 
     name = "window-beam"
+    shop_objectives = (MAKESPAN, *SUMS)
     solution_names = ("best", "current", "elite")
     Parameters = WindowParameters
     parameters: WindowParameters
@@ -58,7 +60,7 @@ class WindowBeam(BeamSolver):
     def guides(self) -> tuple[GuideName, ...]:
         if self.problem.variant.blocking:
             return ("idle",)
-        return ("due",) if self.problem.objective.endswith("tardiness") else ("path",)
+        return ("due",) if self.problem.criterion.uses_due_dates else ("path",)
 
     def start_pass(self) -> None:
         chosen, status, jobs = self.parameters, self.status, self.problem.jobs

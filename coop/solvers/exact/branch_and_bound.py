@@ -10,6 +10,7 @@ from msgspec import Meta
 
 from coop.kernels.rng import new_stream
 from coop.problems import FlowShop, Problem, Solution
+from coop.problems.objectives import MAKESPAN
 from coop.solvers import solver
 from coop.solvers.exact import intervals
 from coop.solvers.exact.cutoffs import CutoffSchedule
@@ -52,6 +53,8 @@ class BranchAndBound(Prover):
     """
 
     name = "branch-and-bound"
+    shop_kinds = ("flow",)
+    shop_objectives = (MAKESPAN,)
     Parameters = Parameters
     problem: FlowShop
 
@@ -65,10 +68,6 @@ class BranchAndBound(Prover):
         self._whole_size = intervals.size(intervals.whole_tree(problem.jobs), problem.jobs)
         self._node_work = 20 + problem.jobs * (2 + problem.machines) / 18
         self.join(Membership())
-
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, FlowShop) and problem.objective == "makespan"
 
     def join(self, membership: Membership) -> None:
         self._notes = _Notes(max(membership.bound, self.problem.lower_bound))

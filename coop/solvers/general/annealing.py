@@ -9,8 +9,8 @@ from coop.kernels.general import annealing
 from coop.kernels.general.schedule import load
 from coop.kernels.portable_math import power
 from coop.kernels.rng import new_stream
-from coop.problems import Problem
-from coop.problems.general.arrays import FEATURES
+from coop.problems import Feature, Problem
+from coop.problems.objectives import MAKESPAN, SUMS
 from coop.solvers.general.relinking import GeneralRelinking
 from coop.solvers.relinking import Count, RelinkingParameters, Share, Size, new_relinking_status
 
@@ -21,7 +21,17 @@ class Annealing(GeneralRelinking):
     """Short runs of simulated annealing on the operations, each from a point on the path between two elites."""
 
     name = "sa-pr"
-    features = FEATURES
+    features = (
+        Feature.ALTERNATIVES,
+        Feature.RELEASES,
+        Feature.SETUPS,
+        Feature.CHANGEOVERS,
+        Feature.TRANSPORT,
+        Feature.PREDECESSORS,
+        Feature.DOWNTIME,
+        Feature.REPLANNING,
+    )
+    shop_objectives = (MAKESPAN, *SUMS)
 
     class Parameters(RelinkingParameters, frozen=True):
         population: Size = 12

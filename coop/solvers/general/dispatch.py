@@ -11,8 +11,8 @@ from coop.kernels.general.schedule import load, new_schedule
 from coop.kernels.general.shop import Numbers, Times
 from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, new_stream
-from coop.problems import JobShop, Problem, Shop, Solution
-from coop.problems.general.arrays import FEATURES
+from coop.problems import Feature, Problem, Solution
+from coop.problems.objectives import MAKESPAN, SUMS
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
 from coop.solvers.general.open_work import open_work
@@ -43,7 +43,18 @@ class Dispatch(CompiledSolver):
     """
 
     name = "dispatch"
-    features = FEATURES
+    features = (
+        Feature.ALTERNATIVES,
+        Feature.RELEASES,
+        Feature.SETUPS,
+        Feature.CHANGEOVERS,
+        Feature.TRANSPORT,
+        Feature.PREDECESSORS,
+        Feature.DOWNTIME,
+        Feature.REPLANNING,
+    )
+    shop_kinds = ("job", "general")
+    shop_objectives = (MAKESPAN, *SUMS)
 
     class Parameters(solver.Parameters, frozen=True):
         temperature: Temperature = 0.1  # at the start of a round, in mean operation times, times the mean weight
@@ -70,10 +81,6 @@ class Dispatch(CompiledSolver):
             values=np.full(rules, solver.NO_VALUE),
         )
         self._run = ranking.RankingRun(*search[:4], trial=np.zeros(jobs, np.uint32))
-
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, JobShop | Shop)
 
     @property
     def best(self) -> Solution:

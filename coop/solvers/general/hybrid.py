@@ -7,7 +7,8 @@ from msgspec import Meta
 
 from coop.kernels.general import hybrid
 from coop.kernels.rng import new_stream
-from coop.problems import Order, Problem, Shop, Solution
+from coop.problems import Feature, Order, Problem, Shop, Solution
+from coop.problems.objectives import MAKESPAN
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
 from coop.solvers.solver import NO_VALUE, State
@@ -32,7 +33,9 @@ class HybridGreedy(CompiledSolver):
     """Iterated greedy on the order in which jobs are scheduled through the stages of a hybrid flow shop."""
 
     name = "hybrid-ig"
-    features = ("alternatives",)
+    features = (Feature.ALTERNATIVES,)
+    shop_kinds = ("general",)
+    shop_objectives = (MAKESPAN,)
 
     class Parameters(solver.Parameters, frozen=True):
         removals: Annotated[int, Meta(ge=1, le=1000)] = 3
@@ -65,7 +68,7 @@ class HybridGreedy(CompiledSolver):
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        return problem.objective == "makespan" and is_hybrid_flow_shop(problem)
+        return is_hybrid_flow_shop(problem)
 
     @property
     def best(self) -> Solution:

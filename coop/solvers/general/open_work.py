@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from coop.kernels.general import shop as kernel_shop
 from coop.kernels.general.shop import MODE, Numbers, Routes
-from coop.problems import Order, Problem, Shop
+from coop.problems import Feature, Order, Problem, Shop
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.general.from_plain import as_shop
+from coop.problems.objectives import MAKESPAN
 from coop.problems.ticks import Integers
 
 _OPEN = np.iinfo(np.int64).min  # in place of an end, since work from before the calendar's start ends before 0
@@ -83,18 +84,18 @@ def _kernel_shop(problem: Shop, ends: Integers) -> kernel_shop.Shop:
         last_operation=_firsts(job, len(jobs))[1:] - np.uint32(1),
         due=due[jobs],
         weight=weight[jobs],
-        past_cost=int(ends.max(initial=0) if problem.objective == "makespan" else past_cost),
+        past_cost=int(ends.max(initial=0) if problem.criterion is MAKESPAN else past_cost),
         machine_free=free,
         machine_family=family.astype(np.uint32),
         changeover_table=arrays.changeover_table.astype(np.uint32),
         first_downtime=_firsts(arrays.downtime[:, 0], problem.machines),
         changeovers=arrays.changeovers.copy(),
         downtime=arrays.downtime[:, 1:].copy(),
-        is_makespan=problem.objective == "makespan",
+        is_makespan=problem.criterion is MAKESPAN,
         has_links=bool(len(back.linked)),
-        has_changeovers="changeovers" in problem.features,
+        has_changeovers=Feature.CHANGEOVERS in problem.features,
         has_unlisted_families=bool(arrays.family.max() >= arrays.changeovers.shape[1]),
-        has_downtime="downtime" in problem.features,
+        has_downtime=Feature.DOWNTIME in problem.features,
     )
 
 

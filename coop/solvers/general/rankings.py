@@ -5,10 +5,10 @@ import numpy as np
 from coop.kernels.general.dispatching import Rule, new_simulation, simulate
 from coop.kernels.general.shop import Numbers, Times
 from coop.kernels.portable_math import exponentiate
-from coop.problems import Problem
+from coop.problems import Feature, Problem
 from coop.solvers.general.open_work import OpenWork
 
-_MIRRORED = {"alternatives", "transport", "predecessors"}  # the features that are the same backwards
+_MIRRORED = {Feature.ALTERNATIVES, Feature.TRANSPORT, Feature.PREDECESSORS}  # the features that are the same backwards
 
 
 class Dispatcher:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.general.schedule import load, new_schedule
 from coop.kernels.general.shop import Numbers
-from coop.problems import Order, Problem, Shop, Solution
+from coop.problems import Order, Problem, Solution
 from coop.solvers.general.open_work import open_work
 from coop.solvers.general.rankings import Dispatcher
 from coop.solvers.relinking import Elite, RelinkingParameters, RelinkingSolver
@@ -15,16 +15,14 @@ _FOUNDER_NOISE = 0.2
 
 
 class GeneralRelinking(RelinkingSolver):
+    shop_kinds = ("general",)
+
     def __init__(self, problem: Problem, parameters: RelinkingParameters, generator: np.random.Generator, memory: int):
         super().__init__(problem, parameters, generator, memory)
         self.work = open_work(problem)
         self.schedule = new_schedule(self.work.shop)
         self._dispatcher = Dispatcher(problem, self.work)
         self.is_large = self.work.size >= _LARGE
-
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, Shop)
 
     @property
     def finished(self) -> bool:

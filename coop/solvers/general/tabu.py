@@ -9,8 +9,8 @@ from coop.kernels.general import insertions, swaps, tabu
 from coop.kernels.general.graph import load, new_graph
 from coop.kernels.rng import new_stream
 from coop.kernels.tabu_pairs import new_tabu_pairs
-from coop.problems import Problem
-from coop.problems.general.arrays import FEATURES
+from coop.problems import Feature, Problem
+from coop.problems.objectives import MAKESPAN, SUMS
 from coop.solvers.general.relinking import GeneralRelinking
 from coop.solvers.relinking import Count, RelinkingParameters, Share, Size, new_relinking_status
 
@@ -39,7 +39,16 @@ class FlexibleTabu(_GraphTabu):
     """As ts-pr, with moves to other machines, and with setups, releases, transport and predecessors."""
 
     name = "flexible-ts-pr"
-    features = tuple(feature for feature in FEATURES if feature != "downtime")
+    features = (
+        Feature.ALTERNATIVES,
+        Feature.RELEASES,
+        Feature.SETUPS,
+        Feature.CHANGEOVERS,
+        Feature.TRANSPORT,
+        Feature.PREDECESSORS,
+        Feature.REPLANNING,
+    )
+    shop_objectives = (MAKESPAN,)
 
     class Parameters(RelinkingParameters, frozen=True):
         tenure: Count = 4
@@ -47,10 +56,6 @@ class FlexibleTabu(_GraphTabu):
         thrift: Annotated[float, Meta(ge=0, le=100)] = 1.0
 
     parameters: Parameters
-
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return super().supports(problem) and problem.objective == "makespan"
 
     def continue_run(self, work: int, until_iteration: int) -> int:
         tenure, machine_tenure, thrift = self.parameters.tenure, self.parameters.machine_tenure, self.parameters.thrift
@@ -62,7 +67,8 @@ class SwapTabu(_GraphTabu):
     """As ts-pr, for the tardiness or flowtime of a job shop. It evaluates many swaps of neighbours at once."""
 
     name = "swap-ts-pr"
-    features = ("releases", "setups", "transport", "predecessors", "replanning")
+    features = (Feature.RELEASES, Feature.SETUPS, Feature.TRANSPORT, Feature.PREDECESSORS, Feature.REPLANNING)
+    shop_objectives = SUMS
 
     class Parameters(RelinkingParameters, frozen=True):
         population: Size = 16
@@ -76,10 +82,6 @@ class SwapTabu(_GraphTabu):
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         self._swaps = swaps.new_swaps(self._graph, self.work.horizon)
-
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return super().supports(problem) and problem.objective != "makespan"
 
     def continue_run(self, work: int, until_iteration: int) -> int:
         tactics = tabu.Tactics(self.parameters.tenure, 2 * self.parameters.tenure, 0, 0, 0)

@@ -8,7 +8,8 @@ from msgspec import Meta, structs
 from coop.kernels.job_shop import first_last
 from coop.kernels.job_shop.graph import new_graph
 from coop.kernels.rng import new_stream
-from coop.problems import JobShop, Problem, Solution
+from coop.problems import Problem, Solution
+from coop.problems.objectives import MAKESPAN
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
 from coop.solvers.job_shop.dispatching import shortest_first, shortest_waiting_first
@@ -26,6 +27,8 @@ class FirstLastTabu(CompiledSolver):
     """
 
     name = "first-last-ts"
+    shop_kinds = ("job",)
+    shop_objectives = (MAKESPAN,)
 
     class Parameters(solver.Parameters, frozen=True):
         start: Literal["non-delay", "shortest"] = "non-delay"  # the form of the SPT rule
@@ -71,10 +74,6 @@ class FirstLastTabu(CompiledSolver):
         )
         dispatch = shortest_waiting_first if parameters.start == "non-delay" else shortest_first
         self.restart(problem.solution(dispatch(problem)))
-
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, JobShop)
 
     def advance(self, work: int, until_iteration: int) -> None:
         first_last.advance(self._graph, self.search, self._rules, self._scratch, work, until_iteration)

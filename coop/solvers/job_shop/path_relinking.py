@@ -8,7 +8,8 @@ from coop.kernels.job_shop.graph import Numbers, load, new_graph
 from coop.kernels.job_shop.n7 import new_moves
 from coop.kernels.rng import new_stream
 from coop.kernels.tabu_pairs import new_tabu_pairs
-from coop.problems import JobShop, Problem, Shop
+from coop.problems import Problem
+from coop.problems.objectives import MAKESPAN
 from coop.solvers.job_shop.elites import new_elite, random_order, relink, shares_by_job
 from coop.solvers.job_shop.two_stages import annealed_start, johnson_order, new_routes
 from coop.solvers.relinking import Count, Elite, RelinkingParameters, RelinkingSolver, new_relinking_status
@@ -20,7 +21,9 @@ class PathRelinking(RelinkingSolver):
     """Short tabu runs, each from a point on the path between two elites, whose results compete to become elites."""
 
     name = "ts-pr"
-    features = frozenset()
+    features = ()
+    shop_kinds = ("job", "general")
+    shop_objectives = (MAKESPAN,)
 
     class Parameters(RelinkingParameters, frozen=True):
         min_tenure: Count = 6
@@ -46,10 +49,6 @@ class PathRelinking(RelinkingSolver):
             tabu=new_tabu_pairs(bits=9),
         )
         self.restart(problem.solution(random_order(problem, generator, stagger=0)))
-
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, JobShop | Shop) and problem.objective == "makespan"
 
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:

@@ -12,6 +12,7 @@ from coop.kernels.sequence_search.ant_colony import BUILDING, ColonyRules, Colon
 from coop.kernels.sequence_search.pheromone import new_trails
 from coop.kernels.sequence_search.steps import NO_VALUE
 from coop.problems import PermutationShop, Solution
+from coop.problems.objectives import MAKESPAN
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import Count, SequenceSearch
@@ -116,5 +117,5 @@ def heuristic_values(problem: PermutationShop, case: str) -> Floats:
 
 def usual_z(problem: PermutationShop) -> float:
     """The paper's n m, for makespans of times up to 100. Larger values scale it, to keep trails above tau0."""
-    terms = 1 if problem.objective == "makespan" else max(1, problem.cost_terms[1].sum(dtype=float))
+    terms = 1 if problem.criterion is MAKESPAN else max(1, problem.cost_terms[1].sum(dtype=float))
     return float(problem.times.size * max(1, problem.times.max() / 100) * terms)

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from coop.kernels.rng import Stream, new_stream
 from coop.kernels.tours.assignment import assign
 from coop.kernels.tours.edge_assembly import Breeding, Cities, cross, found, new_breeding
-from coop.problems import FlowShop, Order, Problem, Solution
+from coop.problems import Feature, FlowShop, Order, Problem, Solution
 from coop.problems.flow_variants import no_wait_delays
+from coop.problems.objectives import MAKESPAN
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
 from coop.solvers.permutation.priority_rules import nearest_neighbours
@@ -40,7 +41,9 @@ class EdgeAssembly(CompiledSolver):
     """
 
     name = "eax"
-    features = ("no-wait", "changeovers")
+    features = (Feature.NO_WAIT, Feature.CHANGEOVERS)
+    shop_kinds = ("flow",)
+    shop_objectives = (MAKESPAN,)
 
     class Parameters(solver.Parameters, frozen=True):
         population: Size = 24  # the first
@@ -72,7 +75,7 @@ class EdgeAssembly(CompiledSolver):
 
     @classmethod
     def supports(cls, problem: Problem) -> bool:
-        return "no-wait" in problem.features and problem.objective == "makespan"
+        return Feature.NO_WAIT in problem.features
 
     @property
     def lower_bound(self) -> int:

@@ -10,6 +10,7 @@ from coop.kernels.rng import new_stream
 from coop.kernels.sequence_search.ig_rls import BUILDING, IMPROVING, MoveBatch, RlsRules, RlsState, run_search
 from coop.kernels.sequence_search.steps import NO_VALUE
 from coop.problems import PermutationShop, Solution, bounds
+from coop.problems.objectives import MAKESPAN
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import Count, SequenceSearch
@@ -77,7 +78,7 @@ class IgRls(SequenceSearch):
 
 def base_temperature(problem: PermutationShop) -> float:
     """Karabulut's: a tenth of the mean cost of ending at a makespan bound. For makespan, Ruiz and Stuetzle's."""
-    if problem.objective == "makespan":
+    if problem.criterion is MAKESPAN:
         return 0.4 * float(problem.times.mean()) / 10
     due, weights = problem.cost_terms
     lateness = bounds.flow_makespan(problem.level_times) - due.astype(float)

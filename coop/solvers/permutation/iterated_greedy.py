@@ -20,8 +20,7 @@ from coop.kernels.sequence_search.iterated_greedy import (
 )
 from coop.kernels.sequence_search.steps import NO_VALUE
 from coop.kernels.variants.shops import FactoryMakespan, SegmentShop
-from coop.problems import Order, PermutationShop, Solution
-from coop.problems.flow_variants import FEATURES
+from coop.problems import Feature, Order, PermutationShop, Solution
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.priority_rules import orders_by_rule
@@ -74,7 +73,7 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
     """
 
     name = "ig"
-    features = FEATURES
+    features = (Feature.RELEASES, Feature.CHANGEOVERS, Feature.BLOCKING, Feature.NO_WAIT, Feature.FACTORIES)
     Parameters = GreedyParameters
     parameters: GreedyParameters
 

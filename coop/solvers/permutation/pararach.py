@@ -10,6 +10,7 @@ from coop.kernels.sequence_search.pararach import GROWING, SEARCHING, STOPGAP, P
 from coop.kernels.sequence_search.steps import NO_VALUE
 from coop.kernels.sequence_search.swap_tabu import NEW_SCAN, NONE, new_tabu_list
 from coop.problems import PermutationShop, Solution
+from coop.problems.objectives import MAKESPAN
 from coop.solvers import solver
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.sequence_search import Count, SequenceSearch
@@ -33,7 +34,7 @@ class Pararach(SequenceSearch):
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:
         chosen, jobs = self.parameters, problem.jobs
         insertion_order = initial.order
-        if problem.objective == "makespan":
+        if problem.criterion is MAKESPAN:
             insertion_order = np.argsort(problem.level_times.sum(axis=(1, 2)), kind="stable").astype(np.int32)
         drawn_positions = jobs if self.wraps_around else jobs - 1
         positions = np.arange(jobs, dtype=np.int32)

@@ -39,7 +39,7 @@ def _keys(problem: PermutationShop, times: Integers) -> Iterator[Integers | NDAr
     yield from (np.zeros_like(lengths), lengths, -lengths)
     yield (times * np.arange(times.shape[1] - 1.0, -times.shape[1], -2)).sum(axis=1)
     yield np.where(2 * first_half < lengths, first_half - lengths.max(), lengths.max() + first_half - lengths)
-    if problem.objective.endswith("tardiness"):
+    if problem.criterion.uses_due_dates:
         due, weights = problem.cost_terms
         yield from (due, due - lengths, lengths / (weights + 1e-9))
 

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Meta
 
 from coop.problems import Order, PermutationShop, Problem, Solution
+from coop.problems.objectives import FLOWTIME, MAKESPAN, SUMS
 from coop.solvers.compiled import CompiledSolver
 from coop.solvers.permutation.shop_arrays import prepare
 from coop.solvers.solver import Parameters
@@ -21,6 +22,9 @@ class SequenceSearch(CompiledSolver):
     the work is sliced.
     """
 
+    shop_kinds = ("flow", "reentrant")
+    shop_objectives = (MAKESPAN, *SUMS)
+
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
         assert isinstance(problem, PermutationShop)
@@ -34,10 +38,6 @@ class SequenceSearch(CompiledSolver):
     @abstractmethod
     def _run(self, work: int, until_iteration: int) -> None:
         """Calls the compiled loop."""
-
-    @classmethod
-    def supports(cls, problem: Problem) -> bool:
-        return isinstance(problem, PermutationShop)
 
     def advance(self, work: int, until_iteration: int) -> None:
         self.shop.work[0] = 0
@@ -65,5 +65,5 @@ def neh_priority(problem: PermutationShop) -> Order:
     The numbers that part factories go before all jobs.
     """
     lengths = problem.level_times.sum(axis=(1, 2))
-    key = {"makespan": -lengths, "flowtime": lengths}.get(problem.objective, problem.cost_terms[0])
+    key = {MAKESPAN: -lengths, FLOWTIME: lengths}.get(problem.criterion, problem.cost_terms[0])
     return np.append(np.arange(problem.jobs, problem.size), np.argsort(key, kind="stable")).astype(np.int32)

@@ -7,6 +7,7 @@ from coop.kernels.permutation import shops
 from coop.kernels.variants import shops as variants
 from coop.problems import PermutationShop, Problem
 from coop.problems.flow_variants import Variant, no_wait_delays
+from coop.problems.objectives import MAKESPAN
 from coop.problems.ticks import Integers
 
 
@@ -50,7 +51,7 @@ def prepare(problem: Problem) -> shops.Shop:
 
 
 def _kind(problem: PermutationShop, variant: Variant) -> type[shops.Shop]:
-    is_makespan = problem.objective == "makespan"
+    is_makespan = problem.criterion is MAKESPAN
     if problem.levels > 1:
         return shops.ReentrantMakespan if is_makespan else shops.ReentrantCost
     if not is_makespan:
