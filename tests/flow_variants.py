@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from coop.problems import FlowShop
-from coop.problems.flow_variants import FEATURES
 
+FEATURES = ("releases", "changeovers", "blocking", "no-wait", "factories")
 MIXES = [
     mix
     for count in range(1, len(FEATURES))

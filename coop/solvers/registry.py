@@ -41,7 +41,7 @@ def refusal(kind: type[Solver], problem: Problem) -> str | None:
     """Why a solver cannot be given a problem, if it cannot."""
     if unmet := [feature for feature in problem.features if feature not in (kind.features or ())]:
         return f"{kind.name} cannot honour this shop's {', '.join(unmet)}"
-    shop_kinds = kind.shop_kinds or [name for name in KINDS if name != "general" or kind.features is not None]
+    kinds = kind.shop_kinds or [name for name in KINDS if name != "general" or kind.features is not None]
     is_listed = problem.kind in kinds and (kind.shop_objectives is None or problem.criterion in kind.shop_objectives)
     if not (is_listed and kind.supports(problem)):
         mix = f" with {' and '.join(problem.features)}" if problem.features else ""

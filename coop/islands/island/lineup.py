@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coop.problems import FlowShop, JobShop, Problem, Shop
+from coop.problems import Feature, Problem
+from coop.problems.objectives import MAKESPAN, TARDINESS
 from coop.settings import Settings
 from coop.solvers.registry import refusal, solver_class
+
+Curve = tuple[float, ...]
 
 _WINDOW_SETTINGS: Sequence[dict[str, Any]] = (
     {},
@@ -21,12 +24,16 @@ _GENERAL_SEARCHES = ("ts-pr", "flexible-ts-pr", "swap-ts-pr", "sa-pr")
 _LEAST_DISPATCHED_OPERATIONS = 3000  # of a job shop
 _LEAST_VARIANT_BEAM_JOBS = 40
 # Some numbers of jobs, the shares of `beam` and of `window-beam` at each, and the beam's jitter.
-_VARIANT_BEAMS = {
-    "blocking": ((50, 100, 300), (0.1, 0.3, 0.6), (0.05, 0.1, 0.25), 1.0),
-    "changeovers": ((50, 100, 200), (0.3, 0.5, 0.65), (0.2, 0.3, 0.3), 0.5),
+_VARIANT_BEAMS: dict[tuple[Feature, ...], tuple[Curve, Curve, Curve, float]] = {
+    (Feature.BLOCKING,): ((50, 100, 300), (0.1, 0.3, 0.6), (0.05, 0.1, 0.25), 1.0),
+    (Feature.CHANGEOVERS,): ((50, 100, 200), (0.3, 0.5, 0.65), (0.2, 0.3, 0.3), 0.5),
 }
 # The jobs and the operations in each factory. In a smaller one, `ig` alone does as well as with `factory-beam`.
-_LEAST_FACTORY_SIZES = {"factories": (25, 600), "changeovers": (25, 0), "blocking": (80, 0)}
+_LEAST_FACTORY_SIZES = {
+    (Feature.FACTORIES,): (25, 600),
+    (Feature.CHANGEOVERS, Feature.FACTORIES): (25, 0),
+    (Feature.BLOCKING, Feature.FACTORIES): (80, 0),
+}
 _MOST_PROOF_JOBS = 1000  # with more, a single dive down the tree takes longer than a slice
 _MOST_TARDY_WINDOW_JOBS = 800  # with more, or with weights, windows do not reliably repay their time
 
@@ -54,21 +61,25 @@ _PAPERS = (
 
 def auto_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
     """The strongest solvers for the problem's shape first. From the 32nd rank on, every 32nd runs a paper's."""
-    if isinstance(problem, Shop):
+    if problem.kind == "general":
         return _general_members(problem)
     if problem.features:
         return _variant_members(problem)
     papers = [member.solver for member in _papers(problem)]
     if rank in range(31, 32 * len(papers), 32):
         return [Member(papers[rank // 32])]
-    if isinstance(problem, JobShop):
+    if problem.kind == "job":
         return _job_shop_members(problem)
-    if isinstance(problem, FlowShop) and solver_class("beam").supports(problem):
+    if _suits("beam", problem):
         return _beam_members(problem, rank, ranks)
-    if isinstance(problem, FlowShop) and problem.objective == "tardiness" and problem.jobs <= _MOST_TARDY_WINDOW_JOBS:
+    if _suits("window-beam", problem) and problem.criterion is TARDINESS and problem.jobs <= _MOST_TARDY_WINDOW_JOBS:
         share = float(np.interp(problem.jobs, (50, 150), (0.3, 0.5)))
         return [Member("ig", share=1 - share, memory=0), Member("window-beam", _TARDY_WINDOW_SETTINGS, share)]
     return [Member("ig")]
+
+
+def _suits(solver: str, problem: Problem) -> bool:
+    return refusal(solver_class(solver), problem) is None
 
 
 def _job_shop_members(problem: Problem) -> list[Member]:
@@ -79,12 +90,12 @@ def _job_shop_members(problem: Problem) -> list[Member]:
     return [Member("dispatch", share=share, memory=0), search._replace(share=1 - share)]
 
 
-def _general_members(problem: Shop) -> list[Member]:
+def _general_members(problem: Problem) -> list[Member]:
     """The most specialised search on operations that suits the shop. The larger that is, the more jobs must move."""
-    search = next(name for name in _GENERAL_SEARCHES if not refusal(solver_class(name), problem))
+    search = next(name for name in _GENERAL_SEARCHES if _suits(name, problem))
     if search == "ts-pr":
         return _job_shop_members(problem)
-    if not refusal(solver_class("hybrid-ig"), problem):
+    if _suits("hybrid-ig", problem):
         greedy = [Member("hybrid-ig", {"backwards": backwards}, share=0.3, memory=0) for backwards in (False, True)]
         return [*greedy, Member("dispatch", share=0.15, memory=0), Member(search, share=0.25)]
     share = float(np.interp(problem.jobs, (30, 50, 200), (0.03, 0.3, 0.6)))
@@ -92,15 +103,15 @@ def _general_members(problem: Shop) -> list[Member]:
 
 
 def _variant_members(problem: Problem) -> list[Member]:
-    if not refusal(solver_class("eax"), problem):
+    if _suits("eax", problem):
         return [Member("eax")]
-    if not refusal(solver_class("factory-beam"), problem):
-        least_jobs, least_operations = _LEAST_FACTORY_SIZES[problem.features[0]]
+    if _suits("factory-beam", problem):
+        least_jobs, least_operations = _LEAST_FACTORY_SIZES[problem.features]
         if problem.jobs / problem.factories >= max(least_jobs, least_operations / problem.machines):
             return [Member("ig", share=0.5, memory=0), Member("factory-beam", share=0.5)]
-    if refusal(solver_class("beam"), problem) or problem.jobs < _LEAST_VARIANT_BEAM_JOBS:
+    if not _suits("beam", problem) or problem.jobs < _LEAST_VARIANT_BEAM_JOBS:
         return [Member("ig")]
-    jobs, *shares, jitter = _VARIANT_BEAMS[problem.features[0]]
+    jobs, *shares, jitter = _VARIANT_BEAMS[problem.features]
     beam, windows = (float(np.interp(problem.jobs, jobs, share)) for share in shares)
     return [
         Member("beam", {"jitter": jitter}, beam, memory=4),
@@ -109,7 +120,7 @@ def _variant_members(problem: Problem) -> list[Member]:
     ]
 
 
-def _beam_members(problem: FlowShop, rank: int, ranks: int) -> list[Member]:
+def _beam_members(problem: Problem, rank: int, ranks: int) -> list[Member]:
     beam_share, greedy_share = _shares(problem)
     beam_settings = {"slack": 0.003} if ranks > 1 else {}
     return [
@@ -119,22 +130,22 @@ def _beam_members(problem: FlowShop, rank: int, ranks: int) -> list[Member]:
     ]
 
 
-def _shares(problem: FlowShop) -> tuple[float, float]:
+def _shares(problem: Problem) -> tuple[float, float]:
     """Those of `beam` and of `ig`. The rest is for `window-beam`."""
     # The more jobs, the more a wider pass over all of them gains, and the less a change to a few.
     beam = np.interp(problem.jobs, (50, 100, 400), (0.25, 0.6, 0.8))
     greedy = np.interp(problem.jobs, (50, 100), (0.25, 0.05))
     # The path guide takes the open jobs for alike. Where their lengths differ widely, `ig` does as well or better.
-    lengths = problem.times.sum(axis=1)
+    lengths = np.bincount(problem.operations.job, problem.operations.time)
     spread = lengths.std() * np.sqrt(problem.machines) / max(lengths.mean(), 1)  # 0.57 for times drawn from 1 to 99
-    uneven = np.interp(spread, (0.7, 1), (0, 1)) * (problem.objective == "makespan")
+    uneven = np.interp(spread, (0.7, 1), (0, 1)) * (problem.criterion is MAKESPAN)
     return float(beam + uneven * (min(beam, 0.25) - beam)), float(greedy + uneven * (0.65 - greedy))
 
 
 def proof_members(problem: Problem, settings: Settings, place: int) -> list[Member]:
     """What `auto` adds to its other solvers on a rank, which is the `place`-th to run it."""
     prover = Member("branch-and-bound", share=0.02, memory=0)
-    if refusal(solver_class(prover.solver), problem):
+    if not _suits(prover.solver, problem):
         return []
     if settings.cutoff is not None:
         return [prover._replace(share=19 if problem.jobs <= _MOST_PROOF_JOBS else 1, memory=2)]
@@ -163,4 +174,4 @@ def members_for(problem: Problem, settings: Settings, rank: int, ranks: int) -> 
 
 
 def _papers(problem: Problem) -> Sequence[Member]:
-    return [Member("first-last-ts")] if isinstance(problem, JobShop) else _PAPERS
+    return [Member("first-last-ts")] if problem.kind == "job" else _PAPERS
