@@ -118,7 +118,7 @@ class Result:
     @property
     def sequences(self) -> list[list[int]] | None:
         """The sequence of each factory, which may be empty. None for a job shop or a general shop."""
-        if not isinstance(self.problem, PermutationShop):
+        if not self.problem.no_overtaking:
             return None
         return [sequence.tolist() for sequence in factory_sequences(self.order, self.problem.jobs)]
 

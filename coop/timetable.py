@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coop.problems import Order, PermutationShop, Problem, Shop
+from coop.problems import Feature, Order, Problem, Shop
 from coop.problems.general.arrays import NO_DUE_DATE
 from coop.problems.ticks import Integers, from_ticks
 
@@ -49,7 +49,7 @@ def operation_columns(problem: Problem, order: Order) -> dict[str, list[Any]]:
     }
     if problem.factories > 1:
         columns["factory"] = (table.machine // problem.machines + 1).tolist()
-    if {"setups", "changeovers"} & set(problem.features) or table.setup.any():
+    if {Feature.SETUPS, Feature.CHANGEOVERS} & set(problem.features) or table.setup.any():
         columns |= {"setup": in_units(problem, table.setup), "setup_start": in_units(problem, table.setup_start)}
     if calendar := problem.calendar:
         spans = zip(columns["start"], columns["end"], strict=True)
@@ -57,7 +57,7 @@ def operation_columns(problem: Problem, order: Order) -> dict[str, list[Any]]:
         columns["end_date"] = [calendar.moment(end, ending=end > start) for start, end in spans]
         if "setup" in columns:
             columns["setup_start_date"] = list(map(calendar.moment, columns["setup_start"]))
-    if isinstance(problem, Shop) and "replanning" in problem.features:
+    if isinstance(problem, Shop) and Feature.REPLANNING in problem.features:
         started = problem.arrays.operation[problem.arrays.started[:, 0]]
         columns["started"] = np.isin(np.arange(problem.size), started).tolist()
     return columns
@@ -66,7 +66,7 @@ def operation_columns(problem: Problem, order: Order) -> dict[str, list[Any]]:
 def operation_records(problem: Problem, order: Order) -> list[dict[str, Any]]:
     """The same by rows, with dates as ISO text. They have a `turn` if the order on a machine would else be lost."""
     columns = operation_columns(problem, order)
-    if isinstance(problem, Shop) and "changeovers" in problem.features:
+    if Feature.CHANGEOVERS in problem.features and not problem.no_overtaking:
         rows = zip(columns["machine"], columns["start"], columns["end"], strict=True)
         instants = [(machine, start) for machine, start, end in rows if start == end]
         if len(set(instants)) < len(instants):
@@ -78,9 +78,7 @@ def operation_records(problem: Problem, order: Order) -> list[dict[str, Any]]:
 def in_order_of_starting(problem: Problem, order: Order) -> list[int]:
     """The operations' numbers. Those of no length that start together keep the order that their machine has."""
     table = problem.decode(order)
-    places = np.argsort(problem.arrays.operation[order] if isinstance(problem, Shop) else order)
-    if isinstance(problem, PermutationShop):
-        places = places[table.job] if "setups" in problem.features else np.arange(len(table.job))
+    places = np.arange(len(table.job)) if problem.no_overtaking else np.argsort(problem._operation_order(order))
     return np.lexsort((places, table.end, table.start)).tolist()
 
 
@@ -96,7 +94,7 @@ def job_outcomes(problem: Problem, order: Order) -> list[JobOutcome]:
 def _due_dates(problem: Problem, due: Integers) -> list[Value | date | None]:
     """As they were entered. In working time, Friday night and Sunday are one."""
     times = [None if count == NO_DUE_DATE else from_ticks(count, problem.decimals) for count in due.tolist()]
-    if not (isinstance(problem, Shop) and (calendar := problem.calendar)):
+    if not (calendar := problem.calendar):
         return list(times)
     entered = problem._entered_due_dates or [None for _ in times]
     return [
@@ -113,9 +111,7 @@ def check_has_dates(problem: Problem, order: Order) -> None:
 
 def replanned_at(problem: Problem) -> Value | None:
     """The `now` of a shop that has one."""
-    if isinstance(problem, Shop) and "replanning" in problem.features:
-        return from_ticks(problem.arrays.now[0], problem.decimals)
-    return None
+    return None if problem._now is None else from_ticks(problem._now, problem.decimals)
 
 
 def in_units(problem: Problem, times: Integers) -> list[Value]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from coop.catalogue import taillard
 from coop.problems import FlowShop, PermutationShop, Problem, Shop
+from coop.problems.objectives import MAKESPAN
 
 TABLE = Path(__file__).with_name("best_known.csv")
 
@@ -34,16 +35,16 @@ class Published(NamedTuple):
 
 def fingerprint(problem: Problem) -> str:
     """A hash of the objective, of a flow shop's variant, and of just those numbers that it depends on."""
-    permutation = isinstance(problem, PermutationShop)
+    permutation = problem.no_overtaking
     digest = hashlib.sha256(f"{permutation} {problem.objective} {problem.value_decimals} {problem.jobs}".encode())
     arrays = [*problem.operations]
     if isinstance(problem, Shop) and problem.features:
-        digest.update(f"{problem.features} {[array.shape for array in problem.arrays]}".encode())
-        arrays = [*problem.arrays]
+        arrays = [*problem.arrays.given().values()]
+        digest.update(f"{problem.features} {[array.shape for array in arrays]}".encode())
     if isinstance(problem, PermutationShop) and problem.features:
         digest.update(f"{problem.features} {problem.factories}".encode())
         arrays += [array for array in (problem.variant.releases, problem.variant.setups) if array is not None]
-    if permutation or problem.objective != "makespan":
+    if permutation or problem.criterion is not MAKESPAN:
         arrays += problem.cost_terms
     for array in arrays:
         digest.update(np.ascontiguousarray(array, "<i8").data)

@@ -59,7 +59,7 @@ def write_problem(group: h5py.Group, problem: Problem) -> None:
     about.name = about.name.encode(errors="replace").decode()  # a file's name need not be valid text
     write_json(group, "about", about)
     if isinstance(problem, Shop):
-        arrays = problem.arrays._asdict() | {"started_setups": problem._started_setups}
+        arrays = problem.arrays.given() | {"started_setups": problem._started_setups}
         calendar = _Calendar(**problem.calendar.as_dict()) if problem.calendar else None
         entered = [due.isoformat() if due else None for due in problem._entered_due_dates or ()]
         write_json(group, "plant", _Plant(problem.centres, calendar, entered or None, problem._last_window))
@@ -88,7 +88,8 @@ def read_problem(group: h5py.Group) -> Problem:
 
     due_dates, weights = _ticks(group, "due_dates", about.decimals), _ticks(group, "weights", about.weight_decimals)
     if about.kind == "general":
-        arrays = ShopArrays(*(read_integers(group, name) for name in ShopArrays._fields))
+        fields = [name for name in ShopArrays._fields if name in group or name not in ShopArrays._field_defaults]
+        arrays = ShopArrays(**{name: read_integers(group, name) for name in fields})
         plant = read_json(group, "plant", _Plant)
         calendar = plant.calendar and Calendar(**msgspec.structs.asdict(plant.calendar))
         entered = [_date(text) if text else None for text in plant.entered_due_dates or ()] or None

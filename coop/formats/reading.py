@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from coop.formats.text import counted
 from coop.log import announce
-from coop.problems import KINDS, Problem, ReentrantShop, Shop
+from coop.problems import KINDS, Feature, Problem, ReentrantShop
 from coop.problems.variant_names import variant_words
 from coop.result import printable
 
@@ -33,7 +33,7 @@ class Reading(_Summary):
 
     def describe(self) -> str:
         problem = self.problem
-        content = _general(problem, self.job_noun) if isinstance(problem, Shop) else _plain(problem)
+        content = _general(problem, self.job_noun) if problem.kind == "general" else _plain(problem)
         summary = f"{problem.name}: {KINDS[problem.kind]}, {content} ({self.layout})"
         return "\n".join(map(printable, [summary, *(f"note: {note}" for note in self.notes)]))
 
@@ -49,11 +49,11 @@ def _plain(problem: Problem) -> str:
     return ", ".join([*sizes, *variant_words(problem), problem.objective])
 
 
-def _general(shop: Shop, job_noun: str) -> str:
+def _general(shop: Problem, job_noun: str) -> str:
     machines = counted(shop.machines, "machine")
     if any(shop.centres):
         centres = len(set(shop.centres) - {None}) + shop.centres.count(None)
         machines = f"{counted(centres, 'work centre')} with {machines}"
-    features = ["alternative machines" if name == "alternatives" else name for name in shop.features]
+    features = ["alternative machines" if name is Feature.ALTERNATIVES else name for name in shop.features]
     parts = [counted(shop.jobs, job_noun), machines, *features, *(["a calendar"] if shop.calendar else [])]
     return f"{', '.join(parts)}; minimising {shop.objective.replace('-', ' ')}"

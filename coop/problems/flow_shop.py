@@ -20,6 +20,7 @@ class PermutationShop(Problem):
     """Jobs pass down the line of machines once per level. Each machine finishes a level before it starts the next."""
 
     axes: ClassVar[tuple[str, ...]]
+    no_overtaking = True
 
     def __init__(
         self,
@@ -119,6 +120,10 @@ class PermutationShop(Problem):
 
     def evaluate(self, order: Order) -> int:
         return self.criterion.value(self, self.ends(order).reshape(self.jobs, -1)[:, -1])
+
+    def _operation_order(self, order: Order) -> Integers:
+        operations = np.arange(self.times.size).reshape(self.level_times.shape)
+        return operations[order[order < self.jobs]].swapaxes(0, 1).ravel()
 
     def distance(self, first: Order, second: Order) -> int:
         return int(np.abs(np.argsort(first) - np.argsort(second)).sum())

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
@@ -28,7 +29,7 @@ Order = NDArray[np.int32]
 _FIXED = frozenset(
     {"kind", "objective", "jobs", "machines", "levels", "decimals", "weight_decimals", "lower_bound"}
     | {"times", "level_times", "due_dates", "weights", "cost_terms", "operations", "_operations"}
-    | {"arrays", "features", "calendar", "variant", "factories"}
+    | {"arrays", "features", "calendar", "variant", "factories", "no_overtaking"}
 )
 
 
@@ -93,6 +94,7 @@ class Problem(ABC):
         name: A label for results and reports. The search does not use it.
         kind: "flow", "reentrant", "job" or "general".
         features: The names of what the shop has beyond a plain flow shop or job shop, such as "releases".
+        no_overtaking: Whether every machine of a line must take the jobs in one and the same order.
         factories: How many identical lines a flow shop has, each with `machines` machines. 1 for other kinds.
         calendar: A general shop's working hours, or None.
         objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime".
@@ -104,6 +106,7 @@ class Problem(ABC):
 
     kind: ClassVar[Literal["flow", "reentrant", "job", "general"]]
     features: tuple[Feature, ...] = ()
+    no_overtaking: ClassVar[bool] = False
     factories = 1
     calendar: Calendar | None = None
     objective: ObjectiveName
@@ -111,6 +114,11 @@ class Problem(ABC):
     weight_decimals: int = 0
     due_dates: Integers | None = None
     weights: Integers | None = None
+    # What only a general shop has. Code that shows any problem reads these, and need not ask for its kind.
+    centres: tuple[str | None, ...] = ()
+    _downtime: Integers = read_only(np.zeros((0, 3), np.int64))  # rows of (machine, start, end)
+    _now: int | None = None
+    _entered_due_dates: Sequence[date | None] | None = None
     _frozen = False
 
     def __init__(
@@ -184,6 +192,10 @@ class Problem(ABC):
     def cost_terms(self) -> tuple[Integers, Integers]:
         """Due dates and weights that write any objective but makespan as the sum of weight * max(0, end - due)."""
         return self.criterion.terms(self)
+
+    def _operation_order(self, order: Order) -> Integers:
+        """The numbers of `operations`, each after those before it in its route and on its machine."""
+        return order.astype(np.int64)
 
     def first_order(self) -> Order:
         """Returns a feasible order, however poor."""

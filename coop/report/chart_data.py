@@ -4,7 +4,6 @@ import json
 from datetime import datetime, timedelta
 from typing import Any
 
-from coop.problems import Shop
 from coop.report.date_axis import date_marks
 from coop.report.timeline import Timeline, telling_lengths
 from coop.result import Result
@@ -30,7 +29,7 @@ def chart_data(result: Result, line: Timeline) -> str:
         "jobNames": list(jobs),
         "tellingLengths": telling_lengths(jobs),
         "machineNames": list(machines),
-        "centres": problem.centres if isinstance(problem, Shop) else [],
+        "centres": problem.centres,
         "ticksPerUnit": ticks_per_unit,
     }
     if calendar := problem.calendar:

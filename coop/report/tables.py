@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 
-from coop.problems import Problem, Shop
+from coop.problems import Problem
 from coop.problems.ticks import Integers, from_ticks
 from coop.report.timeline import Timeline
 from coop.result import Result, printable
@@ -77,7 +77,7 @@ def machine_loads(problem: Problem, line: Timeline) -> str:
     down = total(*line.downtime.T)
     loads = np.minimum((work + setups) / np.maximum(end - begin - down, 1), 1)
     columns: dict[str, Sequence[object]] = {"Machine": machine_labels(problem)}
-    if isinstance(problem, Shop) and any(problem.centres):
+    if any(problem.centres):
         columns["Work centre"] = [centre or "" for centre in problem.centres]
     texts = len(columns)
     blocked = total(*line.blocked.T)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coop.problems import Order, PermutationShop, Problem, Shop
+from coop.problems import Feature, Order, Problem
 from coop.problems.general.from_plain import relaxed_shop
+from coop.problems.objectives import MAKESPAN
 from coop.problems.problem import Timetable
 from coop.problems.ticks import Integers
 
@@ -65,16 +66,15 @@ def timeline(problem: Problem, order: Order) -> Timeline:
         for place, late in zip(places, tardiness, strict=True)
     ]
 
-    now = int(problem.arrays.now[0]) if isinstance(problem, Shop) and "replanning" in problem.features else None
+    now, downtime = problem._now, problem._downtime
     extent = min(0, int(table.setup_start.min())), max(1, int(end.max()), now or 0)
-    downtime = problem.arrays.downtime if isinstance(problem, Shop) else np.zeros((0, 3), np.int64)
     downtime = np.minimum(downtime[downtime[:, 1] < extent[1]], (problem.machines, extent[1], extent[1]))
     path = _critical_path(problem, order, table)
     return Timeline(*table, path, tardiness, colours, extent, downtime, now, _blocked(problem, table))
 
 
 def _blocked(problem: Problem, table: Timetable) -> Integers:
-    waits = (np.diff(table.job) == 0) & (table.start[1:] > table.end[:-1]) & ("blocking" in problem.features)
+    waits = (np.diff(table.job) == 0) & (table.start[1:] > table.end[:-1]) & (Feature.BLOCKING in problem.features)
     return np.column_stack([table.machine[:-1], table.end[:-1], table.start[1:]])[waits]
 
 
@@ -94,9 +94,9 @@ def _critical_path(problem: Problem, order: Order, table: Timetable) -> list[int
     and with another objective a general shop's makespan does not matter. With blocking or no-wait, an operation may
     be held up by a later machine, which no such chain shows.
     """
-    if {"blocking", "no-wait"} & set(problem.features):
+    if {Feature.BLOCKING, Feature.NO_WAIT, Feature.DOWNTIME} & set(problem.features):
         return []
-    if isinstance(problem, Shop) and (problem.objective != "makespan" or "downtime" in problem.features):
+    if problem.kind == "general" and problem.criterion is not MAKESPAN:
         return []
     arrays = relaxed_shop(problem).arrays
     on_machine, firsts = _machine_predecessors(problem, order, table.machine), arrays.first_operations
@@ -115,10 +115,7 @@ def _critical_path(problem: Problem, order: Order, table: Timetable) -> list[int
 
 def _machine_predecessors(problem: Problem, order: Order, machine: Integers) -> Integers:
     """The operation before each on its machine, or -1."""
-    operations = problem.arrays.operation[order] if isinstance(problem, Shop) else order.astype(np.int64)
-    if isinstance(problem, PermutationShop):
-        jobs = order[order < problem.jobs]
-        operations = np.arange(len(machine)).reshape(problem.level_times.shape)[jobs].swapaxes(0, 1).ravel()
+    operations = problem._operation_order(order)
     queues = operations[np.argsort(machine[operations], kind="stable")]
     predecessors = np.full(len(machine), -1)
     predecessors[queues[1:]] = np.where(np.diff(machine[queues]) == 0, queues[:-1], -1)

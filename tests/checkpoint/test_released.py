@@ -2,13 +2,17 @@
 
 import json
 import shutil
+from collections import namedtuple
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import coop
+from coop.catalogue import published
+from coop.checkpoint import problems
 from coop.islands.island.portfolio import Portfolio
+from coop.problems.general.arrays import ShopArrays
 from tests.processes import COOP, mpirun, run
 from tests.toy import Idler
 
@@ -77,3 +81,14 @@ def test_a_beam_goes_on_although_its_share_of_the_memory_has_shrunk(released):
 def test_a_beam_that_is_too_wide_for_all_of_a_smaller_memory_is_dropped(released, caplog):
     assert coop.resume(released("v1-two-ranks"), memory="1M", iterations=1).value <= 4574
     assert "wider than the memory allows" in caplog.text
+
+
+def test_a_released_plant_opens_after_its_arrays_gain_a_field(released, monkeypatch):
+    path = released("v2-plant")
+    before = coop.load(path).problem
+    fields = namedtuple("fields", [*ShopArrays._fields, "shifts"], defaults=[None])
+    methods = {name: part for name, part in vars(ShopArrays).items() if name not in vars(fields)}
+    monkeypatch.setattr(problems, "ShopArrays", type("ShopArrays", (fields,), methods))
+    after = coop.load(path)
+    assert (after.value, after.problem.arrays.shifts) == (1555, None)
+    assert published.fingerprint(after.problem) == published.fingerprint(before)

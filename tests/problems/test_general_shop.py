@@ -7,8 +7,10 @@ import pytest
 
 import coop
 from coop import Calendar, Job, Machine, Shop, Step
+from coop.problems.general.from_plain import as_shop
 from coop.problems.ticks import Ticks
 from tests import general_shops
+from tests.plain import square_job_shop
 
 
 @pytest.mark.parametrize("first_seed", range(0, 300, 100))
@@ -141,3 +143,9 @@ def test_a_calendar_in_hours_gives_back_the_same_second():
 def test_bad_hours_are_refused(hours):
     with pytest.raises(coop.InputError):
         Calendar(datetime(2027, 1, 4), hours)
+
+
+def test_a_job_shop_has_the_same_bound_as_a_general_shop():
+    for seed in range(20):
+        shop = square_job_shop(seed, 8)
+        assert as_shop(shop).lower_bound == shop.lower_bound

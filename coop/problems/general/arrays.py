@@ -15,6 +15,8 @@ NO_DUE_DATE = MAX_TICKS  # in `due_dates`, for a job that is never late
 class ShopArrays(NamedTuple):
     """Operations are numbered job by job, in route order. A mode is an operation on one of its machines, and modes are
     numbered operation by operation. The field names are keys in the checkpoint.
+
+    A new field has the default None, which stands for the absence of its feature. So older checkpoints open unchanged.
     """
 
     job: Integers  # by operation
@@ -31,6 +33,9 @@ class ShopArrays(NamedTuple):
     downtime: Integers  # rows of (machine, start, end), in order and apart
     started: Integers  # rows of (mode, start, end), in order of time: the operations that a new plan must keep
     now: Integers  # one number: the time before which nothing else may start, not even a setup
+
+    def given(self) -> dict[str, Integers]:
+        return {name: array for name, array in self._asdict().items() if array is not None}
 
     @property
     def features(self) -> tuple[Feature, ...]:

@@ -9,6 +9,7 @@ import numpy as np
 from coop.errors import InputError
 from coop.log import warn
 from coop.problems import bounds
+from coop.problems.features import Feature
 from coop.problems.general.arrays import NO_DUE_DATE
 from coop.problems.general.building import Built, build, listed_machines
 from coop.problems.general.calendar import Calendar
@@ -99,6 +100,8 @@ class Shop(Problem):
             self.weights, self.weight_decimals = weights
         self.centres = tuple(centre if centre is None else str(centre) for centre in centres)
         self.calendar, self.features = calendar, self.arrays.features
+        self._downtime = self.arrays.downtime
+        self._now = int(self.arrays.now[0]) if Feature.REPLANNING in self.features else None
         self.objective = objective or default_objective(self).name
         self.criterion.check(self, self.arrays.horizon)
         self._freeze()
@@ -150,8 +153,16 @@ class Shop(Problem):
 
     @cached_property
     def lower_bound(self) -> int:
+        """The best of its own, and that of the plain job shop within it."""
         completions, makespan = bounds.general_shop(self.arrays)
-        return makespan if self.criterion is MAKESPAN else self.criterion.value(self, completions)
+        if self.criterion is not MAKESPAN:
+            return self.criterion.value(self, completions)
+        # Any other feature only delays a job shop's operations. Work that has started need not keep to its times.
+        is_job_shop = not {Feature.ALTERNATIVES, Feature.REPLANNING} & set(self.features)
+        return max(makespan, bounds.job_makespan(*self.operations)) if is_job_shop else makespan
+
+    def _operation_order(self, order: Order) -> Integers:
+        return self.arrays.operation[order]
 
     def first_order(self) -> Order:
         """Job after job, on the fastest machines, after the operations that have started."""
