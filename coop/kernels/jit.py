@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-from numba import types
+from numba import config, types
 from numba.core import compiler, event, registry
 from numba.extending import overload, register_jitable
 
@@ -14,6 +14,10 @@ from coop.kernels.pipeline import Callee, InlineCompiler, KernelCompiler
 from coop.kernels.structs import is_struct, struct_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Whether this is the checked build. A constant to the compiler, so code under `if CHECKED:` is dropped from the normal
+# build before it is typed. That needs the name itself, and no `and`, as the whole condition.
+CHECKED = bool(config.BOUNDSCHECK)
 
 # Without numba's runtime there are no reference counts to pay for, and allocating is a compile error.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

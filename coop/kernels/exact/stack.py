@@ -80,7 +80,7 @@ def new_stack(times: NDArray[np.int64], highest_cutoff: int, memory: int) -> Sta
     """`highest_cutoff` is the makespan of some sequence. A stack as high as there are jobs can never overflow."""
     jobs, machines = times.shape
     largest = max(highest_cutoff + int(times.sum(axis=1).max()), 2 * jobs + 1)
-    lane_type = next(kind for kind in (np.uint16, np.int32, np.int64) if largest <= np.iinfo(kind).max)
+    lane_type = lanes.narrowest_type(largest)
     width = lanes.lane_count(lane_type)
     words = -(-jobs // 64) * (64 // JOBS_A_WORD)
 

@@ -7,12 +7,12 @@ import math
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
+from coop.kernels.metropolis import tolerance
 from coop.kernels.permutation.neighbourhoods import INSERT, NO_CUTOFF, SWAP, Shop, apply_move, best_insertion, put, take
 from coop.kernels.permutation.reinsertion import best_reinsertions
 from coop.kernels.permutation.scans import scan
 from coop.kernels.permutation.schedules import fill_heads, fill_tails
 from coop.kernels.permutation.shops import is_flow
-from coop.kernels.portable_math import log
 from coop.kernels.rng import Stream, below, uniform
 from coop.kernels.sequence_search.steps import SequenceState, keep_if_best
 
@@ -81,7 +81,7 @@ def move_jobs(shop: Shop, search: SequenceState, insert_share: float, work: int)
         limit = status.trial_value - 1
         if status.heat:
             # A late move delays fewer jobs, so it settles at a lower temperature.
-            limit = status.trial_value + tolerance(stream, status.heat * math.sqrt(1 - source / jobs))
+            limit = status.trial_value + tolerated_ticks(stream, status.heat * math.sqrt(1 - source / jobs))
         scan(shop, order, jobs, (kind, source, first), count, limit)
         if first <= source < first + count:
             shop.values[source - first] = NO_CUTOFF
@@ -100,9 +100,9 @@ def move_jobs(shop: Shop, search: SequenceState, insert_share: float, work: int)
 
 
 @inline
-def tolerance(stream: Stream, temperature: float) -> int:
-    """The greatest loss that Metropolis's rule accepts this time."""
-    return int(min(-temperature * log(1 - uniform(stream)), NO_CUTOFF / 4))
+def tolerated_ticks(stream: Stream, temperature: float) -> int:
+    """`tolerance` as a whole number, small enough that a value plus it stays below NO_CUTOFF."""
+    return int(min(tolerance(stream, temperature), NO_CUTOFF / 4))
 
 
 @inline

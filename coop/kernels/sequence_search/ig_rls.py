@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.jit import inline, kernel
+from coop.kernels.metropolis import loss_at
 from coop.kernels.permutation.neighbourhoods import (
     BATCH,
     INSERT,
@@ -16,7 +17,6 @@ from coop.kernels.permutation.neighbourhoods import (
     set_base,
 )
 from coop.kernels.permutation.shops import Order, Shop
-from coop.kernels.portable_math import exp
 from coop.kernels.rng import Stream, below, uniform
 from coop.kernels.sequence_search.steps import NO_VALUE, keep_if_best, may_go_on, neh_step, remove_jobs
 
@@ -115,7 +115,8 @@ def _accept_or_reject(search: RlsState, temperature: float) -> None:
     """Leaves the one that is kept in both `current` and `order`."""
     status, jobs = search.status[0], len(search.order)
     loss = status.trial_value - status.current_value
-    if loss <= 0 or (temperature > 0 and uniform(search.stream) < exp(-loss / temperature)):
+    # As in the paper, it is a low draw that accepts.
+    if loss <= 0 or (temperature > 0 and loss < loss_at(uniform(search.stream), temperature)):
         status.current_value = status.trial_value
         copy(search.current, search.order, jobs)
     else:

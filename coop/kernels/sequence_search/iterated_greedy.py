@@ -10,7 +10,7 @@ from coop.kernels.permutation.neighbourhoods import copy, evaluate
 from coop.kernels.permutation.shops import DUE, WEIGHT, FlowMakespan, Order, Shop, sums_costs
 from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, uniform
-from coop.kernels.sequence_search.greedy_moves import move_jobs, reinsert_jobs, tolerance
+from coop.kernels.sequence_search.greedy_moves import move_jobs, reinsert_jobs, tolerated_ticks
 from coop.kernels.sequence_search.steps import NO_VALUE, may_go_on, neh_step, remove_jobs
 from coop.kernels.sequence_search.variant_moves import move_among_factories, move_segments
 from coop.kernels.variants.shops import FactoryMakespan, SegmentShop
@@ -82,7 +82,7 @@ def _accept_or_reject(shop: Shop, search: GreedyState, rules: GreedyRules) -> No
         status.record, status.stalled = status.trial_value, 0
         status.delay_cost = _delay_cost(shop, search.order, rules)
     loss = status.trial_value - status.current_value
-    if not status.rounds_left and loss <= tolerance(search.stream, rules.temperature * status.delay_cost):
+    if not status.rounds_left and loss <= tolerated_ticks(search.stream, rules.temperature * status.delay_cost):
         status.current_value = status.trial_value
         copy(search.current, search.order, jobs)
     else:

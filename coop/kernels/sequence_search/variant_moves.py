@@ -7,7 +7,7 @@ from coop.kernels.permutation.schedules import fill_heads, fill_tails
 from coop.kernels.permutation.shops import NO_CUTOFF, Shop
 from coop.kernels.portable_math import power
 from coop.kernels.rng import below, uniform
-from coop.kernels.sequence_search.greedy_moves import draw_lane, least_value, tolerance
+from coop.kernels.sequence_search.greedy_moves import draw_lane, least_value, tolerated_ticks
 from coop.kernels.sequence_search.steps import SequenceState, keep_if_best
 from coop.kernels.variants.fronts import capped
 from coop.kernels.variants.segments import best_segment_moves, move_segment
@@ -115,5 +115,5 @@ def _next_run(search: SequenceState, sources: int, width: int) -> tuple[int, int
 def _choose(shop: Shop, search: SequenceState, count: int, present: int) -> int:
     """With no heat, a best move that is no worse. With some, any that Metropolis's rule lets through. Or else -1."""
     heat = search.status[0].heat
-    limit = present + tolerance(search.stream, heat) if heat else min(present, least_value(shop, count))
+    limit = present + tolerated_ticks(search.stream, heat) if heat else min(present, least_value(shop, count))
     return draw_lane(shop, search.stream, count, limit)

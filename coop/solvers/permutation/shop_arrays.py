@@ -10,6 +10,8 @@ from coop.problems.flow_variants import Variant, no_wait_delays
 from coop.problems.objectives import MAKESPAN
 from coop.problems.ticks import Integers
 
+_TYPICAL_IN_16_BITS = 62_000  # leaves 5% for schedules that are longer than a random one
+
 
 def prepare(problem: Problem) -> shops.Shop:
     """Nothing in the result needs to outlive a call of `advance`."""
@@ -105,9 +107,9 @@ def _lane_type(problem: PermutationShop, horizon: int) -> type[np.integer]:
     typical = np.random.default_rng(0).permutation(problem.size).astype(np.int32)
     setups = problem.variant.setups
     longest_delay = problem.times.sum(axis=1).max() + (0 if setups is None else setups.max())
-    if max(problem.ends(typical).max(), longest_delay) < 62_000:
-        return np.uint16
-    return np.int32 if horizon < np.iinfo(np.int32).max else np.int64
+    is_short = max(problem.ends(typical).max(), longest_delay) < _TYPICAL_IN_16_BITS
+    # Wider lanes do not saturate, so every schedule must stay below their ceiling.
+    return lanes.narrowest_type(_TYPICAL_IN_16_BITS if is_short else max(horizon + 1, 2**16))
 
 
 def _terms(problem: PermutationShop, horizon: int, ceiling: int) -> np.ndarray:
