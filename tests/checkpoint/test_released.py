@@ -48,7 +48,14 @@ def test_a_file_copied_in_mid_run_opens_with_the_best_of_its_slots(released):
         ("v2-blocking", 2918, 4, "beam window-beam"),
         ("v2-factories", 688, 50, "ig"),
         ("v2-proof", 2297, 50, "branch-and-bound"),
-        # These three were written by release a2fdcf1 itself.
+        # The rest were written by release a2fdcf1 itself.
+        ("v2-plant-a2fdcf1", 2525, 400, "dispatch sa-pr"),
+        ("v2-hybrid-a2fdcf1", 720, 400, "hybrid-ig flexible-ts-pr"),
+        ("v2-tardy-job-a2fdcf1", 474, 400, "swap-ts-pr"),
+        ("v2-no-wait-a2fdcf1", 3175, 100, "eax ig"),
+        ("v2-blocking-a2fdcf1", 2934, 4, "beam window-beam"),
+        ("v2-factories-a2fdcf1", 694, 50, "ig"),
+        ("v2-proof-a2fdcf1", 2297, 50, "branch-and-bound"),
         ("v2-flow", 3855, 2255, "beam window-beam ig branch-and-bound"),
         ("v2-factory-beam", 2564, 277, "factory-beam"),
         ("v2-replanned", 1230, 200, "dispatch sa-pr"),
