@@ -75,7 +75,7 @@ def _forced_start(arrays: ShopArrays, mode: int, release: int) -> int:
 
 def _out_of_reach(problem: Problem) -> list[str]:
     """A note if the due dates are so far off that they are likely in another unit, or dates written as numbers."""
-    if not problem.objective.endswith("tardiness") or problem.due_dates is None:
+    if not problem.criterion.uses_due_dates or problem.due_dates is None:
         return []
     if isinstance(problem, Shop):
         arrays = problem.arrays

@@ -1,4 +1,4 @@
-"""From the numbers that a file holds to the problem that they pose."""
+"""From a file's shop to the narrowest class of problem that holds its meaning, and so has the fastest solvers."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,14 +10,16 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.formats.cautions import cautions
+from coop.formats.meaning import beyond_a_line, forbids_overtaking, needs_of
 from coop.formats.reading import Reading
 from coop.formats.shop_data import ShopData, as_decimals
 from coop.formats.variant_options import NO_OPTIONS, VariantOptions, chosen_variant
-from coop.problems import KINDS, FlowShop, Job, JobShop, ObjectiveName, Problem, ReentrantShop, Shop, Step
+from coop.problems import Feature, FlowShop, Job, JobShop, ObjectiveName, Problem, ReentrantShop, Shop, Step
 from coop.problems.flow_variants import Variant
 from coop.problems.general.arrays import NO_DUE_DATE
 from coop.problems.general.building import Built, build
 from coop.problems.general.changeovers import MOST_CHANGEOVERS, ChangeoverRows
+from coop.problems.objectives import MAKESPAN
 from coop.problems.ticks import Ticks
 
 
@@ -32,36 +34,27 @@ def pose(
     built = _build(shop) if _may_be_general(shop) else None
     if built:
         built.check_last_window(shop.calendar)
-    needs = _needs(shop, built)
-    # A planner's machines may take the jobs in different orders to save changeovers, unless a flow shop is asked for.
-    is_line = shop.setup_matrices or kind == "flow" or variant.features or any(options)
-    beyond_line = [need for need in needs if need != "releases" and not (need == "changeovers" and is_line)]
-    plain = _without_centres(shop, built) if built and not beyond_line else shop
-    if variant.features:
-        _check_is_flow_shop(plain, variant, beyond_line, kind)
-    if kind == "flow" or (kind is None and plain.levels == 1 and not beyond_line):
-        needs = beyond_line
-    if needs and kind in ("flow", "reentrant"):
-        raise InputError(f"the shop has {', '.join(needs)}, so --problem {kind} does not fit")
-    natural = "job" if needs else _kind_of_routes(plain)
-    if list(KINDS).index(kind or natural) < list(KINDS).index(natural):
-        raise InputError(f"the routes are those of a {KINDS[natural]}, so --problem {kind} does not fit")
+    needs = needs_of(shop, built)
+    beyond = beyond_a_line(needs, bool(shop.setup_matrices or kind == "flow" or variant.features or any(options)))
+    plain = _without_centres(shop, built) if built and not beyond else shop
+    is_one_pass = kind == "flow" or bool(variant.features) or (kind is None and plain.levels == 1)
+    no_overtaking = forbids_overtaking(plain.levels, beyond if is_one_pass else needs, variant.features, kind)
 
     notes = shop.notes + variant_notes
     by_default = objective is None and (shop.prefers_makespan or not shop.due_dates)
     problem: Problem
-    if (kind or natural) in ("flow", "reentrant"):
-        problem = _permutation_shop(plain, kind or natural, objective, _variant_arguments(plain, built, variant))
+    if no_overtaking:
+        problem = _permutation_shop(plain, is_one_pass, objective, _variant_arguments(plain, built, variant))
         if kind is None and shop.job_noun == "order" and shop.machines > 1 and not variant.features:
             notes.append("the orders share one route, so none will overtake another; --problem general allows that")
-    elif kind != "general" and not needs and (by_default or objective == "makespan"):
+    elif kind != "general" and not needs and (by_default or objective == MAKESPAN.name):
         problem = _job_shop(plain)
         notes += _unused_by_job_shop(shop)
     else:
         if shop.setup_matrices:
             built = _build(replace(shop, changeovers=_as_changeovers(shop, shop.setup_matrices)))
         problem = _general_shop(shop, built or _build(shop), objective)
-        if kind is None and shop.levels and shop.machines > 1 and "alternatives" not in needs:
+        if kind is None and shop.levels and shop.machines > 1 and Feature.ALTERNATIVES not in needs:
             notes.append("the jobs share one route, but each machine may take them in its own order")
     notes += problem.criterion.unused_data(problem) + cautions(shop, problem)
     reading = Reading(problem, shop.layout, tuple(notes), shop.job_noun)
@@ -69,42 +62,11 @@ def pose(
     return reading
 
 
-def _needs(shop: ShopData, built: Built | None) -> list[str]:
-    """What the shop has beyond a plain one."""
-    needs: list[str] = [*built.arrays.features] if built else []
-    if shop.operation is not None and not needs:  # A work centre and its only machine, given as a choice.
-        needs = ["alternatives"]
-    needs += ["changeovers"] * bool(shop.setup_matrices and shop.setup_matrices.counts.any())
-    needs += ["windows of availability"] * bool(shop.last_windows)
-    return needs + ["a calendar"] * bool(shop.calendar) + ["jobs without due dates"] * _lacks_due_dates(shop)
-
-
-def _kind_of_routes(shop: ShopData) -> str:
-    return "job" if not shop.levels else "flow" if shop.levels == 1 else "reentrant"
-
-
-def _check_is_flow_shop(shop: ShopData, variant: Variant, needs: Sequence[str], kind: str | None) -> None:
-    if needs:
-        cause = f"this shop has {', '.join('fixed setups' if need == 'setups' else need for need in needs)}"
-    elif shop.levels != 1:
-        cause = f"the routes are those of a {KINDS[_kind_of_routes(shop)]}"
-    elif kind not in (None, "flow"):
-        cause = f"--problem {kind} asks for a {KINDS[kind]}"
-    else:
-        return
-    rules = " and ".join("several factories" if name == "factories" else name for name in variant.features)
-    raise InputError(f"only a permutation flow shop can have {rules}, and {cause}")
-
-
 def _may_be_general(shop: ShopData) -> bool:
     times = shop.setup, shop.transport, shop.releases
     if any(ticks and ticks.counts.any() for ticks in times):
         return True
     return shop.operation is not None or any((shop.predecessors, shop.plant, shop.changeovers))
-
-
-def _lacks_due_dates(shop: ShopData) -> bool:
-    return shop.due_dates is not None and NO_DUE_DATE in shop.due_dates.counts
 
 
 def _without_centres(shop: ShopData, built: Built) -> ShopData:
@@ -122,10 +84,12 @@ def _labels(shop: ShopData) -> dict[str, Any]:
     return {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
 
 
-def _permutation_shop(shop: ShopData, kind: str, objective: ObjectiveName | None, variant: dict[str, Any]) -> Problem:
-    shape = (-1, shop.machines) if kind == "flow" else (-1, shop.levels, shop.machines)
+def _permutation_shop(
+    shop: ShopData, is_one_pass: bool, objective: ObjectiveName | None, variant: dict[str, Any]
+) -> Problem:
+    shape = (-1, shop.machines) if is_one_pass else (-1, shop.levels, shop.machines)
     times = Ticks(shop.time.counts.reshape(shape), shop.time.decimals)
-    make = FlowShop if kind == "flow" else ReentrantShop
+    make = FlowShop if is_one_pass else ReentrantShop
     return make(times, due_dates=shop.due_dates, weights=shop.weights, objective=objective, **variant, **_labels(shop))
 
 

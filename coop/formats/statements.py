@@ -5,25 +5,26 @@ from collections.abc import Iterable
 
 from coop.errors import InputError
 from coop.formats.text import quoted
+from coop.problems import Feature
 
-# "blocking", "no-wait" or "distributed" with 1 or 0, or "factories" with their number.
-Statement = tuple[str, int]
+# A rule with 1 or 0, for whether it holds. For factories, their number, or `SEVERAL` if that is all that is said.
+Statement = tuple[Feature, int]
+SEVERAL = -1
 
-_RULES = {
-    "no-wait": r"(is )?(no|zero) ?wait(ing)?( constraints?)?|nwp?fss?p?",
-    "blocking": r"(is )?blocking( constraints?)?|(no|zero) ?buffers?|bp?fss?p",
-    "distributed": r"(is )?distributed|dpfsp",
+_RULES: dict[str, str] = {
+    Feature.NO_WAIT: r"(is )?(no|zero) ?wait(ing)?( constraints?)?|nwp?fss?p?",
+    Feature.BLOCKING: r"(is )?blocking( constraints?)?|(no|zero) ?buffers?|bp?fss?p",
+    Feature.FACTORIES: r"(is )?distributed|dpfsp",
+    # No problem here can hold these, and solving them as another kind would mislead.
     "a no-idle shop": r"(is )?no ?idle|nip?fss?p",
     "an open shop": r"(is )?open ?shop|ossp",
 }
-# No problem here can hold these, and solving them as another kind would mislead.
-_UNSUPPORTED = ("a no-idle shop", "an open shop")
 _KIND = r"(problem |shop )?(type|kind|variant)|problem|shop|constraints?|rules?|mode"
 _FACTORIES = r"((n|nb|no|num|number)( of)? ?)?factories|factory count"
 # Settings that make a shop of such a kind when they are 0 or false.
 _ALLOWANCES = {
-    "no-wait": r"(max|maximum) wait(ing)?( time)?|wait(ing)? allowed|allow wait(ing)?",
-    "blocking": r"buffers|(intermediate )?buffers? (size|capacity)|intermediate (buffers?|storage)",
+    Feature.NO_WAIT: r"(max|maximum) wait(ing)?( time)?|wait(ing)? allowed|allow wait(ing)?",
+    Feature.BLOCKING: r"buffers|(intermediate )?buffers? (size|capacity)|intermediate (buffers?|storage)",
 }
 # The other words of a title such as "A blocking flow shop with 20 jobs".
 _FILLER = (
@@ -36,18 +37,24 @@ _ON, _OFF = ("1", "true", "yes", "y", "x", "on"), ("0", "false", "no", "n", "off
 def statements_of(setting: str, value: str) -> list[Statement]:
     """For a key or a heading, and its value. Empty if they say nothing of the kind of shop."""
     if counts_factories(setting):
-        return [] if _words(value) in ("", "none", *_OFF) else [("factories", factory_count(value))]
+        return [] if _words(value) in ("", "none", *_OFF) else [(Feature.FACTORIES, factory_count(value))]
     setting, value = _words(setting), _words(value)
-    found = [(name, 1) for name, rule in _ALLOWANCES.items() if re.fullmatch(rule, setting) and value in _OFF]
+    found: list[tuple[str, int]] = [
+        (name, 1) for name, rule in _ALLOWANCES.items() if re.fullmatch(rule, setting) and value in _OFF
+    ]
     for name, rule in _RULES.items():
         if re.fullmatch(rule, setting) and value in _ON + _OFF:
             found.append((name, int(value in _ON)))
         elif _names_kind(setting, value) and re.search(rf"(?<!\bno )(?<!non )(?<!without )\b({rule})\b", value):
             found.append((name, 1))
     for name, holds in found:
-        if holds and name in _UNSUPPORTED:
+        if holds and not isinstance(name, Feature):
             raise InputError(f"{name} is not supported")
-    return [statement for statement in found if statement[0] not in _UNSUPPORTED]
+    return [
+        (name, SEVERAL if holds and name is Feature.FACTORIES else holds)
+        for name, holds in found
+        if isinstance(name, Feature)
+    ]
 
 
 def title_statements(line: str) -> list[Statement]:
@@ -61,7 +68,9 @@ def title_statements(line: str) -> list[Statement]:
 
 def mentions_rule(line: str) -> bool:
     """Times, too, may be distributed."""
-    return any(re.search(rf"\b({rule})\b", _words(line)) for name, rule in _RULES.items() if name != "distributed")
+    return any(
+        re.search(rf"\b({rule})\b", _words(line)) for name, rule in _RULES.items() if name is not Feature.FACTORIES
+    )
 
 
 def common_statements(setting: str, values: Iterable[str]) -> list[Statement]:
@@ -74,8 +83,11 @@ def common_statements(setting: str, values: Iterable[str]) -> list[Statement]:
 
 
 def refuse_in_part(setting: str, statements: Iterable[Statement]) -> None:
-    if name := next((name for name, value in statements if value > (name == "factories")), None):
-        raise InputError(f"{quoted(setting)} gives {name} for a part of the shop, but it can hold only for the whole")
+    for name, value in statements:
+        if value and (name, value) != (Feature.FACTORIES, 1):
+            raise InputError(
+                f"{quoted(setting)} gives {name} for a part of the shop, but it can hold only for the whole"
+            )
 
 
 def names_rule(setting: str) -> bool:

@@ -5,7 +5,8 @@ from numbers import Integral
 from typing import NamedTuple
 
 from coop.errors import InputError
-from coop.formats.statements import Statement
+from coop.formats.statements import SEVERAL, Statement
+from coop.problems import Feature
 from coop.problems.flow_variants import Variant
 
 
@@ -30,26 +31,31 @@ NO_OPTIONS = VariantOptions()
 
 def chosen_variant(statements: Iterable[Statement], options: VariantOptions) -> tuple[Variant, list[str]]:
     """The options win, with a note. The variant has no releases or setups yet."""
-    stated: dict[str, int] = {}
+    stated: dict[Feature, int] = {}
+    is_distributed = False
     for name, value in statements:
-        if stated.setdefault(name, value) != value:
+        if name is Feature.FACTORIES and value in (0, SEVERAL):
+            is_distributed |= value == SEVERAL
+        elif stated.setdefault(name, value) != value:
             raise InputError(f"the file says two different things about {name}")
     notes, rules = [], {}
-    for name, option, rival in ("blocking", *options[:2]), ("no-wait", options.no_wait, options.blocking):
+    asked = {Feature.BLOCKING: options.blocking, Feature.NO_WAIT: options.no_wait}
+    for (name, option), rival in zip(asked.items(), reversed(asked.values()), strict=True):
         said = stated.get(name)
         rules[name] = bool(said and not rival if option is None else option)
         if said is not None and said != rules[name]:
             notes.append(f"the file says that the shop is {'' if said else 'not '}{name}, but the options overrule it")
     if all(rules.values()) and not options.blocking:
-        rules["blocking"] = False
+        rules[Feature.BLOCKING] = False
         notes.append("the file says both blocking and no-wait; a job that never waits never blocks a machine")
 
-    factories = options.factories or stated.get("factories", 1)
-    if stated.get("distributed") and not options.factories and "factories" not in stated:
+    count = stated.get(Feature.FACTORIES)
+    factories = options.factories or count or 1
+    if is_distributed and not (options.factories or count):
         raise InputError(
             "the file says that the shop is distributed, but not over how many factories; pass --factories"
         )
-    if stated.get("factories", factories) != factories:
-        given = "1 factory" if stated["factories"] == 1 else f"{stated['factories']} factories"
+    if count not in (None, factories):
+        given = "1 factory" if count == 1 else f"{count} factories"
         notes.append(f"the file gives {given}, but the options overrule it")
-    return Variant(blocking=rules["blocking"], no_wait=rules["no-wait"], factories=factories), notes
+    return Variant(blocking=rules[Feature.BLOCKING], no_wait=rules[Feature.NO_WAIT], factories=factories), notes

@@ -24,6 +24,7 @@ class Feature(StrEnum):
 
 # Options choose these, and only a flow shop can have them.
 LINE_RULES = (Feature.BLOCKING, Feature.NO_WAIT, Feature.FACTORIES)
+FLOW_FEATURES = (Feature.RELEASES, Feature.CHANGEOVERS, *LINE_RULES)  # all that a flow shop can have
 
 
 def present(has: Mapping[Feature, object]) -> tuple[Feature, ...]:

@@ -27,6 +27,7 @@ from coop.formats.research.sections import Sections, add_sections, split_section
 from coop.formats.shop_data import ShopData
 from coop.formats.statements import mentions_rule, title_statements
 from coop.formats.text import LineError, at_line, counted, counts_up, quoted
+from coop.problems import Feature
 
 _A_CAPTION = "a caption such as 'Due dates' or 'Transport times'"
 _NO_OPEN_SHOPS = "an open shop, whose jobs visit the machines in any order, is not supported"
@@ -53,7 +54,7 @@ def read_block(block: Block, kind: str | None, format: str | None, file_name: st
 
 def _add_text(shop: ShopData, block: Block) -> None:
     """What the text says of the kind of shop, and a note for what may matter but is not understood."""
-    shop.statements = [("factories", block.factories)] if block.factories else []
+    shop.statements = [(Feature.FACTORIES, block.factories)] if block.factories else []
     unused = list(block.remarks)
     for row in (row for row in block.prose if 0 < len(row.text) < 200):
         with at_line(row.line):

@@ -14,6 +14,7 @@ from coop.formats.statements import (
 )
 from coop.formats.tables.json_values import is_scalar
 from coop.formats.text import quoted
+from coop.problems import Feature
 
 # Objects whose keys are about the whole shop.
 _SETTINGS = re.compile("option|setting|param|config|constraint|rule|meta|info|problem|variant|shop|instance", re.I)
@@ -45,7 +46,7 @@ def _of_key(key: str, value: Any) -> list[Statement]:
     if counts_factories(key) and len(value) > 1:
         if not isinstance(value, list) or not all(isinstance(name, str) for name in value):
             raise InputError(f"the factories must be identical, so give only their number under {quoted(key)}")
-        return [("factories", len(value))]
+        return [(Feature.FACTORIES, len(value))]
     if not isinstance(value, list) or not value or not is_scalar(value[0]) or counts_factories(key):
         return []
     if lists_rules(key) and len(set(map(str, value))) == len(value):
