@@ -11,7 +11,7 @@ from coop.errors import InputError
 from coop.log import warn
 from coop.problems import bounds, flow_variants
 from coop.problems.flow_variants import Variant, check_variant
-from coop.problems.objectives import MAKESPAN, ObjectiveName, default_objective
+from coop.problems.objectives import MAKESPAN, SUMS, ObjectiveName, default_objective
 from coop.problems.problem import Operations, Order, Problem, Timetable, check_size
 from coop.problems.ticks import Integers, Numbers, Ticks, read_only, to_ticks
 
@@ -92,13 +92,15 @@ class PermutationShop(Problem):
 
     @cached_property
     def lower_bound(self) -> int:
-        if self.features and self.criterion is MAKESPAN:
-            return flow_variants.makespan_bound(self.times, self.variant)
-        if self.features:
-            return flow_variants.cost_bound(self.times, self.variant, *self.cost_terms)
         if self.criterion is MAKESPAN:
+            if self.features:
+                return flow_variants.makespan_bound(self.times, self.variant)
             return bounds.flow_makespan(self.level_times)
-        return bounds.flow_cost(self.level_times, *self.cost_terms)
+        earliest_ends = flow_variants.earliest_ends(self.times.reshape(self.jobs, -1), self.variant)
+        alone = self.criterion.value(self, earliest_ends)
+        if self.criterion in SUMS and self.factories == 1:
+            return max(alone, bounds.flow_cost(self.level_times, *self.cost_terms))
+        return alone
 
     def decode(self, order: Order) -> Timetable:
         return flow_variants.timetable(self.times, self.variant, order) if self.features else super().decode(order)

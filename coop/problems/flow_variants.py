@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from coop.errors import InputError
-from coop.problems import bounds
 from coop.problems.features import Feature, present
 from coop.problems.problem import Order, Timetable
 from coop.problems.ticks import Integers
@@ -112,8 +111,3 @@ def makespan_bound(times: Integers, variant: Variant) -> int:
         least = np.partition(variant.setups, 1, axis=1)[:, 1]  # before each job, past the diagonal's zero
         loads += np.sort(least, axis=1)[:, :-factories].sum(axis=1)
     return int(max(-(-loads.max() // factories), earliest_ends(times, variant).max()))
-
-
-def cost_bound(times: Integers, variant: Variant, due: Integers, weights: Integers) -> int:
-    alone = int(weights @ np.maximum(earliest_ends(times, variant) - due, 0))
-    return alone if variant.factories > 1 else max(alone, bounds.flow_cost(times[:, None], due, weights))
