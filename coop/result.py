@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from coop.messages import printable
 from coop.problems import Operation, Order, PermutationShop, Problem
 from coop.problems.flow_variants import factory_sequences
 from coop.problems.problem import FactoryOperation
@@ -239,13 +240,3 @@ def record_alert(words: str, value: Value | Decimal, own_record: Value | None) -
         return f"{words}, and below coop's own record of {own_record}"
     standing = "and equal to coop's own record" if value == own_record else f"but coop's own record is {own_record}"
     return f"{words.lower()}, {standing}"
-
-
-_SPELLING = "\u00a0\u200c\u200d\u202f\u3000"  # spaces and joiners that names in many languages need
-
-
-def printable(text: str) -> str:
-    """Text from a user's file, with nothing left in it that a terminal would obey."""
-    if text.isprintable():
-        return text
-    return "".join(letter if letter.isprintable() or letter in _SPELLING else repr(letter)[1:-1] for letter in text)

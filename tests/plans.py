@@ -6,9 +6,9 @@ import msgspec
 import numpy as np
 
 import coop
-from coop.formats.solutions.claims import check_claim
 from coop.formats.solutions.stated import Stated
 from coop.replanning.start import starting_point
+from coop.verification import check_claim
 from tests.general_shops import random_order
 
 WEEK = {day: ["08:00-16:00"] for day in ("mon", "tue", "wed", "thu", "fri")}

@@ -48,7 +48,7 @@ def command(sources: tuple[str, ...], together: bool, everything: bool, as_json:
 
 
 def _print(rows: Sequence[Row]) -> None:
-    from coop.result import printable
+    from coop.messages import printable
 
     headings = list(rows[0]) if rows else []
     table = [[key.replace("_", " ") for key in headings]]
@@ -80,8 +80,8 @@ def _described(sources: tuple[str, ...], together: bool, options: dict[str, Any]
     from coop.catalogue import published
     from coop.formats import read_instance
     from coop.formats.instances import expand
+    from coop.messages import printable
     from coop.problems.variant_names import variant_words
-    from coop.result import printable
 
     rows: list[Row] = []
     for source in [sources] if together else expand(sources, options["columns"]):

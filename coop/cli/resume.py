@@ -22,7 +22,7 @@ def command(checkpoint: str, ranks: int | str | None, output: str | None, as_jso
 
     def plan() -> "RunState":
         from coop.checkpoint import read
-        from coop.result import printable
+        from coop.messages import printable
         from coop.run_setup import resumed_run
 
         check_output(output, checkpoint=checkpoint)

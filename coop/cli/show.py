@@ -26,7 +26,7 @@ def command(checkpoint: str, output: str | None, as_json: bool) -> None:
 
 
 def _details(result: "Result") -> str:
-    from coop.result import printable
+    from coop.messages import printable
 
     rows = [_COLUMNS, *([printable(str(getattr(island, name))) for name in _COLUMNS] for island in result.islands)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -24,15 +24,17 @@ def command(instance: tuple[str, ...], solution: Path, value: Decimal | None, no
     Exits 0 if it is feasible and any stated value is right, 1 if not, and 2 if a file is not well formed.
     """
     from coop.catalogue import published, records
+    from coop.checking.faults import Refuted
+    from coop.checking.value import check_value
     from coop.checkpoint import is_checkpoint, load
     from coop.formats import read_instance
-    from coop.formats.solutions.claims import check_claim, check_value, read_claim
-    from coop.formats.solutions.matching import Refuted
+    from coop.formats.solutions.claims import read_claim
     from coop.formats.solutions.stated import Stated
     from coop.formats.text import naming
     from coop.log import warn
     from coop.replanning.now import now_in_units
     from coop.result import record_alert
+    from coop.verification import check_claim
 
     options = pop_reading(options)
     claim = Stated.of(load(solution)) if is_checkpoint(solution) else read_claim(solution)
@@ -52,10 +54,10 @@ def command(instance: tuple[str, ...], solution: Path, value: Decimal | None, no
         try:
             checked = check_claim(claim, problem, time)
             if isinstance(claim, Stated) and claim.objective in (None, problem.objective):
-                check_value(checked, claim.value)
+                check_value(checked.value, claim.value)
             elif isinstance(claim, Stated):
                 click.echo(f"note: the stated value is for {claim.objective}, so is not checked", err=True)
-            check_value(checked, value)
+            check_value(checked.value, value)
         except Refuted as fault:
             raise click.ClickException(f"{solution}: {fault}") from None
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
+from coop.messages import counted, listed, quoted  # noqa: F401
 
 MAX_BYTES = 256 * 2**20
 
@@ -22,13 +23,6 @@ _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00\ud800-\udfff]")  # Colour codes, padding and halves of letters.
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
-
-
-class LineError(InputError):
-    """A fault at a known line of the file being read. `naming` adds the file."""
-
-    def __init__(self, line: int, cause: str, unit: str = "line", place: str = "") -> None:
-        super().__init__(f"{place}{', ' if place else ''}{unit} {line}: {cause}")
 
 
 @contextmanager
@@ -88,16 +82,6 @@ def tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", " ".join(_UNSEEN.sub("", cell).split()))
 
 
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """Quoted, and cut short if they are many."""
-    return ", ".join(map(quoted, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def quoted(text: str) -> str:
-    """A piece of a file, short and safe enough to print in a message."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")
-
-
 def natural_key(name: str) -> str:
     """Sorts M2 before M10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
@@ -107,10 +91,6 @@ def counts_up(texts: Sequence[str], least: int = 3) -> bool:
     """Whether at least so many texts are 1, 2, 3 and so on, or 0, 1, 2."""
     digits = [text.lstrip("0") or "0" for text in texts]
     return len(digits) >= least and any(digits == [str(first + at) for at in range(len(digits))] for first in (0, 1))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _without_comments(text: str) -> str:

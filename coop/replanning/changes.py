@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from coop.checking.plan import Plan, ScheduledOperation, grouped
+from coop.checking.rules import Rules
 from coop.errors import InputError
-from coop.formats.solutions.plan import Plan, ScheduledOperation, grouped
-from coop.formats.solutions.rules import Rules
-from coop.formats.text import counted, listed, quoted
+from coop.messages import counted, listed, quoted
 
 
 class Carried(NamedTuple):

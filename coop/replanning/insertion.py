@@ -7,9 +7,9 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.formats.solutions.plan import ScheduledOperation, grouped, span
-from coop.formats.solutions.queues import planned_pairs
-from coop.formats.solutions.rules import Rules
+from coop.checking.plan import ScheduledOperation, grouped, span
+from coop.checking.queues import planned_pairs
+from coop.checking.rules import Rules
 from coop.problems import PermutationShop, Problem, Shop, Solution
 from coop.problems.flow_variants import factory_order
 from coop.problems.general.arrays import NO_DUE_DATE

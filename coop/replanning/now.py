@@ -6,14 +6,16 @@ from decimal import Decimal
 
 import numpy as np
 
+from coop.checking.constraints import ON_A_FACTORY
+from coop.checking.faults import first_fault, refute
+from coop.checking.plan import ScheduledOperation
+from coop.checking.rules import Rules
+from coop.checking.started import check_can_replan, with_setups
 from coop.errors import InputError
 from coop.formats.dates import as_datetime, date_of_number, is_date, parse_date
 from coop.formats.numerals import NUMBER
-from coop.formats.solutions.feasibility import check_succession
-from coop.formats.solutions.plan import ScheduledOperation, trimmed
-from coop.formats.solutions.rules import Rules
-from coop.formats.solutions.started import check_can_replan, with_setups
-from coop.formats.text import quoted
+from coop.formats.solutions.times import trimmed
+from coop.messages import quoted
 from coop.problems import Problem, Shop
 from coop.problems.ticks import Ticks, exact, to_ticks
 
@@ -52,7 +54,7 @@ def replanned(rules: Rules, started: Sequence[ScheduledOperation], now: Decimal)
                 f"{rules.name(row)} has started, but operation {row.operation} of that job cannot use that machine "
                 "any more. Keep the machine in the shop, with downtime if it is out of use, or delete the plan's row"
             )
-    check_succession(rules, started)
+    refute(first_fault(ON_A_FACTORY, rules, started))
     kept = list(with_setups(rules, started))
     numbers = [max(now, Decimal(0)), *(time for row, *setup in kept for time in (row.start, row.end, *setup))]
     times = to_ticks(list(map(str, numbers)), "the plan's times")

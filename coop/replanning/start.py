@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
+from coop.checking.plan import Plan, grouped
+from coop.checking.rules import Rules
+from coop.checking.started import mark_started, misfit_notes
 from coop.errors import InputError
 from coop.formats.solutions.claims import Claim, listed_solution, plan_of, read_claim
-from coop.formats.solutions.plan import Plan, grouped
-from coop.formats.solutions.rules import Rules
-from coop.formats.solutions.started import mark_started, misfit_notes
 from coop.formats.solutions.stated import Stated
-from coop.formats.text import counted, listed, naming
+from coop.formats.text import naming
 from coop.log import announce, warn
+from coop.messages import counted, listed, printable
 from coop.problems import KINDS, Order, PermutationShop, Problem, Shop, Solution
 from coop.problems.general.from_plain import as_shop, relaxed_shop
 from coop.replanning.changes import Carried, carried_over
 from coop.replanning.insertion import starting_solution
 from coop.replanning.now import Now, now_in_units, replanned
-from coop.result import Result, printable
+from coop.result import Result
 
 Start = Result | Solution | Sequence[int] | Order | str | os.PathLike[str]
 

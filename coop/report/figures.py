@@ -4,7 +4,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from coop.result import Result, printable
+from coop.messages import printable
+from coop.result import Result
 
 # Users' names are never mathtext or TeX.
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}

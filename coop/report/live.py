@@ -10,7 +10,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Column, Table
 from rich.text import Text
 
-from coop.result import Progress, Value, printable, record_alert
+from coop.messages import printable
+from coop.result import Progress, Value, record_alert
 from coop.units import clock_text
 
 _REDRAW_SECONDS = 0.5

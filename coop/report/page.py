@@ -9,7 +9,7 @@ from string import Template
 
 import numpy as np
 
-from coop.formats.text import counted
+from coop.messages import counted, printable
 from coop.problems import KINDS, Problem
 from coop.problems.variant_names import variant_options, variant_words
 from coop.proof import bound_fault
@@ -27,7 +27,7 @@ from coop.report.timeline import (
     Timeline,
     timeline,
 )
-from coop.result import Result, printable, record_alert
+from coop.result import Result, record_alert
 from coop.timetable import JobOutcome, job_outcomes, replanned_at, time_text
 
 

@@ -5,10 +5,11 @@ from html import escape
 
 import numpy as np
 
+from coop.messages import printable
 from coop.problems import Problem
 from coop.problems.ticks import Integers, from_ticks
 from coop.report.timeline import Timeline
-from coop.result import Result, printable
+from coop.result import Result
 from coop.timetable import JobOutcome, labels, machine_labels, time_text
 
 _LATEST_FINDS = 8

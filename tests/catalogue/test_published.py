@@ -5,7 +5,7 @@ import pytest
 from coop.catalogue import published
 from coop.formats import read
 from coop.formats.instances import expand
-from coop.formats.solutions.claims import read_solution
+from coop.formats.solutions.claims import listed_solution, read_claim
 from coop.problems import FlowShop
 
 
@@ -64,4 +64,4 @@ def test_published_permutations_evaluate_to_their_values(data):
     assert len(rows) == 480
     for row in rows:
         problem = read(data / row["instance_file"], objective=row["objective"].removeprefix("total_"))
-        assert read_solution(data / row["solution_file"], problem).value == int(row["value"])
+        assert listed_solution(read_claim(data / row["solution_file"]), problem).value == int(row["value"])

@@ -13,11 +13,12 @@ import pytest
 
 import coop
 from coop import Calendar, InputError, Job, Machine, Shop, Step
+from coop.checking.faults import Refuted
 from coop.formats.output import check_output_path, check_output_size, instance_text, write_result
 from coop.formats.solutions import plan_workbook
-from coop.formats.solutions.claims import check_claim, listed_solution, read_claim
-from coop.formats.solutions.matching import Refuted
+from coop.formats.solutions.claims import listed_solution, read_claim
 from coop.formats.solutions.sequences import sequence_text
+from coop.verification import check_claim
 from tests import general_shops
 from tests.plans import WEEK, checked_json, random_result, result_of, without
 

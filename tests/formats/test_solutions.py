@@ -9,10 +9,11 @@ from coop.cli import cli
 from coop.errors import InputError
 from coop.formats import read
 from coop.formats.output import check_output_path, write_result
-from coop.formats.solutions.claims import check_claim, read_claim
+from coop.formats.solutions.claims import read_claim
 from coop.problems import FlowShop, JobShop
 from coop.replanning.start import starting_point
 from coop.result import Result
+from coop.verification import check_claim
 from tests.plain import EVERY_KIND, random_job_shop, random_shop
 
 SHOP = "job,Saw,Drill,Paint\nA,3,2.5,4\nB,1,6,2\n"

@@ -9,14 +9,15 @@ import pytest
 
 from coop import FlowShop, InputError, Result
 from coop.catalogue.published import fingerprint
+from coop.checking.faults import Refuted
 from coop.checkpoint.problems import read_problem, write_problem
 from coop.formats.output import write_result
-from coop.formats.solutions.claims import check_claim, read_claim
-from coop.formats.solutions.matching import Refuted
+from coop.formats.solutions.claims import read_claim
 from coop.formats.solutions.sequences import sequence_text
 from coop.replanning.start import starting_point
 from coop.report.page import repeat_command, report_page
 from coop.report.timeline import timeline
+from coop.verification import check_claim
 from tests.flow_variants import MIXES, slow_value, variant_shop
 
 TIMES = [[1, 5, 1], [1, 1, 1], [4, 1, 1]]

@@ -9,10 +9,11 @@ from itertools import pairwise
 import pytest
 
 from coop import Calendar, Job, Machine, Shop, Step
+from coop.checking.faults import Refuted
 from coop.formats.output import write_result
-from coop.formats.solutions.claims import check_claim, read_claim
-from coop.formats.solutions.matching import Refuted
+from coop.formats.solutions.claims import read_claim
 from coop.problems.ticks import Ticks
+from coop.verification import check_claim
 from tests import general_shops
 from tests.plans import WEEK, checked_json, first, random_result, replan, result_of, rows_of, without
 

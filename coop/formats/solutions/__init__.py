@@ -1,1 +1,1 @@
-"""Reading and checking solutions."""
+"""Reading and writing solutions."""

@@ -1,18 +1,13 @@
 """Reads what a solution file claims: a list of jobs, or a result as JSON, CSV or a workbook."""
 
-import os
 import re
-from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
 
 import msgspec
 
+from coop.checking.plan import Plan
 from coop.errors import InputError
 from coop.formats import sniff
-from coop.formats.solutions.feasibility import Checked, check_schedule
-from coop.formats.solutions.matching import Refuted
-from coop.formats.solutions.plan import Plan
 from coop.formats.solutions.plan_tables import plan_of_tables, plan_sheets
 from coop.formats.solutions.sequences import BAR, order_of, words_of
 from coop.formats.solutions.stated import Stated
@@ -22,7 +17,7 @@ from coop.formats.tables.json_records import parse_json
 from coop.formats.tables.table import Table
 from coop.formats.tables.workbook import ZIP_MARK
 from coop.formats.text import decode, naming, read_bytes
-from coop.problems import PermutationShop, Problem, Solution
+from coop.problems import Problem, Solution
 from coop.problems.flow_variants import factory_sequences
 from coop.timetable import labels
 
@@ -67,31 +62,9 @@ def listed_solution(claim: Claim, problem: Problem) -> Solution:
     return problem.solution(order_of(words, problem, by_name))
 
 
-def read_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:
-    """The list of jobs in a file, valued afresh for this problem."""
-    claim = read_claim(Path(path))
-    with naming(Path(path)):
-        return listed_solution(claim, problem)
-
-
-def check_claim(claim: Claim, problem: Problem, now: Decimal | None = None) -> Checked:
-    """Raises Refuted for a schedule that is not feasible, and InputError for one that is not well formed."""
-    plan = plan_of(claim, problem)
-    if plan is None and now is not None:
-        raise InputError("--now needs a schedule with times, and this is a list of jobs")
-    if plan is None:
-        return Checked(Decimal(listed_solution(claim, problem).value).scaleb(-problem.value_decimals))
-    sequences = None
-    if isinstance(claim, Stated) and isinstance(problem, PermutationShop) and claim.sequences_for(problem) is not None:
-        jobs, order = labels(problem)[0], listed_solution(claim, problem).order
-        sequences = [[jobs[job] for job in sequence] for sequence in factory_sequences(order, problem.jobs)]
-    return check_schedule(problem, plan if now is None else replace(plan, now=now), sequences)
-
-
-def check_value(checked: Checked, stated: Decimal | None) -> None:
-    if stated is None:
-        return
-    # JSON carries a decimal value as the nearest float, which keeps 15 digits.
-    if stated.is_finite() and (float(stated) == float(checked.value) if checked.value % 1 else stated == checked.value):
-        return
-    raise Refuted(f"the stated value is {stated}, but the schedule's is {checked.value.normalize():f}")
+def stated_sequences(claim: Claim, problem: Problem) -> list[list[str]] | None:
+    """Each factory's jobs, if the claim lists them and the shop has one order of jobs."""
+    if not (isinstance(claim, Stated) and problem.no_overtaking) or claim.sequences_for(problem) is None:
+        return None
+    jobs, order = labels(problem)[0], listed_solution(claim, problem).order
+    return [[jobs[job] for job in sequence] for sequence in factory_sequences(order, problem.jobs)]

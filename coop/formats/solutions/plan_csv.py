@@ -5,8 +5,9 @@ import io
 import re
 from decimal import Decimal
 
+from coop.messages import printable
 from coop.problems import FlowShop
-from coop.result import Result, printable
+from coop.result import Result
 from coop.timetable import in_order_of_starting, labels, operation_columns
 
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0e-\x1f\u200b\ufeff\ud800-\udfff]")

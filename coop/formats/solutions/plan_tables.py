@@ -8,19 +8,20 @@ from datetime import datetime
 from decimal import Decimal
 from itertools import chain
 
+from coop.checking.plan import Plan, ScheduledOperation
 from coop.errors import InputError
 from coop.formats.dates import as_datetime, has_day_first, is_date, parse_date
 from coop.formats.shop_data import as_decimals
-from coop.formats.solutions.plan import Plan, ScheduledOperation, TimeReader, trimmed
 from coop.formats.solutions.plan_csv import spreadsheet_safe
 from coop.formats.solutions.plan_workbook import BY_MACHINE, BY_ORDER
+from coop.formats.solutions.times import TimeReader, trimmed
 from coop.formats.tables.headings import role, words
 from coop.formats.tables.rows import from_rows
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.workbook import from_workbook, sheets_with_tables, workbook_sheets
-from coop.formats.text import quoted, tidy
+from coop.formats.text import tidy
+from coop.messages import printable, quoted
 from coop.problems import Problem
-from coop.result import printable
 from coop.timetable import labels
 
 _AS_WRITTEN_HERE = re.compile(r"2\d{3}-\d\d-\d\d \d\d:\d\d:\d\d")

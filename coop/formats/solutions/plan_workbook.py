@@ -5,8 +5,9 @@ from typing import Any
 
 from coop.errors import InputError
 from coop.formats.solutions.xlsx import Column, xlsx
+from coop.messages import printable
 from coop.problems import Problem, Shop
-from coop.result import Result, printable
+from coop.result import Result
 from coop.timetable import in_order_of_starting, job_outcomes, labels, operation_columns
 
 BY_MACHINE, BY_ORDER = "By machine", "By order"

@@ -10,8 +10,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from coop.errors import InputError
-from coop.formats.text import LineError, counted, quoted, tidy
+from coop.errors import InputError, LineError
+from coop.formats.text import tidy
+from coop.messages import counted, quoted
 from coop.problems import Order, PermutationShop, Problem, Shop
 from coop.timetable import labels
 

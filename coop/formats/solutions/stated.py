@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import msgspec
 
+from coop.checking.plan import Plan, ScheduledOperation
 from coop.errors import InputError
-from coop.formats.solutions.plan import Plan, ScheduledOperation, TimeReader
+from coop.formats.solutions.times import TimeReader
 from coop.formats.variant_options import VariantOptions
 from coop.problems import ObjectiveName, Problem
 from coop.problems.problem import MAX_JOBS

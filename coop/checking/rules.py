@@ -1,4 +1,4 @@
-"""What a shop demands of a schedule, in the user's names and units. It uses nothing of the evaluators."""
+"""What a shop demands of a schedule, looked up in the user's names and units."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coop.formats.solutions.plan import ScheduledOperation
+from coop.checking.plan import ScheduledOperation
+from coop.messages import printable
 from coop.problems import Shop
-from coop.result import printable
 from coop.timetable import labels, time_text
 
 
@@ -83,19 +83,12 @@ class Rules:
             return [(row.job, row.operation - 1)]
         return [(job, len(self.routes[job])) for job in self._awaited_jobs[row.job]]
 
+    def release(self, row: ScheduledOperation) -> Decimal:
+        return self._releases[row.job]
+
     def arrival(self, row: ScheduledOperation) -> Decimal:
         """When the transport after a row ends."""
         return row.end + self._in_units(self._transport[self.operation(row)])
-
-    def run_fault(self, row: ScheduledOperation) -> str:
-        """What is wrong with a row's processing, whatever the other rows are."""
-        if row.start + self.tolerance < (release := self._releases[row.job]):
-            return f"starts before the job's release at {self.when(release)}" if release else "starts before time 0"
-        if abs(row.end - row.start - (time := self.mode(row).time)) > self.tolerance:
-            return f"should take {time}"
-        if down := self.downtime_during(row.machine, row.start, row.end):
-            return f"overlaps the downtime from {self.when(down[0])}"
-        return ""
 
     def setup(self, before: ScheduledOperation | None, row: ScheduledOperation) -> Decimal:
         """With the changeover from the row before it on its machine."""

@@ -1,17 +1,16 @@
 """The operations of a plan that have started by a given time. They are facts, which no later plan can change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import Decimal
 
+from coop.checking.constraints import run_fault
+from coop.checking.plan import Rows, ScheduledOperation, grouped, span
+from coop.checking.queues import planned_pairs
+from coop.checking.rules import Rules
 from coop.errors import InputError
-from coop.formats.solutions.plan import ScheduledOperation, grouped, span
-from coop.formats.solutions.queues import planned_pairs
-from coop.formats.solutions.rules import Rules
-from coop.formats.text import counted
+from coop.messages import counted
 from coop.problems import Problem
 from coop.problems.variant_names import line_rules
-
-Rows = Sequence[ScheduledOperation]
 
 
 def check_can_replan(problem: Problem) -> None:
@@ -82,7 +81,7 @@ def _mark_setups_under_way(rules: Rules, rows: Rows, now: Decimal) -> list[Sched
 
 
 def _can_run(rules: Rules, row: ScheduledOperation, setup_start: Decimal, setup: Decimal) -> bool:
-    return not (rules.run_fault(row) or rules.downtime_during(row.machine, setup_start, setup_start + setup))
+    return not (run_fault(rules, row) or rules.downtime_during(row.machine, setup_start, setup_start + setup))
 
 
 def planned_setup(rules: Rules, before: ScheduledOperation | None, row: ScheduledOperation) -> tuple[Decimal, Decimal]:

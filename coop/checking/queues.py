@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import groupby
 from typing import TypeVar
 
+from coop.checking.plan import ScheduledOperation, span
+from coop.checking.rules import Rules
 from coop.errors import InputError
-from coop.formats.solutions.plan import ScheduledOperation, span
-from coop.formats.solutions.rules import Rules
 
 Item = TypeVar("Item")
 

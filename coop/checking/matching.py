@@ -4,15 +4,11 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from coop.errors import InputError
-from coop.formats.solutions.plan import Plan, ScheduledOperation, grouped
-from coop.formats.solutions.rules import Rules
-from coop.formats.text import LineError, quoted
-from coop.result import printable
-
-
-class Refuted(InputError):
-    """A solution that is well formed, but breaks a rule of the shop or misstates its value."""
+from coop.checking.faults import Refuted
+from coop.checking.plan import Plan, ScheduledOperation, grouped
+from coop.checking.rules import Rules
+from coop.errors import LineError
+from coop.messages import printable, quoted
 
 
 def matched(rules: Rules, plan: Plan) -> list[ScheduledOperation]:
