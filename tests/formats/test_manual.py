@@ -14,23 +14,11 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [
-    "../README.md",
-    "planning.md",
-    "formats.md",
-    "research-files.md",
-    "flow-variants.md",
-    "results.md",
-    "experiments.md",
-    "lower-bounds.md",
-    "replanning.md",
-    "command-line.md",
-    "python.md",
-    "checkpoint-format.md",
-]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+WITH_EXAMPLES = [page for page in PAGES if re.search(r"(?m)^```(console|python)$", page.read_text())]
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_do_what_the_page_says(page, tmp_path):
     def run(script):
         prelude = f'python() {{ {shlex.quote(sys.executable)} "$@"; }}; coop() {{ python -m coop "$@"; }}; exec 2>&1; '
@@ -39,7 +27,7 @@ def test_the_examples_do_what_the_page_says(page, tmp_path):
         return subprocess.run(["sh", "-c", prelude + script], **options)
 
     (tmp_path / "instances").symlink_to(ROOT / "instances")
-    blocks = re.findall(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```', (ROOT / "docs" / page).read_text())
+    blocks = re.findall(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```', page.read_text())
     assert blocks
     for language, title, body in blocks:
         if title:
@@ -60,6 +48,11 @@ def prose(page):
 def anchors(page):
     headings = re.findall(r"(?m)^#+ (.*)", prose(page))
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_readme_links_to_every_page():
+    readme, *others = PAGES
+    assert [page.name for page in others if f"(docs/{page.name})" not in readme.read_text()] == []
 
 
 def test_every_link_leads_to_a_file_and_a_heading():
