@@ -1,18 +1,19 @@
 """A first solution that keeps an earlier plan's machines and order of work, with the new work put in between."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.checking.plan import ScheduledOperation, grouped, span
+from coop.checking.plan import Rows, grouped, span
 from coop.checking.queues import planned_pairs
 from coop.checking.rules import Rules
-from coop.problems import PermutationShop, Problem, Shop, Solution
+from coop.problems import Problem, Shop, Solution
 from coop.problems.flow_variants import factory_order
 from coop.problems.general.arrays import NO_DUE_DATE
+from coop.problems.general.evaluator import place
 from coop.timetable import labels
 
 Times = NDArray[np.float64]
@@ -21,9 +22,9 @@ Times = NDArray[np.float64]
 _DELAYS = (0.5, 0.25, 0.75, 0.0, 1.0)
 
 
-def starting_solution(problem: Problem, rules: Rules, kept: Sequence[ScheduledOperation]) -> Solution:
-    """`rules` are those of the problem, posed as a general shop."""
-    shop = rules.shop
+def starting_solution(problem: Problem, rules: Rules, kept: Rows) -> Solution:
+    """`rules` are those that the plan was checked by. Replanning may since have made the problem's ticks finer."""
+    shop = problem if isinstance(problem, Shop) else rules.shop
     planned, modes = np.full((shop.size, 2), np.nan), [-1] * shop.size
     for row in kept:
         operation = rules.operation(row)
@@ -42,7 +43,7 @@ def starting_solution(problem: Problem, rules: Rules, kept: Sequence[ScheduledOp
     solutions = []
     for delay in _DELAYS if has_new_jobs else _DELAYS[:1]:
         spans = _with_new_work(shop, planned, delay)
-        order = _sequence(shop, spans) if isinstance(problem, PermutationShop) else _order(shop, spans, modes, ties)
+        order = _sequence(shop, spans) if problem.no_overtaking else _order(shop, spans, modes, ties)
         solutions.append(problem.solution(_in_factories(problem, order, kept) if problem.factories > 1 else order))
     return min(solutions, key=lambda solution: solution.value)
 
@@ -70,7 +71,7 @@ def _sequence(shop: Shop, spans: Times) -> list[int]:
     return np.lexsort((by_job.sum(axis=1), by_job[:, 0])).tolist()
 
 
-def _in_factories(problem: Problem, sequence: Sequence[int], kept: Sequence[ScheduledOperation]) -> list[int]:
+def _in_factories(problem: Problem, sequence: Sequence[int], kept: Rows) -> list[int]:
     """A job stays in its factory. One that has none goes to the factory with the least work."""
     planned = {row.job: row.factory - 1 for row in kept if row.factory and 1 <= row.factory <= problem.factories}
     factory = np.array([planned.get(job, -1) for job in labels(problem)[0]])
@@ -85,37 +86,44 @@ def _in_factories(problem: Problem, sequence: Sequence[int], kept: Sequence[Sche
 
 
 def _order(shop: Shop, spans: Times, modes: Sequence[int], ties: dict[int, int]) -> list[int]:
-    """Operations go in order of their spans, each after those that it waits for, and after its entry in `ties`.
-
-    One without a mode takes the machine that would end it first, going by the processing times alone.
-    """
-    arrays = shop.arrays
-    machine, time, firsts = arrays.machine, arrays.time, arrays.first_modes.tolist()
-    releases, keys = arrays.release[arrays.job].tolist(), spans.tolist()
-    order, ends, free = [], {}, np.full(shop.machines, arrays.now[0])
+    """An operation without a mode takes the machine that would end it first, going by the processing times alone."""
+    arrays, predecessors = shop.arrays, shop.arrays.predecessors()
+    firsts, releases = arrays.first_modes.tolist(), arrays.release[arrays.job].tolist()
+    order, ends, free = [], {}, [arrays.now.item()] * shop.machines
     for mode, _, end in arrays.started.tolist():
         order.append(mode)
-        ends[int(arrays.operation[mode])], free[machine[mode]] = end, max(free[machine[mode]], end)
+        machine = arrays.machine.item(mode)
+        ends[arrays.operation.item(mode)], free[machine] = end, max(free[machine], end)
 
-    predecessors = arrays.predecessors()
-    sorter = TopologicalSorter({at: before for at, before in enumerate(predecessors) if at not in ends})
+    waits = {operation: before for operation, before in enumerate(predecessors) if operation not in ends}
+    for operation in _in_turn(waits, spans, ties):
+        if operation in ends:
+            continue
+        job_free = max([releases[operation], *(ends[before] for before in predecessors[operation])])
+        kept = modes[operation]
+        choice = range(firsts[operation], firsts[operation + 1]) if kept < 0 else (kept,)
+        end, mode = min(
+            (place(job_free, free[arrays.machine.item(mode)], arrays.time.item(mode))[2], mode) for mode in choice
+        )
+        order.append(mode)
+        ends[operation] = free[arrays.machine.item(mode)] = end
+    return order
+
+
+def _in_turn(waits: dict[int, list[int]], spans: Times, ties: dict[int, int]) -> Iterator[int]:
+    """Operations in order of their spans, each after those that it waits for, and after its entry in `ties`."""
+    sorter, keys = TopologicalSorter(waits), spans.tolist()
     for operation, before in ties.items():
         sorter.add(operation, before)
     try:
         sorter.prepare()
     except CycleError:  # The plan's rows were in no order that the routes allow.
-        return _order(shop, spans, modes, {})
+        sorter = TopologicalSorter(waits)
+        sorter.prepare()
     ready: list[tuple[list[float], int]] = []
     while sorter.is_active():
         for operation in sorter.get_ready():
             heapq.heappush(ready, (keys[operation], operation))
         _, operation = heapq.heappop(ready)
         sorter.done(operation)
-        if operation not in ends:
-            arrival = max([releases[operation], *(ends[before] for before in predecessors[operation])])
-            if (mode := modes[operation]) < 0:
-                choice = slice(firsts[operation], firsts[operation + 1])
-                mode = choice.start + int((np.maximum(arrival, free[machine[choice]]) + time[choice]).argmin())
-            order.append(mode)
-            ends[operation] = free[machine[mode]] = max(arrival, free[machine[mode]]) + time[mode]
-    return order
+        yield operation

@@ -9,6 +9,25 @@ from coop.problems.general.arrays import ShopArrays
 from coop.problems.problem import Order, Timetable
 from coop.problems.ticks import Integers
 
+Downtime = tuple[list[int], list[int]]  # one machine's: the starts, and the ends
+
+
+def place(
+    job_free: int, machine_free: int, time: int, setup: int = 0, downtime: Downtime | None = None
+) -> tuple[int, int, int]:
+    """The rule for placing an operation: when a mode's setup would start, and when its processing would start and end.
+
+    The setup needs only the machine. Neither it nor the processing may overlap downtime, though some may lie between.
+    """
+    if downtime is None:
+        start = machine_free + setup if machine_free + setup > job_free else job_free  # quicker than max
+        return start - setup, start, start + time
+    earliest_setup = _fit(downtime, machine_free, setup) if setup else machine_free
+    start = _fit(downtime, max(job_free, earliest_setup + setup), time)
+    # A setup is shown just before its operation, unless the machine is down then.
+    is_late = not setup or _fit(downtime, start - setup, setup) == start - setup
+    return start - setup if is_late else earliest_setup, start, start + time
+
 
 class Evaluator:
     """Keeps the shop as lists, which Python reads far faster than arrays."""
@@ -17,7 +36,7 @@ class Evaluator:
         self._arrays, self._started_setups = arrays, started_setups
         self._predecessors = arrays.predecessors()
         self._transport = arrays.transport.tolist()
-        self._downtime: dict[int, tuple[list[int], list[int]]] = {}  # by machine: the starts, and the ends
+        self._downtime: dict[int, Downtime] = {}  # by machine
         for machine, start, end in arrays.downtime.tolist():
             starts, ends = self._downtime.setdefault(machine, ([], []))
             starts.append(start)
@@ -31,7 +50,7 @@ class Evaluator:
         return Timetable(*(column.copy() for column in latest[1]))
 
     def _timetable(self, order: Order) -> Timetable:
-        arrays, transport = self._arrays, self._transport
+        arrays, transport, downtime = self._arrays, self._transport, self._downtime
         operations, machines = arrays.operation[order], arrays.machine[order]
         setups = self._setups(order)
         machine_free = [int(arrays.now[0])] * len(arrays.changeover_table)
@@ -48,21 +67,14 @@ class Evaluator:
 
         columns = operations, machines, arrays.time[order], setups, arrays.release[arrays.job[operations]]
         entries = zip(*(column[kept:].tolist() for column in columns), strict=True)
-        for operation, machine, time, setup, ready in entries:
+        for operation, machine, time, setup, job_free in entries:
             for before in self._predecessors[operation]:
                 if (row := rows[before]) is None:
                     raise InputError(f"the order takes an operation of job {arrays.job[operation] + 1} out of turn")
-                ready = max(ready, row[2] + transport[before])
-            if spans := self._downtime.get(machine):
-                earliest_setup = _fit(spans, machine_free[machine], setup) if setup else machine_free[machine]
-                start = _fit(spans, max(ready, earliest_setup + setup), time)
-                # A setup is shown just before its operation, unless the machine is down then.
-                late = not setup or _fit(spans, start - setup, setup) == start - setup
-                rows[operation] = start - setup if late else earliest_setup, start, start + time
-            else:
-                start = max(ready, machine_free[machine] + setup)
-                rows[operation] = start - setup, start, start + time
-            machine_free[machine] = start + time
+                if (arrival := row[2] + transport[before]) > job_free:
+                    job_free = arrival
+            row = rows[operation] = place(job_free, machine_free[machine], time, setup, downtime.get(machine))
+            machine_free[machine] = row[2]
 
         places = np.argsort(operations)
         setup_starts, starts, ends = np.array(rows, np.int64).T
@@ -90,7 +102,7 @@ class Evaluator:
         return setups[np.argsort(queues)]
 
 
-def _fit(downtime: tuple[list[int], list[int]], start: int, length: int) -> int:
+def _fit(downtime: Downtime, start: int, length: int) -> int:
     """The first start from the given one at which so long a stretch overlaps no downtime."""
     starts, ends = downtime
     at = bisect_right(ends, start)
