@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
-from coop.checking.constraints import run_fault
+from coop.checking.constraints import ON_A_FACTORY, run_fault
+from coop.checking.faults import first_fault, refute
 from coop.checking.plan import Rows, ScheduledOperation, grouped, span
 from coop.checking.queues import planned_pairs
 from coop.checking.rules import Rules
@@ -11,6 +13,12 @@ from coop.errors import InputError
 from coop.messages import counted
 from coop.problems import Problem
 from coop.problems.variant_names import line_rules
+
+
+class WithSetup(NamedTuple):
+    row: ScheduledOperation
+    setup_start: Decimal
+    setup: Decimal
 
 
 def check_can_replan(problem: Problem) -> None:
@@ -99,11 +107,23 @@ def planned_setup(rules: Rules, before: ScheduledOperation | None, row: Schedule
     return row.start - setup, setup
 
 
-def with_setups(rules: Rules, started: Rows) -> Iterator[tuple[ScheduledOperation, Decimal, Decimal]]:
-    """Machine by machine in the order of work, each with its setup's start and length."""
+def checked_started(rules: Rules, started: Rows) -> list[WithSetup]:
+    """Refuses started work that no shop could hold. The rows are job by job, in route order."""
+    for row in started:
+        if not rules.can_use(row):
+            raise InputError(
+                f"{rules.name(row)} has started, but operation {row.operation} of that job cannot use that machine "
+                "any more. Keep the machine in the shop, with downtime if it is out of use, or delete the plan's row"
+            )
+    refute(first_fault(ON_A_FACTORY, rules, started))
+    return list(with_setups(rules, started))
+
+
+def with_setups(rules: Rules, started: Rows) -> Iterator[WithSetup]:
+    """Machine by machine in the order of work."""
     for queue in grouped(started, "machine").values():
         for before, row in planned_pairs(rules, queue):
-            yield row, *planned_setup(rules, before, row)
+            yield WithSetup(row, *planned_setup(rules, before, row))
 
 
 def misfit_notes(rules: Rules, started: Rows) -> list[str]:

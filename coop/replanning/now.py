@@ -1,23 +1,16 @@
 """`now`: the moment before which a new plan changes nothing."""
 
-from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
-import numpy as np
-
-from coop.checking.constraints import ON_A_FACTORY
-from coop.checking.faults import first_fault, refute
-from coop.checking.plan import ScheduledOperation
-from coop.checking.rules import Rules
-from coop.checking.started import check_can_replan, with_setups
+from coop.checking.started import check_can_replan
 from coop.errors import InputError
 from coop.formats.dates import as_datetime, date_of_number, is_date, parse_date
 from coop.formats.numerals import NUMBER
 from coop.formats.solutions.times import trimmed
 from coop.messages import quoted
-from coop.problems import Problem, Shop
-from coop.problems.ticks import Ticks, exact, to_ticks
+from coop.problems import Problem
+from coop.problems.ticks import exact
 
 Now = int | float | Decimal | datetime | str
 
@@ -44,22 +37,3 @@ def _parsed(text: str) -> Decimal | datetime:
     if not NUMBER.fullmatch(text):
         raise InputError(f"now must be a number, or a date and time such as '2027-01-04 08:30', not {quoted(text)}")
     return exact(text, "times for now")
-
-
-def replanned(rules: Rules, started: Sequence[ScheduledOperation], now: Decimal) -> Shop:
-    """The shop in which the started rows stay where they are, and nothing else starts before now."""
-    for row in started:
-        if not rules.can_use(row):
-            raise InputError(
-                f"{rules.name(row)} has started, but operation {row.operation} of that job cannot use that machine "
-                "any more. Keep the machine in the shop, with downtime if it is out of use, or delete the plan's row"
-            )
-    refute(first_fault(ON_A_FACTORY, rules, started))
-    kept = list(with_setups(rules, started))
-    numbers = [max(now, Decimal(0)), *(time for row, *setup in kept for time in (row.start, row.end, *setup))]
-    times = to_ticks(list(map(str, numbers)), "the plan's times")
-    decimals = max(times.decimals, rules.shop.decimals)
-    ticks = times.at(decimals)
-    modes = np.array([rules.mode(row).number for row, _, _ in kept], np.int64)
-    spans, setups = np.hsplit(ticks[1:].reshape(-1, 4), 2)
-    return rules.shop._replanned(Ticks(ticks[:1], decimals), np.column_stack([modes, spans]), setups)
