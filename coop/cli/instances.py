@@ -59,8 +59,9 @@ def _print(rows: Sequence[Row]) -> None:
 
 def _catalogued(everything: bool, objective: str | None) -> list[Row]:
     from coop.catalogue import published
+    from coop.problems.objectives import MAKESPAN
 
-    objective = objective or (None if everything else "makespan")
+    objective = objective or (None if everything else MAKESPAN.name)
     return [
         {
             "instance": entry.name,

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import click
 
-from coop.cli.running import TERMINAL_COLUMNS
+from coop.cli.streams import TERMINAL_COLUMNS
 from coop.result import Progress, record_alert
 from coop.units import clock_text
 

@@ -12,7 +12,7 @@ import click
 
 from coop.cli.piped_input import copied_input, reopen_input
 from coop.cli.reporting import STOPPED_WITH_WORK_LEFT
-from coop.cli.streams import print_result
+from coop.cli.streams import TERMINAL_COLUMNS, print_result
 from coop.errors import InputError
 from coop.islands.mpi.detection import current_launch
 from coop.islands.mpi.launcher import launch_command
@@ -24,9 +24,6 @@ from coop.log import warn
 if TYPE_CHECKING:
     from coop.result import Result
     from coop.run_state import RunState
-
-# Set for the ranks that --ranks starts, which see only a pipe: the width of the terminal behind it, or 0.
-TERMINAL_COLUMNS = "COOP_TERMINAL_COLUMNS"
 
 
 def run_search(

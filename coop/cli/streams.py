@@ -8,6 +8,9 @@ from typing import Any
 
 import click
 
+# Set for the ranks that --ranks starts, which see only a pipe: the width of the terminal behind it, or 0.
+TERMINAL_COLUMNS = "COOP_TERMINAL_COLUMNS"
+
 
 class _Log(io.FileIO):
     """Drops what cannot be written, since a hunt must not end for want of a log."""

@@ -6,7 +6,6 @@ import re
 from decimal import Decimal
 
 from coop.messages import printable
-from coop.problems import FlowShop
 from coop.result import Result
 from coop.timetable import in_order_of_starting, labels, operation_columns
 
@@ -17,7 +16,7 @@ def plan_csv(result: Result) -> bytes:
     """A row per operation, in order of starting."""
     problem = result.problem
     columns = operation_columns(problem, result.order)
-    if isinstance(problem, FlowShop):  # Its four columns are a released interface, and the machine tells the operation.
+    if problem.kind == "flow":  # Its four columns are a released interface, and the machine tells the operation.
         del columns["operation"]
     for key, names in zip(("job", "machine"), labels(problem), strict=True):
         safe = [spreadsheet_safe(name) for name in names]

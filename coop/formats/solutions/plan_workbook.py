@@ -6,7 +6,7 @@ from typing import Any
 from coop.errors import InputError
 from coop.formats.solutions.xlsx import Column, xlsx
 from coop.messages import printable
-from coop.problems import Problem, Shop
+from coop.problems import Problem
 from coop.result import Result
 from coop.timetable import in_order_of_starting, job_outcomes, labels, operation_columns
 
@@ -15,7 +15,7 @@ MAX_ROWS = 2**20
 
 
 def check_fits_workbook(problem: Problem) -> None:
-    if (operations := problem.size if isinstance(problem, Shop) else len(problem.operations.job)) >= MAX_ROWS:
+    if (operations := len(problem.operations.job) if problem.no_overtaking else problem.size) >= MAX_ROWS:
         raise InputError(f"{operations:,} operations are more than a sheet has rows for; write a .csv file")
 
 

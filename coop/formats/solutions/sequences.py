@@ -13,7 +13,7 @@ import numpy as np
 from coop.errors import InputError, LineError
 from coop.formats.text import tidy
 from coop.messages import counted, quoted
-from coop.problems import Order, PermutationShop, Problem, Shop
+from coop.problems import Order, Problem, Shop
 from coop.timetable import labels
 
 BAR = "|"
@@ -24,7 +24,7 @@ Words = Sequence[tuple[int, str]]  # Each with its line, or 0.
 def sequence_text(problem: Problem, order: Order) -> str:
     """Jobs and machines count from 1, even if they have names."""
     if not isinstance(problem, Shop):
-        jobs = order if isinstance(problem, PermutationShop) else problem.operations.job[order]
+        jobs = order if problem.no_overtaking else problem.operations.job[order]
         return " ".join(str(job + 1) if job < problem.jobs else BAR for job in jobs.tolist())
     arrays = problem.arrays
     operations = arrays.operation[order]
@@ -84,7 +84,7 @@ def _items(words: Words, problem: Problem, by_name: bool) -> list[int]:
     names: Sequence[str] = [str(job + first) for job in range(problem.jobs)]
     if by_name and problem.job_names and len(given & set(problem.job_names)) >= len(given & set(names)):
         names = problem.job_names
-    is_permutation = isinstance(problem, PermutationShop)
+    is_permutation = problem.no_overtaking
     owners = range(problem.jobs) if is_permutation else problem.operations.job.tolist()
     unplaced: dict[str, list[int]] = {name: [] for name in names}
     for item in reversed(range(len(owners))):

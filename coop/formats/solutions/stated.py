@@ -12,6 +12,7 @@ from coop.errors import InputError
 from coop.formats.solutions.times import TimeReader
 from coop.formats.variant_options import VariantOptions
 from coop.problems import ObjectiveName, Problem
+from coop.problems.objectives import MAKESPAN
 from coop.problems.problem import MAX_JOBS
 from coop.result import Result
 from coop.timetable import labels
@@ -55,8 +56,8 @@ class Stated(msgspec.Struct):
     lower_bound: Any = None
 
     def __post_init__(self) -> None:
-        if self.value is None and self.makespan is not None and self.objective in (None, "makespan"):
-            self.value, self.objective = self.makespan, "makespan"
+        if self.value is None and self.makespan is not None and self.objective in (None, MAKESPAN.name):
+            self.value, self.objective = self.makespan, MAKESPAN.name
 
     @classmethod
     def of(cls, result: Result) -> "Stated":
