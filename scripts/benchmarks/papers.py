@@ -1,4 +1,4 @@
-"""Repeats the experiments of the five papers, and prints the Markdown tables of docs/papers.md."""
+"""Repeats the experiments of the five papers, and prints the tables that docs/papers.md sums up."""
 
 import csv
 import json
