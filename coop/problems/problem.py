@@ -94,7 +94,6 @@ class Problem(ABC):
         name: A label for results and reports. The search does not use it.
         kind: "flow", "reentrant", "job" or "general".
         features: The names of what the shop has beyond a plain flow shop or job shop, such as "releases".
-        no_overtaking: Whether every machine of a line must take the jobs in one and the same order.
         factories: How many identical lines a flow shop has, each with `machines` machines. 1 for other kinds.
         calendar: A general shop's working hours, or None.
         objective: "makespan", "tardiness", "weighted-tardiness" or "flowtime".
@@ -106,7 +105,7 @@ class Problem(ABC):
 
     kind: ClassVar[Literal["flow", "reentrant", "job", "general"]]
     features: tuple[Feature, ...] = ()
-    no_overtaking: ClassVar[bool] = False
+    no_overtaking: ClassVar[bool] = False  # whether every machine of a line takes the jobs in one order
     factories = 1
     calendar: Calendar | None = None
     objective: ObjectiveName
@@ -185,7 +184,7 @@ class Problem(ABC):
 
     @property
     def criterion(self) -> Objective:
-        """The object that `objective` names."""
+        """The object that `objective` names. It is for the package's own use, and may change."""
         return objective_named(self.objective)
 
     @cached_property
