@@ -1,14 +1,14 @@
-"""The argument and options that name an instance. They repeat the choices, so that `--help` imports nothing heavy."""
+"""The argument and options that name an instance."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
 
+from coop.problems import KINDS, OBJECTIVES
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-PROBLEMS = ("flow", "reentrant", "job", "general")
-OBJECTIVES = ("makespan", "tardiness", "weighted-tardiness", "flowtime")
 READING = ("problem", "objective", "format", "blocking", "no_wait", "factories", "columns", "strict")
 
 config_option = click.option("--config", metavar="FILE.toml", help="A config file, of which [columns] is read.")
@@ -45,11 +45,11 @@ def reading_options(command: Command) -> Command:
         click.option("--format", metavar="LAYOUT", help="Settles a file that can be read in two ways."),
         click.option(
             "--objective",
-            type=click.Choice(OBJECTIVES),
+            type=click.Choice(tuple(OBJECTIVES)),
             help="Default: makespan, or tardiness (weighted, given weights) if there are due dates. "
             "A job shop from a simple file stays at makespan, with a note.",
         ),
-        click.option("--problem", type=click.Choice(PROBLEMS), help="Default: the narrowest kind that fits."),
+        click.option("--problem", type=click.Choice(tuple(KINDS)), help="Default: the narrowest kind that fits."),
     ):
         command = option(command)
     return command

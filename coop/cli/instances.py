@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from coop.cli.instance_options import config_option, pop_reading, reading_options
+from coop.problems.objectives import MAKESPAN
 
 Row = dict[str, Any]
 
@@ -59,7 +60,6 @@ def _print(rows: Sequence[Row]) -> None:
 
 def _catalogued(everything: bool, objective: str | None) -> list[Row]:
     from coop.catalogue import published
-    from coop.problems.objectives import MAKESPAN
 
     objective = objective or (None if everything else MAKESPAN.name)
     return [

@@ -21,8 +21,15 @@ def command(names: tuple[str, ...]) -> None:
     if names:
         return
 
-    flow_shops = [FlowShop([[1]]), FlowShop([[1]], objective="flowtime")]
-    flow_shops += [FlowShop([[1]], due_dates=[1]), FlowShop([[1]], due_dates=[1], weights=[1])]
+    flow_shops = [
+        FlowShop(
+            [[1]],
+            due_dates=[1] if objective.uses_due_dates else None,
+            weights=[1] if objective.uses_weights else None,
+            objective=objective.name,
+        )
+        for objective in sorted(OBJECTIVES.values(), key=lambda objective: objective.uses_due_dates)
+    ]
     shops = [*flow_shops, ReentrantShop([[[1], [1]]]), JobShop([[(0, 1)]]), *map(as_shop, flow_shops)]
     shops += [FlowShop([[1]], no_wait=True), FlowShop([[1], [1]], factories=2)]
     for name in NAMES:

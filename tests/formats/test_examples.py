@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from coop.cli import cli, instance_options
+from coop.cli import cli
 from coop.formats import FORMATS
 from coop.problems import KINDS, OBJECTIVES
 
@@ -37,6 +37,7 @@ def test_coop_instances_refuses_options_that_it_would_ignore(options):
 
 
 def test_the_command_line_and_the_manual_offer_all_choices():
-    assert (tuple(KINDS), tuple(OBJECTIVES)) == (instance_options.PROBLEMS, instance_options.OBJECTIVES)
+    usage = CliRunner().invoke(cli, "solve --help").stdout
+    assert f"[{'|'.join(KINDS)}]" in usage and f"[{'|'.join(OBJECTIVES)}]" in usage
     manual = (ROOT / "docs/formats.md").read_text()
     assert [name for name in FORMATS if f"`{name}`" not in manual] == []
