@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 
 import coop
+from coop import Job, Machine, Shop, Step
 from coop.formats.solutions.stated import Stated
 from coop.replanning.start import starting_point
 from coop.verification import check_claim
@@ -44,3 +45,14 @@ def checked_json(document, shop, now=None):
 def without(document, *keys):
     rows = [{key: value for key, value in row.items() if key not in keys} for row in document["schedule"]]
     return document | {"schedule": rows}
+
+
+def small_shop(**options):
+    """In the order [0, 2, 3, 4]: A on Saw 4-7 and Drill 9-11, B on Saw 14-16, and C on Drill 16-17."""
+    jobs = [
+        Job("A", [Step({"Saw": 3, "Laser": 5}, setup=1, transport=2), Step({"Drill": 2})], release=4, due=10),
+        Job("B", [Step({"Saw": 2})], due=20),
+        Job("C", [Step({"Drill": 1})], after=["B"]),
+    ]
+    machines = [Machine("Saw", downtime=[(9, 11), (30, 32)]), "Laser", "Drill"]
+    return Shop(jobs, machines, changeovers={"Saw": {"A": {"B": 3}}}, **options)
