@@ -15,7 +15,7 @@ import numpy as np
 
 from coop.errors import InputError
 from coop.formats.columns import parse_columns
-from coop.result import printable
+from coop.messages import printable
 from coop.settings import MigrationSettings, PoolSettings, Settings
 from coop.solvers import registry
 from coop.solvers.solver import Solver

@@ -12,12 +12,13 @@ from typing import BinaryIO
 import msgspec
 
 from coop.catalogue import published
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.solutions.plan_csv import spreadsheet_safe
 from coop.formats.solutions.sequences import sequence_text
-from coop.formats.text import LineError, naming
+from coop.formats.text import naming
+from coop.messages import printable
 from coop.problems.variant_names import variant_suffix
-from coop.result import Result, Value, printable
+from coop.result import Result, Value
 from coop.system import wait_for_lock
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from coop.bench.runs_file import BenchRun
-from coop.formats.text import counted
-from coop.result import printable
+from coop.messages import counted, printable
 
 _HEADINGS = ("size", "instances", "runs", "mean dev %", "best dev %", "matched", "below")
 

@@ -5,7 +5,7 @@ from itertools import takewhile
 import numpy as np
 
 from coop.formats.shop_data import ShopData
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 from coop.problems import FlowShop, Problem, Shop
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.ticks import MAX_TICKS

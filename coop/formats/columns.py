@@ -12,7 +12,8 @@ from coop.formats.tables.header import TOP, Line
 from coop.formats.tables.headings import MACHINE_COLUMN, is_known, named_by_user, unit, words
 from coop.formats.tables.rows import Rows, filled_rows
 from coop.formats.tables.sheets import Sheet
-from coop.formats.text import listed, quoted, tidy
+from coop.formats.text import tidy
+from coop.messages import listed, quoted
 
 Columns = str | Mapping[str, str]
 

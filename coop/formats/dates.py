@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from coop.errors import InputError
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 CLOCK = r"(\d\d?)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap]m))(?: ?([ap])m)?"
 

@@ -28,9 +28,9 @@ from coop.formats.tables.table import NOT_USED
 from coop.formats.tables.workbook import ZIP_MARK, choice_needed, sheets_with_tables
 from coop.formats.text import decode, naming, natural_key, read_bytes
 from coop.formats.variant_options import VariantOptions
+from coop.messages import printable
 from coop.problems import KINDS, ObjectiveName, Problem
 from coop.problems.ticks import Ticks
-from coop.result import printable
 
 _RESEARCH = (*LAYOUTS, *FLEXIBLE_LAYOUTS)
 FORMATS = (*_RESEARCH, "wide", "long", "json")

@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.tables.headings import suggests
 from coop.formats.tables.json_records import parse_json
-from coop.formats.text import LineError, quoted
+from coop.messages import quoted
 
 _COMMENT = re.compile(r"%[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _ARRAY = re.compile(r"array([12])d\s*\(([^\[]*)\[(.*)\]\s*\)", re.DOTALL)

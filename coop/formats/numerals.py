@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Set
 
 from coop.errors import InputError
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems.ticks import to_ticks
 
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from coop.formats.text import counted
 from coop.log import announce
+from coop.messages import counted, printable
 from coop.problems import KINDS, Feature, Problem, ReentrantShop
 from coop.problems.variant_names import variant_words
-from coop.result import printable
 
 
 class ColumnReading(NamedTuple):

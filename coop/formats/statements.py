@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from coop.errors import InputError
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems import Feature
 
 # A rule with 1 or 0, for whether it holds. For factories, their number, or `SEVERAL` if that is all that is said.

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from coop.errors import InputError, LineError
-from coop.messages import counted, listed, quoted  # noqa: F401
 
 MAX_BYTES = 256 * 2**20
 

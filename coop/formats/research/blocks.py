@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.numerals import NUMBER
 from coop.formats.research.captions import (
     BOUND,
@@ -19,7 +19,8 @@ from coop.formats.research.captions import (
     stated_counts,
 )
 from coop.formats.research.open_shops import names_open_shop
-from coop.formats.text import LineError, at_line, counts_up, quoted
+from coop.formats.text import at_line, counts_up
+from coop.messages import quoted
 from coop.problems.ticks import Ticks, to_ticks
 
 _MOST_DIGITS = 60

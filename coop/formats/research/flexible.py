@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.research.blocks import Block, Row, numbers
 from coop.formats.research.layouts import Size, job_rows, read_size, routed
 from coop.formats.shop_data import ShopData
-from coop.formats.text import LineError, at_line, counted
+from coop.formats.text import at_line
+from coop.messages import counted
 from coop.problems import Machine
 from coop.problems.problem import MAX_JOBS, check_size
 from coop.problems.ticks import Ticks

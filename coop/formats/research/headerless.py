@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.research.blocks import Block, Row
 from coop.formats.research.flexible import are_fjs_rows
 from coop.formats.research.layouts import Size, are_routes, read_layout
 from coop.formats.shop_data import ShopData
-from coop.formats.text import LineError, at_line, counts_up
+from coop.formats.text import at_line, counts_up
 from coop.problems.problem import check_size
 from coop.problems.ticks import Ticks
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.research.blocks import Block, Row, numbers
 from coop.formats.shop_data import ShopData
-from coop.formats.text import LineError, at_line, counted, counts_up, quoted
+from coop.formats.text import at_line, counts_up
+from coop.messages import counted, quoted
 from coop.problems.problem import MAX_JOBS, check_size
 from coop.problems.ticks import Integers, Ticks, from_ticks
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from coop.catalogue import published
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.posing import pose
 from coop.formats.research.blocks import Block, Row, numbers
 from coop.formats.research.captions import is_setting
@@ -26,7 +26,8 @@ from coop.formats.research.open_shops import is_published_open_shop, names_open_
 from coop.formats.research.sections import Sections, add_sections, split_sections
 from coop.formats.shop_data import ShopData
 from coop.formats.statements import mentions_rule, title_statements
-from coop.formats.text import LineError, at_line, counted, counts_up, quoted
+from coop.formats.text import at_line, counts_up
+from coop.messages import counted, quoted
 from coop.problems import Feature
 
 _A_CAPTION = "a caption such as 'Due dates' or 'Transport times'"

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coop.errors import LineError
 from coop.formats.research.blocks import Block, Row, numbers
 from coop.formats.research.layouts import Size, matrix, refuse_negative
 from coop.formats.shop_data import ShopData
-from coop.formats.text import LineError, counted
+from coop.messages import counted
 from coop.problems.ticks import Integers, Ticks, to_ticks
 
 Sections = dict[str, list[Row]]

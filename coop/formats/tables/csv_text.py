@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from coop.errors import LineError
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.header import TOP, Line, filled_width, header_index
 from coop.formats.tables.headings import role
 from coop.formats.tables.rows import filled_rows, from_rows
 from coop.formats.tables.table import Table
-from coop.formats.text import LineError, tidy
+from coop.formats.text import tidy
 
 _COLUMN_RULE = re.compile(r"^ *[-=]{2,}( +[-=]{2,})+ *$", re.MULTILINE)
 

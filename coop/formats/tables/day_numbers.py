@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from coop.formats.dates import as_datetime, date_of_number, is_date, is_day_number
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.units import measure
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 _BEFORE, _AFTER = timedelta(days=366), timedelta(days=3 * 366)  # How far from the start such a date may lie.
 _OVERDUE = timedelta(days=90)  # And how far before it the last of a table.

@@ -29,7 +29,8 @@ from coop.formats.tables.routes.wide_layout import MACHINE_TIMES
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.unsupported import stated_rule
 from coop.formats.tables.usage import unused_columns
-from coop.formats.text import counts_up, quoted
+from coop.formats.text import counts_up
+from coop.messages import quoted
 
 _NOUNS = {
     "predecessors": "predecessors",

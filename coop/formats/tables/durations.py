@@ -7,7 +7,7 @@ from coop.formats.numerals import is_numeric, unmistakable
 from coop.formats.tables.headings import as_written, is_named_by_user, meaning_of, role, suggests, unit
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.units import with_unit
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 SECONDS = {"s": 1, "min": 60, "h": 3600}  # A day may be 24 hours, or one shift.

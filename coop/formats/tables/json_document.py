@@ -17,7 +17,8 @@ from coop.formats.tables.json_values import as_cells, depth_of, is_scalar, items
 from coop.formats.tables.plant.availability import is_about_working
 from coop.formats.tables.sheets import Contents, Sheet, subject
 from coop.formats.tables.table import Table
-from coop.formats.text import counts_up, listed, natural_key, quoted
+from coop.formats.text import counts_up, natural_key
+from coop.messages import listed, quoted
 
 
 def json_contents(document: Any, layout: str = "JSON", choice: str = "") -> Contents:

@@ -9,7 +9,7 @@ from coop.formats.tables.json_pairs import are_pairs
 from coop.formats.tables.json_records import STEP_NAME, Record, operations, parse_json
 from coop.formats.tables.json_values import depth_of, is_scalar, items_of
 from coop.formats.tables.sheets import subject
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 
 _JOB = re.compile(r"(j|job|order)([ _-]?\d+|[ _-][a-z]|(?-i:[A-Z]))", re.IGNORECASE)
 _COLLECTION = re.compile(r"instances|problems|benchmarks|datasets|scenarios|cases", re.IGNORECASE)

@@ -13,7 +13,7 @@ from coop.formats.tables.json_pairs import are_pairs
 from coop.formats.tables.json_records import Record
 from coop.formats.tables.json_values import as_cells, is_scalar
 from coop.formats.tables.sheets import subject
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 
 _FIRST = re.compile(r"(\w+ )?(before|from|first|source|src|prev(ious)?|pred(ecessor)?)( \w+)?", re.IGNORECASE)
 _SECOND = re.compile(r"(\w+ )?(after|to|second|target|dst|next|succ(essor)?)( \w+)?", re.IGNORECASE)

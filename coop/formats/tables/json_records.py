@@ -7,14 +7,14 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.tables.headings import are_numbered, as_written, named_by_user, role, suggests
 from coop.formats.tables.json_pairs import Pair, are_pairs, is_pair, settle_order
 from coop.formats.tables.json_values import as_cells, is_scalar
 from coop.formats.tables.plant.availability import is_about_working
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import Table
-from coop.formats.text import LineError, natural_key
+from coop.formats.text import natural_key
 
 Record = dict[str, Any]
 

@@ -13,7 +13,7 @@ from coop.formats.statements import (
     statements_of,
 )
 from coop.formats.tables.json_values import is_scalar
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems import Feature
 
 # Objects whose keys are about the whole shop.

@@ -7,7 +7,8 @@ from itertools import pairwise
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import as_written, is_named_by_user, phrase, role, suggests
 from coop.formats.tables.table import Table
-from coop.formats.text import counts_up, natural_key, quoted
+from coop.formats.text import counts_up, natural_key
+from coop.messages import quoted
 
 SUMMARY = re.compile(
     r"((grand |sub[ -]?)?totals?|sum(me)?|gesamt|average|avg|mean)( (time|hours|minutes|load|\(.*\)))?:?", re.IGNORECASE

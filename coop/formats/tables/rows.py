@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import chain, islice
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.header import TOP, Line, filled_width, header_index, with_group_names
 from coop.formats.tables.headings import role
 from coop.formats.tables.table import MAX_CELLS, Table
-from coop.formats.text import LineError, counted, tidy
+from coop.formats.text import tidy
+from coop.messages import counted
 
 _BLANK_OR_RULE = re.compile(r"[-\s=_+:|~\u2010-\u2015\u2500-\u257f]*")
 

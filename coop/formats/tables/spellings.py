@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from coop.formats.shop_data import ShopData
 from coop.formats.tables.headings import folded
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 # Cyrillic and Greek letters that look like Latin ones, in either case.
 _LOOK_ALIKES = str.maketrans("авекмнорстухαβεικμνορτυχ", "abekmhopctyxabeikmnoptyx")

@@ -8,10 +8,10 @@ from itertools import chain
 
 import numpy as np
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.numerals import decimal_marks, plain_number
 from coop.formats.tables.headings import TIMED, is_named_by_user, role, suggests, with_headings_as_written
-from coop.formats.text import LineError, quoted
+from coop.messages import quoted
 from coop.problems.problem import MAX_OPERATIONS
 from coop.problems.ticks import Ticks, to_ticks
 

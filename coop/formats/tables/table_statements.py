@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.statements import Statement, common_statements, statements_of
 from coop.formats.tables.sheets import Sheet
 from coop.formats.tables.table import Table
-from coop.formats.text import LineError, tidy
+from coop.formats.text import tidy
 
 
 def split_settings(sheets: Sequence[Sheet]) -> tuple[list[Sheet], list[Statement]]:

@@ -11,7 +11,7 @@ from coop.formats.tables.headings import OF_JOBS, TIMED, role, suggests, unit, w
 from coop.formats.tables.keys import SUMMARY, first_column, naming_columns
 from coop.formats.tables.table import NOT_USED, Table
 from coop.formats.tables.units import add_shown_units, measure, with_unit
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 
 # What a workbook's reader puts in place of such a formula.
 UNCALCULATED = "(a formula that was never calculated)"

@@ -15,7 +15,7 @@ from coop.formats.tables.durations import SECONDS, UNIT_NAMES
 from coop.formats.tables.headings import as_written, is_per_piece
 from coop.formats.tables.table import BLANK, NOT_USED, Table
 from coop.formats.tables.units import Measure, measure, unit_columns, unread_label
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems import Calendar
 from coop.problems.ticks import MAX_TICKS, Integers, Ticks
 

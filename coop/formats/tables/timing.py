@@ -25,7 +25,7 @@ from coop.formats.tables.sheets import Sheet
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
 from coop.formats.tables.units import check_quantities
-from coop.formats.text import counted
+from coop.messages import counted
 from coop.problems import Calendar
 
 _LONG_WORK = 20_000

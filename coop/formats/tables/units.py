@@ -19,7 +19,7 @@ from coop.formats.tables.headings import (
     unit,
 )
 from coop.formats.tables.table import BLANK, NOT_USED, Table
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 
 class Measure(NamedTuple):

@@ -9,7 +9,7 @@ from coop.formats.tables.headings import compiled, is_named_by_user, phrase, rol
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.usage import unused_columns
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 _PINS = "steps that are pinned to a machine or a time"
 _PROGRESS = "reports of progress"

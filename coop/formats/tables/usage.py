@@ -13,7 +13,8 @@ from coop.formats.tables.headings import (
     unit,
 )
 from coop.formats.tables.table import NOT_USED, Table
-from coop.formats.text import counts_up, quoted
+from coop.formats.text import counts_up
+from coop.messages import quoted
 
 Source = tuple[Table, Sequence[str]]  # A table of the file, and its headings before any reader changed them.
 

@@ -15,7 +15,7 @@ from coop.formats.tables.sheets import Sheet
 from coop.formats.tables.table import Table
 from coop.formats.tables.workbook_cells import SheetCells
 from coop.formats.tables.workbook_xml import WorkbookXml
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 
 ZIP_MARK = b"PK\x03\x04"
 

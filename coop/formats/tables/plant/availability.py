@@ -13,7 +13,7 @@ from coop.formats.tables.plant.downtime import Span, add_spans, machine_spans, s
 from coop.formats.tables.plant.states import NO, row_states, state_columns, state_error
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import listed
+from coop.messages import listed
 from coop.problems import Calendar
 
 _DOWN = re.compile(

@@ -15,7 +15,7 @@ from coop.formats.tables.plant.pairs import pair_columns, read_pairs
 from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 from coop.problems.general import parts
 from coop.problems.general.changeovers import ChangeoverRows
 from coop.problems.ticks import factorised

@@ -12,7 +12,7 @@ from coop.formats.tables.plant.states import row_states
 from coop.formats.tables.routes.machine_cells import place_columns, split_names
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import SECONDS, TimeScale
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems import Machine
 
 Span = tuple[Decimal, Decimal]

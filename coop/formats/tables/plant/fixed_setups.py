@@ -8,7 +8,7 @@ from coop.formats.tables.plant.orders import JobRows
 from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems.ticks import to_ticks
 
 

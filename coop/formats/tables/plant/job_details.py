@@ -18,7 +18,7 @@ from coop.formats.tables.routes.long_layout import time_columns
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import BLANK, NOT_USED, Table
 from coop.formats.tables.time_scale import TimeScale, multiplied
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 from coop.problems.general.arrays import NO_DUE_DATE
 from coop.problems.ticks import Ticks, to_ticks
 

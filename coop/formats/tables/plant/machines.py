@@ -13,7 +13,7 @@ from coop.formats.tables.routes.long_layout import is_long
 from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import Table
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 from coop.problems import Machine
 
 MOST_COPIES = 1000

@@ -11,7 +11,7 @@ from coop.formats.tables.headings import is_named_by_user, phrase, role, suggest
 from coop.formats.tables.keys import first_column, naming_columns, refuse_repeats, without_summaries
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import NOT_USED, Table
-from coop.formats.text import listed, quoted
+from coop.messages import listed, quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers
 

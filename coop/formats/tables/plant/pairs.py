@@ -11,7 +11,7 @@ from coop.formats.tables.routes.reshaping import time_heading
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 
 def from_and_to(table: Table) -> tuple[int, int] | None:

@@ -9,7 +9,7 @@ from coop.formats.shop_data import ShopData
 from coop.formats.tables.plant.orders import JobRows
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import BLANK, Table
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 _NONE = (*BLANK, "0", "-1", "none", "n/a", "[]")
 

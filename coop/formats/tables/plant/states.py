@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
+from coop.errors import LineError
 from coop.formats.tables.advice import column_entry, columns_option
 from coop.formats.tables.headings import folded, phrase
 from coop.formats.tables.table import BLANK, Table
-from coop.formats.text import LineError, quoted
+from coop.messages import quoted
 
 YES, NO = {"yes", "y", "true", "1", "x", "ja", "oui", "si"}, {"no", "n", "false", "0", "nein", "non"}
 _WORDS = {

@@ -8,7 +8,7 @@ from coop.formats.tables.plant.machines import machines_by_name
 from coop.formats.tables.plant.pairs import read_pairs
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems.ticks import to_ticks
 
 

@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
-from coop.errors import InputError
+from coop.errors import InputError, LineError
 from coop.formats.dates import as_datetime, date_of_number, is_date, parse_date
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests, unit, words
 from coop.formats.tables.plant.shifts import BREAK, Week, clock_times, weekdays
 from coop.formats.tables.sheets import Sheet
 from coop.formats.tables.tidying import RECALCULATE, UNCALCULATED
-from coop.formats.text import LineError, listed, quoted, tidy
+from coop.formats.text import tidy
+from coop.messages import listed, quoted
 
 _START = (
     r"((plan|planning|schedule|horizon|calendar) )?(starts?|begins?|beginn)( (date|time|at|on|of plan))?|time 0|today"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from coop.formats.tables.headings import named_by_user, phrase, role, suggests, unit
 from coop.formats.tables.table import NOT_USED, Table
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 
 def with_machines_joined(tables: Sequence[Table]) -> list[Table]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coop.errors import LineError
 from coop.formats.numerals import is_numeric
 from coop.formats.shop_data import ShopData
 from coop.formats.tables.advice import column_entry, columns_option
@@ -26,7 +27,8 @@ from coop.formats.tables.routes.route_order import LETTERS, route_order
 from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import LineError, listed, natural_key, quoted
+from coop.formats.text import natural_key
+from coop.messages import listed, quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks
 

@@ -8,7 +8,8 @@ import numpy as np
 from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import role, suggests, words
 from coop.formats.tables.table import BLANK, Table
-from coop.formats.text import counts_up, natural_key, quoted
+from coop.formats.text import counts_up, natural_key
+from coop.messages import quoted
 from coop.problems import Machine
 from coop.problems.ticks import Integers
 

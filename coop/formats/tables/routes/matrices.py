@@ -11,7 +11,8 @@ from coop.formats.tables.keys import naming_columns, refuse_repeats, without_sum
 from coop.formats.tables.routes.reshaping import time_heading
 from coop.formats.tables.sheets import subject
 from coop.formats.tables.table import BLANK, Table
-from coop.formats.text import counts_up, natural_key, quoted
+from coop.formats.text import counts_up, natural_key
+from coop.messages import quoted
 
 
 def step_columns(table: Table) -> list[int]:

@@ -8,7 +8,8 @@ from coop.formats.tables.header import STEP_HEADING
 from coop.formats.tables.headings import bare_words, is_per_piece, meaning_of, phrase, resembles, role, suggests, unit
 from coop.formats.tables.keys import naming_columns, refuse_repeats
 from coop.formats.tables.table import BLANK, NOT_USED, Table
-from coop.formats.text import natural_key, quoted
+from coop.formats.text import natural_key
+from coop.messages import quoted
 
 Entry = tuple[int, int, Mapping[str, str]]  # A row, a step of its route, and the cells of the new row.
 

@@ -8,7 +8,7 @@ from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import are_numbered, role, suggests
 from coop.formats.tables.routes.machine_cells import place_columns
 from coop.formats.tables.table import Table
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems.ticks import Integers
 
 LETTERS = r"[^\W\d]*"

@@ -5,7 +5,7 @@ import re
 from coop.formats.tables.headings import bare_words, role, suggests
 from coop.formats.tables.routes.wide_setups import machine_name
 from coop.formats.tables.table import Table
-from coop.formats.text import quoted
+from coop.messages import quoted
 
 _SYMBOLS = {"r": "release", "d": "due", "w": "weight"}
 _SETUP_SYMBOL = re.compile(r"(?<![a-z])st?(?=[ij]{0,2}(?![a-z]))", re.IGNORECASE)

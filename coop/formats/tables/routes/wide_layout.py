@@ -12,7 +12,8 @@ from coop.formats.tables.routes.routes import Routes
 from coop.formats.tables.routes.wide_setups import machine_name, times_beside
 from coop.formats.tables.table import BLANK, Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import counts_up, quoted
+from coop.formats.text import counts_up
+from coop.messages import quoted
 from coop.problems.problem import check_size
 from coop.problems.ticks import Integers, Ticks
 

@@ -9,7 +9,7 @@ from coop.formats.numerals import is_numeric
 from coop.formats.tables.headings import SETUP, TRANSPORT, bare_words
 from coop.formats.tables.table import Table
 from coop.formats.tables.time_scale import TimeScale
-from coop.formats.text import quoted
+from coop.messages import quoted
 from coop.problems.ticks import Ticks
 
 _NO_NAME = re.compile(
