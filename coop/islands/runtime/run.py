@@ -24,6 +24,7 @@ from coop.problems import Solution
 from coop.result import Result
 from coop.run_state import HistoryEntry, IslandSnapshot, ProofRecord, RunState
 from coop.settings import Settings
+from coop.solvers.borrowing import MemoryBorrower
 from coop.solvers.solver import Solver
 from coop.solvers.team import Prover
 
@@ -75,7 +76,7 @@ def run(
             with compiling_until(stop):
                 island.compile()
         for solver in island.portfolio.solvers:
-            if hasattr(solver, "island_memory"):
+            if isinstance(solver, MemoryBorrower):
                 solver.island_memory = settings.memory
         complaints = island.begin(snapshot, elites)
         # A deterministic run must find its way back even from the very first checkpoint.

@@ -8,25 +8,25 @@ import numpy as np
 from coop.kernels.portable_math import exponentiate
 from coop.problems import Feature, FlowShop, Order, Problem, Solution
 from coop.problems.objectives import MAKESPAN
-from coop.solvers.beam.guides import GuideName
+from coop.solvers.beam.guides import GuideName, guides_for
 from coop.solvers.beam.shared_pass import SharedPass
 from coop.solvers.beam.stored_pass import require, within
+from coop.solvers.borrowing import MemoryBorrower
 from coop.solvers.compiled import new_status
 from coop.solvers.permutation.priority_rules import nearest_neighbours
 from coop.solvers.permutation.sequence_search import neh_priority
-from coop.solvers.solver import NO_VALUE, Parameters, Solver, State
+from coop.solvers.solver import NO_VALUE, Parameters, State
 
 _PASS_OVERHEAD = 150_000  # the work of starting a pass from Python
 
 
-class BeamSolver(Solver):
+class BeamSolver(MemoryBorrower):
     """An iteration is a pass. Subclasses keep their scalars in `status` and their solutions in `solutions`."""
 
     features = (Feature.CHANGEOVERS, Feature.BLOCKING)
     shop_kinds = ("flow",)
     problem: FlowShop
     solution_names: ClassVar[tuple[str, ...]]  # the keys of `solutions`
-    island_memory = 0  # which a restored pass may fill, since it may have begun with a greater share of it
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
@@ -35,7 +35,7 @@ class BeamSolver(Solver):
         self.solutions = dict.fromkeys(self.solution_names, problem.solution(self._first_order()))
 
     def _first_order(self) -> Order:
-        if "due" in self.guides():  # which is only as good as the order that it starts from
+        if self.problem.criterion.uses_due_dates:  # the due guide is only as good as the order that it starts from
             return neh_priority(self.problem)
         setups = self.problem.variant.setups
         return self.problem.first_order() if setups is None else nearest_neighbours(setups.sum(axis=0, dtype=float))
@@ -53,8 +53,9 @@ class BeamSolver(Solver):
     @abstractmethod
     def end_pass(self, found: Solution | None) -> None: ...
 
-    @abstractmethod
-    def guides(self) -> tuple[GuideName, ...]: ...
+    def guides(self) -> tuple[GuideName, ...]:
+        """Those that it uses."""
+        return guides_for(self.problem)[:1]
 
     def advance(self, work: int, until_iteration: int) -> None:
         if work == 0:
@@ -119,6 +120,4 @@ class BeamSolver(Solver):
             raise
 
     def restore_pass(self, state: State) -> None:
-        is_plain = self.problem.criterion is MAKESPAN and not self.problem.features
-        guides: tuple[GuideName, ...] = ("path", "walpha", "gap") if is_plain else self.guides()  # a parameter chose
-        self.search.restore(state, guides, self.island_memory)
+        self.search.restore(state, self.island_memory)

@@ -1,23 +1,22 @@
 """One resumable pass of beam search over a window of a sequence."""
 
-from collections.abc import Collection
-from typing import cast, get_args
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.beam import allocation
 from coop.kernels.beam.levels import open_window
-from coop.kernels.beam.nodes import BOUND, DONE, FRONT, FRONT_IDLE, GROWING
+from coop.kernels.beam.nodes import DONE, GROWING
 from coop.kernels.beam.trail import replay, sweep
 from coop.kernels.structs import Status
 from coop.problems import FlowShop, Order, Solution
-from coop.problems.objectives import MAKESPAN, SUMS
-from coop.solvers.beam.guides import Guide, GuideName, PathGuide, new_guide
+from coop.problems.objectives import MAKESPAN
+from coop.solvers.beam.guides import GUIDES, Guide, GuideName, PathGuide, guides_for
 from coop.solvers.beam.stored_pass import check_pass, require
 from coop.solvers.solver import State
 
-_GUIDE_NAMES: tuple[GuideName, ...] = get_args(GuideName)  # a checkpoint stores the place in it
+_GUIDE_NAMES = tuple(GUIDES)
 _NODE_ARRAYS = ("masks", "costs", "tips")
 _MOST_WIDTH = 2**23  # sweeping the trail cannot be interrupted, and takes about a second at this width
 _ARRAYS_SHARE = 0.5  # of the memory; the rest is for the copies that a checkpoint makes
@@ -36,12 +35,12 @@ class BeamPass:
         self._highest_cutoff = horizon + 1 if problem.criterion is MAKESPAN else 2**62
         self._guides: dict[GuideName, Guide] = {}
         self._guide_name: GuideName = "path"
-        self._beam = self._new_beam(1)
+        self._beam = self._new_beam(self._guide_name, 1)
         self._beam.status["phase"] = DONE
 
     def guide(self, name: GuideName) -> Guide:
         if name not in self._guides:
-            self._guides[name] = new_guide(name, self._problem, self._times)
+            self._guides[name] = GUIDES[name](self._problem, self._times)
         return self._guides[name]
 
     @property
@@ -50,23 +49,20 @@ class BeamPass:
 
     def widest(self, guide: GuideName, spare_memory: int = 0) -> int:
         """The greatest width that fits in its own memory, or in the spare memory if that is more."""
-        memory = max(self._memory, spare_memory)
-        fitting = int(memory * _ARRAYS_SHARE) // allocation.bytes_per_width(self._times, self._rows(guide))
+        memory, rows = max(self._memory, spare_memory), GUIDES[guide].rows(self._problem)
+        fitting = int(memory * _ARRAYS_SHARE) // allocation.bytes_per_width(self._times, rows)
         return min(max(1, fitting), _MOST_WIDTH)
 
-    def width_for(self, work: float, jobs: int) -> int:
+    def width_for(self, work: float, jobs: int, guide: GuideName = "path") -> int:
         """The width at which placing so many jobs takes about that work."""
-        node_work = 130 + self._problem.machines * (6 + jobs / 20)
-        if self._terms.size:  # the due guide walks the open jobs one by one
-            node_work += jobs * (3 + self._problem.machines / 20)
-        return int(work / node_work / jobs)
+        return int(work / GUIDES[guide].node_work(jobs, self._problem.machines) / jobs)
 
     def compile(self, guides: tuple[GuideName, ...]) -> None:
-        unused = self._new_beam(1)
-        open_window(unused, 0, 1, 1, 0)
-        sweep(unused.trail[:0], unused.tips[:0], unused.scratch)
         for name in guides:
-            spare = new_guide(name, self._problem, self._times)  # a restored pass may be using ours
+            unused = self._new_beam(name, 1)
+            open_window(unused, 0, 1, 1, 0)
+            sweep(unused.trail[:0], unused.tips[:0], unused.scratch)
+            spare = GUIDES[name](self._problem, self._times)  # a restored pass may be using ours
             spare.open(unused)
             spare.advance(unused, 0)
 
@@ -123,7 +119,7 @@ class BeamPass:
             state["trail"] = trail[: sweep(trail, state["tips"], self._beam.scratch)].copy()
         return state
 
-    def restore(self, state: State, guides: Collection[GuideName] = _GUIDE_NAMES, spare_memory: int = 0) -> None:
+    def restore(self, state: State, spare_memory: int = 0) -> None:
         """A pass that began with a greater share of the memory may take the spare memory until it ends."""
         try:
             (status,) = state["status"].astype(self._beam.status.dtype, casting="no")
@@ -132,7 +128,9 @@ class BeamPass:
                 require(status["machines"] == self._problem.machines, "status of the pass")
                 self._beam.status[0], self._guide_name = status, guide
                 return
-            require(guide in guides and status["cutoff"] <= self._highest_cutoff, "status of the pass")
+            require(
+                guide in guides_for(self._problem) and status["cutoff"] <= self._highest_cutoff, "status of the pass"
+            )
             if width > self.widest(guide, spare_memory):
                 raise ValueError("the stored beam is wider than the memory allows")
             check_pass(self._problem, state)
@@ -178,20 +176,14 @@ class BeamPass:
     def _status(self) -> Status:
         return self._beam.status[0]
 
-    def _rows(self, guide: GuideName) -> int:
-        if self._problem.criterion in SUMS:
-            return 1 + FRONT
-        return 1 + (BOUND if not self._setups.size and guide in ("path", "idle") else FRONT_IDLE)
-
     def _use(self, guide: GuideName, width: int) -> None:
         self._guide_name = guide
         fits = width <= len(self._beam.rows) // 2 <= max(width, self.widest(guide))
-        if not fits or self._beam.rows.shape[1] != self._rows(guide):
+        if not fits or self._beam.rows.shape[1] != GUIDES[guide].rows(self._problem):
             del self._beam  # so that the old and the new are never both in memory
-            self._beam = self._new_beam(width)
+            self._beam = self._new_beam(guide, width)
 
-    def _new_beam(self, width: int) -> allocation.Beam:
+    def _new_beam(self, guide: GuideName, width: int) -> allocation.Beam:
         machines, blocks = self._problem.machines, self._problem.variant.blocking
-        return allocation.new_beam(
-            self._times, self._terms, self._setups, machines, self._rows(self._guide_name), width, blocks
-        )
+        rows = GUIDES[guide].rows(self._problem)
+        return allocation.new_beam(self._times, self._terms, self._setups, machines, rows, width, blocks)

@@ -11,13 +11,14 @@ from coop.problems.objectives import MAKESPAN
 from coop.problems.ticks import Ticks
 from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.window_beam import WindowBeam, WindowParameters
+from coop.solvers.borrowing import MemoryBorrower
 from coop.solvers.permutation.sequence_search import neh_priority
-from coop.solvers.solver import NO_VALUE, Solver, State
+from coop.solvers.solver import NO_VALUE, State
 
 _HEAD_START = 0.3  # a new search is as wide as if it had done this share of all the work so far
 
 
-class FactoryBeam(Solver):
+class FactoryBeam(MemoryBorrower):
     """Gives the factory that ends last to a `window-beam` of its own, and moves no job to another factory.
 
     A factory keeps its search for as long as it keeps its jobs. An iteration is a pass of any of these searches.
@@ -28,7 +29,6 @@ class FactoryBeam(Solver):
     shop_kinds = ("flow",)
     shop_objectives = (MAKESPAN,)
     problem: FlowShop
-    island_memory = 0  # as for a `BeamSolver`
 
     class Parameters(WindowParameters, frozen=True):
         effort: Annotated[float, Meta(gt=0, le=1)] = 0.25

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from coop.kernels.beam import allocation, classic_guides, due_guide, idle_guide, path_guide
 from coop.kernels.beam.due_model import DueTuning, fit_due_model
 from coop.kernels.beam.idle_guide import IdleTuning
-from coop.kernels.beam.nodes import Beam
+from coop.kernels.beam.nodes import BOUND, ENDS, FRONT, FRONT_IDLE, Beam
 from coop.kernels.beam.path_model import PathTuning
 from coop.problems import FlowShop
+from coop.problems.objectives import SUMS
 from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.tuning import jittered, tuning_for
 from coop.solvers.solver import State
@@ -25,6 +26,16 @@ _LARGEST = 2.0**64
 class Guide(ABC):
     def __init__(self, problem: FlowShop, row_times: NDArray[Any]) -> None:
         self._mean_time = float(problem.times.mean()) or 1.0
+
+    @staticmethod
+    @abstractmethod
+    def rows(problem: FlowShop) -> int:
+        """How many of the rows in `kernels.beam.nodes` it needs a node to have."""
+
+    @staticmethod
+    def node_work(jobs: int, machines: int) -> float:
+        """About what a node costs, on average over a pass: a fixed part, its rows, and its children's lanes."""
+        return 130 + machines * (6 + jobs / 20)
 
     def perturb(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:  # noqa: B027
         """Draws the constants for the next pass, around its own with those changes."""
@@ -61,6 +72,12 @@ class PathGuide(Guide):
         spread = problem.times - self._mean_time
         self._lengths, self._spreads = spread.mean(axis=1), np.sqrt((spread**2).mean(axis=1))
 
+    @staticmethod
+    def rows(problem: FlowShop) -> int:
+        if problem.criterion in SUMS:
+            return 1 + FRONT
+        return 1 + (BOUND if problem.variant.setups is None else ENDS)
+
     def perturb(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
         noise = jitter * _PRICE_NOISE * generator.standard_normal(len(self._lengths))
         self.tune(jittered(self.tuning._replace(**changes), generator, jitter))
@@ -91,10 +108,15 @@ class PathGuide(Guide):
 
 
 class ClassicGuide(Guide):
-    def __init__(self, problem: FlowShop, row_times: NDArray[Any], by_gap: bool = False) -> None:
+    _by_gap = False
+
+    def __init__(self, problem: FlowShop, row_times: NDArray[Any]) -> None:
         super().__init__(problem, row_times)
         self._tables = allocation.new_classic_tables(row_times, problem.machines)
-        self._by_gap = by_gap
+
+    @staticmethod
+    def rows(problem: FlowShop) -> int:
+        return 1 + FRONT_IDLE
 
     def open(self, beam: Beam) -> None:
         self._tables.words[0] = 0
@@ -103,10 +125,18 @@ class ClassicGuide(Guide):
         classic_guides.advance(beam, self._tables, self._by_gap, work)
 
 
+class GapGuide(ClassicGuide):
+    _by_gap = True
+
+
 class IdleGuide(ClassicGuide):
     def __init__(self, problem: FlowShop, row_times: NDArray[Any]) -> None:
         super().__init__(problem, row_times)
         self._tuning = allocation.new_tuning(IdleTuning._fields)
+
+    @staticmethod
+    def rows(problem: FlowShop) -> int:
+        return 1 + BOUND
 
     def perturb(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
         self._tuning[0] = (*jittered(IdleTuning(**changes), generator, jitter), self._mean_time)
@@ -123,6 +153,15 @@ class DueGuide(Guide):
         super().__init__(problem, row_times)
         self._model = allocation.new_due_model(row_times, problem.machines)
 
+    @staticmethod
+    def rows(problem: FlowShop) -> int:
+        return 1 + FRONT
+
+    @staticmethod
+    def node_work(jobs: int, machines: int) -> float:
+        """It also walks the open jobs one by one."""
+        return Guide.node_work(jobs, machines) + jobs * (3 + machines / 20)
+
     def perturb(self, generator: np.random.Generator, jitter: float, **changes: float) -> None:
         self._model.tuning[0] = (*jittered(DueTuning(**changes), generator, jitter), self._mean_time)
 
@@ -136,8 +175,22 @@ class DueGuide(Guide):
         return {"tuning": self._model.tuning}
 
 
-def new_guide(name: GuideName, problem: FlowShop, row_times: NDArray[Any]) -> Guide:
-    if name in ("walpha", "gap"):
-        return ClassicGuide(problem, row_times, by_gap=name == "gap")
-    kind = PathGuide if name == "path" else DueGuide if name == "due" else IdleGuide
-    return kind(problem, row_times)
+# A checkpoint stores a guide's place in this table, so add only at its end.
+GUIDES: dict[GuideName, type[Guide]] = {
+    "path": PathGuide,
+    "walpha": ClassicGuide,
+    "gap": GapGuide,
+    "due": DueGuide,
+    "idle": IdleGuide,
+}
+
+
+def guides_for(problem: FlowShop) -> tuple[GuideName, ...]:
+    """Those that can rank a shop's nodes, the usual one first."""
+    if problem.variant.blocking:
+        return ("idle",)
+    if problem.criterion.uses_due_dates:
+        return ("due",)
+    if problem.criterion in SUMS or problem.variant.setups is not None:
+        return ("path",)
+    return ("path", "walpha", "gap")

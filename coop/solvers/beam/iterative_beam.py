@@ -7,11 +7,11 @@ import numpy as np
 from msgspec import Meta
 
 from coop.problems import Problem, Solution
-from coop.problems.objectives import FLOWTIME, MAKESPAN, SUMS
+from coop.problems.objectives import FLOWTIME, MAKESPAN
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
 from coop.solvers.beam.guide_fit import GuideFit, needs_fit
-from coop.solvers.beam.guides import GuideName
+from coop.solvers.beam.guides import GuideName, guides_for
 from coop.solvers.beam.shuffle import Parcel, Shuffle, Stop
 from coop.solvers.beam.stored_pass import require, within
 from coop.solvers.beam.tuning import tuning_for
@@ -56,10 +56,8 @@ class IterativeBeam(BeamSolver, TeamSolver):
         return {"width": float(min(self.parameters.first_width, _WIDEST)), "turn": 0, "has_lead": 0}
 
     def guides(self) -> tuple[GuideName, ...]:
-        if self.problem.criterion in SUMS or self.problem.variant.setups is not None:
-            return ("path",)
-        if self.problem.variant.blocking:
-            return ("idle",)
+        if len(suited := guides_for(self.problem)) == 1:
+            return suited
         return ("path", "gap") if self.parameters.guide == "auto" else (self.parameters.guide,)
 
     def advance(self, work: int, until_iteration: int) -> None:

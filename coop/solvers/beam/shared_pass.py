@@ -7,16 +7,18 @@ from coop.kernels.beam.nodes import DONE, WORD
 from coop.kernels.lanes import aligned
 from coop.problems import FlowShop
 from coop.solvers.beam.beam_pass import BeamPass
+from coop.solvers.beam.guides import GUIDES
 from coop.solvers.beam.shuffle import Nodes, Shuffle, Stop
 from coop.solvers.beam.stored_pass import require
 from coop.solvers.solver import State
 
-MOST_JOBS = 2**16  # paths have 16 bits a job
+_PATH_BYTES = 2  # for each job. A node has a path and a spare one
+MOST_JOBS = 256**_PATH_BYTES
 # Between stops. Trading costs about as much as a level, and some work besides that does not depend on the width.
 _STAGE_WORK, _FEWEST_LEVELS, _MOST_LEVELS = 1.2e7, 8, 32
 _LONG_PASS_WORK = 5e7  # from which a pass is shared even if its stages are short
 _FIRST_STOPS = 3  # at successive levels, to spread the first few nodes
-_STOP_WORK = 300_000
+_STOP_WORK, _NODE_WORK = 300_000, 30
 _TRADED_SHARE = 0.25  # of the nodes, the best: the others seldom have descendants for long
 _STORED_SHARE = 0.5  # of the memory, for the paths of the whole team in a checkpoint
 
@@ -41,11 +43,11 @@ class SharedPass(BeamPass):
         return self.shuffle.members > 1 and _FIRST_STOPS + 1 < self._problem.jobs <= MOST_JOBS
 
     def widest_shared(self) -> int:
-        alone = allocation.bytes_per_width(self._times, self._rows("path"))
-        return max(1, self.widest("path") * alone // (alone + 4 * self._problem.jobs))
+        alone = allocation.bytes_per_width(self._times, GUIDES["path"].rows(self._problem))
+        return max(1, self.widest("path") * alone // (alone + 2 * _PATH_BYTES * self._problem.jobs))
 
     def compile_sharing(self) -> None:
-        idle, paths = self._new_beam(1), np.zeros((1, WORD), np.uint16)
+        idle, paths = self._new_beam("path", 1), np.zeros((1, WORD), np.uint16)
         sharing.extend_paths(idle, paths, 0, paths)
         sharing.replay_paths(idle, paths, 0)
         sharing.resume_level(idle, paths, self._columns_of[:0], self._columns_of)
@@ -95,7 +97,7 @@ class SharedPass(BeamPass):
         """Of a shared pass: its best nodes at the last stop, as many as this member's share of a checkpoint holds."""
         if self.stop is None:
             return super().state()
-        room = int(self._memory * _STORED_SHARE) // self.shuffle.members // (2 * self._problem.jobs)
+        room = int(self._memory * _STORED_SHARE) // self.shuffle.members // (_PATH_BYTES * self._problem.jobs)
         stop = self.stop._replace(number=self._depths.index(self.depth)) if self.depth else self.stop
         return {"stop": np.array(stop, float), "paths": self._paths[self._kept[:room], : self.depth]}
 
@@ -172,5 +174,5 @@ class SharedPass(BeamPass):
             self._guide.open(beam)
         else:
             status["phase"] = DONE
-        status["work"] += _STOP_WORK + 30 * alive + beam.rows[0].nbytes * len(places)
+        status["work"] += _STOP_WORK + _NODE_WORK * alive + beam.rows[0].nbytes * len(places)
         self._head_for(self.stop._replace(number=self.stop.number + 1))

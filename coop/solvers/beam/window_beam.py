@@ -10,7 +10,6 @@ from coop.problems import Solution
 from coop.problems.objectives import MAKESPAN, SUMS
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
-from coop.solvers.beam.guides import GuideName
 from coop.solvers.beam.segments import join_segments
 from coop.solvers.solver import NO_VALUE
 
@@ -56,11 +55,6 @@ class WindowBeam(BeamSolver):
             "has_elite": 0,
             "visit": _NO_VISIT,
         }
-
-    def guides(self) -> tuple[GuideName, ...]:
-        if self.problem.variant.blocking:
-            return ("idle",)
-        return ("due",) if self.problem.criterion.uses_due_dates else ("path",)
 
     def start_pass(self) -> None:
         chosen, status, jobs = self.parameters, self.status, self.problem.jobs
@@ -164,7 +158,8 @@ class WindowBeam(BeamSolver):
 
     def _width(self, size: int) -> int:
         work = self.status["work"] * self.parameters.effort * self._between(1 / 16, 1)
-        return min(max(_LEAST_WIDTH, self.search.width_for(work, size)), self.search.widest(self.guides()[0]))
+        [guide] = self.guides()
+        return min(max(_LEAST_WIDTH, self.search.width_for(work, size, guide)), self.search.widest(guide))
 
     def _between(self, low: float, high: float) -> float:
         """Uniform in the logarithm."""

@@ -122,7 +122,6 @@ class IteratedGreedy(SequenceSearch, PopulationSolver[Replica]):
 
     def _start_by_rule(self, work: int) -> None:
         """The best rule of thumb stands in until NEH is done, or takes its place if that would take too long."""
-        assert isinstance(self.problem, PermutationShop)
         orders = orders_by_rule(self.problem) if work else [self.search.best]  # without work, only to compile
         for order in orders:
             self._keep_if_best(Solution(evaluate(self.shop, order, len(order)), order))

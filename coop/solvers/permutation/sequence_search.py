@@ -24,12 +24,12 @@ class SequenceSearch(CompiledSolver):
 
     shop_kinds = ("flow", "reentrant")
     shop_objectives = (MAKESPAN, *SUMS)
+    problem: PermutationShop
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
-        assert isinstance(problem, PermutationShop)
         self.shop = prepare(problem)
-        self._set_up(problem, problem.solution(neh_priority(problem)))
+        self._set_up(self.problem, problem.solution(neh_priority(self.problem)))
 
     @abstractmethod
     def _set_up(self, problem: PermutationShop, initial: Solution) -> None:

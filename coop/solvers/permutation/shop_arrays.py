@@ -5,7 +5,7 @@ import numpy as np
 from coop.kernels import lanes
 from coop.kernels.permutation import shops
 from coop.kernels.variants import shops as variants
-from coop.problems import PermutationShop, Problem
+from coop.problems import Feature, PermutationShop, Problem
 from coop.problems.flow_variants import Variant, no_wait_delays
 from coop.problems.objectives import MAKESPAN
 from coop.problems.ticks import Integers
@@ -58,14 +58,14 @@ def _kind(problem: PermutationShop, variant: Variant) -> type[shops.Shop]:
         return shops.ReentrantMakespan if is_makespan else shops.ReentrantCost
     if not is_makespan:
         return variants.MixedCost if problem.features else shops.FlowCost
-    accelerated: dict[tuple[str, ...], type[shops.Shop]] = {
+    accelerated: dict[tuple[Feature, ...], type[shops.Shop]] = {
         (): shops.FlowMakespan,
-        ("releases",): variants.SegmentShop,
-        ("changeovers",): variants.SetupMakespan,
-        ("releases", "changeovers"): variants.SetupMakespan,
-        ("blocking",): variants.BlockingMakespan,
-        ("releases", "blocking"): variants.BlockingMakespan,
-        ("factories",): variants.FactoryMakespan,
+        (Feature.RELEASES,): variants.SegmentShop,
+        (Feature.CHANGEOVERS,): variants.SetupMakespan,
+        (Feature.RELEASES, Feature.CHANGEOVERS): variants.SetupMakespan,
+        (Feature.BLOCKING,): variants.BlockingMakespan,
+        (Feature.RELEASES, Feature.BLOCKING): variants.BlockingMakespan,
+        (Feature.FACTORIES,): variants.FactoryMakespan,
     }
     return accelerated.get(variant.features, variants.MixedMakespan)
 
