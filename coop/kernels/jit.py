@@ -16,7 +16,7 @@ from coop.kernels.structs import is_struct, struct_type
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Whether this is the checked build. A constant to the compiler, so code under `if CHECKED:` is dropped from the normal
-# build before it is typed. That needs the name itself, and no `and`, as the whole condition.
+# build before it is typed.
 CHECKED = bool(config.BOUNDSCHECK)
 
 # Without numba's runtime there are no reference counts to pay for, and allocating is a compile error.

@@ -19,6 +19,7 @@ from coop.kernels.lanes_llvm import Emitter, Lanes, Typed, operation
 VECTOR_BYTES = 64
 
 Vector = Any  # exists only in compiled code
+Vectors = tuple[Vector, Vector]
 
 
 def lane_count(dtype: DTypeLike) -> int:

@@ -19,10 +19,10 @@ import numpy as np
 from coop.formats import read
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import peek, poke
-from coop.kernels.permutation.neighbourhoods import NO_CUTOFF, SWAP, Shop, apply_move, set_base, swap_values
+from coop.kernels.permutation.neighbourhoods import NO_CUTOFF, SWAP, apply_move, set_base, swap_values
 from coop.kernels.permutation.reinsertion import best_reinsertions
 from coop.kernels.permutation.schedules import job_cost
-from coop.kernels.permutation.shops import Integers
+from coop.kernels.permutation.shops import Integers, SequenceShop
 from coop.problems import FlowShop, Order, Problem
 from coop.solvers.permutation.iterated_greedy import GreedyParameters, IteratedGreedy
 from coop.solvers.permutation.shop_arrays import prepare
@@ -104,7 +104,7 @@ def run_ig(problem: Problem, seconds: float) -> tuple[IteratedGreedy, float]:
     return solver, spent
 
 
-def arguments(problem: Problem) -> tuple[Shop, Order, Integers]:
+def arguments(problem: Problem) -> tuple[SequenceShop, Order, Integers]:
     order = np.random.default_rng(1).permutation(problem.jobs).astype(np.int32)
     return prepare(problem), order, np.zeros(max(problem.jobs, problem.machines), np.int64)
 
@@ -122,7 +122,7 @@ def rate(method: Callable[..., int], problem: Problem, seconds: float) -> float:
 
 
 @kernel
-def reinsert_all(shop: Shop, order: Order, scratch: Integers, repeats: int) -> int:
+def reinsert_all(shop: SequenceShop, order: Order, scratch: Integers, repeats: int) -> int:
     jobs, width = len(order), shop.front.shape[1]
     for _ in range(repeats):
         set_base(shop, order, jobs)
@@ -132,7 +132,7 @@ def reinsert_all(shop: Shop, order: Order, scratch: Integers, repeats: int) -> i
 
 
 @kernel
-def vector_swaps(shop: Shop, order: Order, values: Integers, repeats: int) -> int:
+def vector_swaps(shop: SequenceShop, order: Order, values: Integers, repeats: int) -> int:
     jobs, checksum = len(order), 0
     for _ in range(repeats):
         set_base(shop, order, jobs)
@@ -144,7 +144,7 @@ def vector_swaps(shop: Shop, order: Order, values: Integers, repeats: int) -> in
 
 
 @kernel
-def scalar_swaps(shop: Shop, order: Order, front: Integers, repeats: int) -> int:
+def scalar_swaps(shop: SequenceShop, order: Order, front: Integers, repeats: int) -> int:
     jobs, checksum = len(order), 0
     for _ in range(repeats):
         set_base(shop, order, jobs)
@@ -157,7 +157,7 @@ def scalar_swaps(shop: Shop, order: Order, front: Integers, repeats: int) -> int
 
 
 @inline
-def cost_from(shop: Shop, order: Order, start: int, front: Integers) -> int:
+def cost_from(shop: SequenceShop, order: Order, start: int, front: Integers) -> int:
     for machine in range(shop.machines):
         poke(front, machine, peek(shop.heads, (start, machine)))
     cost = peek(shop.costs, start)

@@ -33,8 +33,9 @@ def row_setups(setups: NDArray[np.int64] | None, times: NDArray[Any]) -> NDArray
 
 
 def bytes_per_width(times: NDArray[Any], rows: int) -> int:
-    node = rows * times[0].nbytes + 4 * _words(times) + 12
-    return 2 * node + 2 * 16 + 12 * trail_capacity(1, 0)
+    node = rows * times[0].nbytes + 4 * _words(times) + 8 + 4  # rows, mask, cost and tip
+    child, step = 8 + 2 * 4, 2 * 4 + 4  # a key and two numbers; two numbers and scratch
+    return 2 * (node + child) + step * trail_capacity(1, 0)
 
 
 def new_beam(

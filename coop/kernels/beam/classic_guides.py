@@ -45,6 +45,8 @@ from coop.kernels.lanes import (
     where,
 )
 
+_NODE_WORK, _MACHINE_WORK, _WORD_WORK = 80, 2, 10  # the last for a word of children on a machine
+
 
 class ClassicTables(NamedTuple):
     """Scratch space. Columns come in groups of ROW_LANES."""
@@ -66,7 +68,7 @@ def advance(beam: Beam, tables: ClassicTables, by_gap: bool, work: int) -> None:
         if status.found >= 2 * status.width:
             narrow(beam, status.width)
         status.cursor += 1
-        status.work += 80 + status.machines * (2 + 10 * status.words)
+        status.work += _NODE_WORK + status.machines * (_MACHINE_WORK + _WORD_WORK * status.words)
 
 
 @inline

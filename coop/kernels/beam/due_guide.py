@@ -16,6 +16,8 @@ from coop.kernels.lanes import Vector, bits, load, lowest_bit, mask_of, maximum,
 
 _COMPLETED_SHARE = 0.14  # of the width: the complete windows that are worth evaluating to the end of the sequence
 _LEAST_LATE = 0.08  # in weight; idle time is never free, as it takes slack from later windows
+_NODE_WORK, _MACHINE_WORK, _WORD_WORK = 40, 1, 5  # the last for a word of children on a machine
+_OPEN_JOB_WORK = 6
 
 
 @kernel
@@ -27,7 +29,8 @@ def advance(beam: Beam, model: DueModel, work: int) -> None:
         if peek(beam.costs, node) < status.cutoff:
             _expand(beam, model, node)
         status.cursor += 1
-        status.work += 40 + 6 * status.left + status.machines * (1 + 5 * status.words)
+        status.work += _NODE_WORK + status.machines * (_MACHINE_WORK + _WORD_WORK * status.words)
+        status.work += _OPEN_JOB_WORK * status.left
         if status.found >= 2 * status.width:
             narrow(beam, status.width)
         if status.left == 1 and status.cursor == status.alive and status.high < len(beam.order):
@@ -106,6 +109,7 @@ def _walk_open_jobs(beam: Beam, model: DueModel, node: int, position: int, clock
 
 @inline
 def _expected_tardiness(lateness: float, blur: float) -> float:
+    """If the lateness is uniform within `blur` either way."""
     chance = chance_late(lateness, blur)
     return chance * chance * blur + max(lateness - blur, 0.0)
 

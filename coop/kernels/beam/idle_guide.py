@@ -19,6 +19,8 @@ from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import bits, convert, load_like, lowest_bit, maximum, peek, splat, store
 from coop.kernels.structs import Status
 
+_NODE_WORK, _MACHINE_WORK, _WORD_WORK = 40, 3, 3  # the last for a word of children on a machine
+
 
 class IdleTuning(NamedTuple):
     filling: float = 0.3  # the share of a job's own time that counts against it, as idle time does in full
@@ -38,7 +40,7 @@ def advance(beam: Beam, tables: ClassicTables, tunings: NDArray[np.void], work: 
         if status.found >= 2 * status.width:
             narrow(beam, status.width)
         status.cursor += 1
-        status.work += 40 + status.machines * (3 + 3 * status.words)
+        status.work += _NODE_WORK + status.machines * (_MACHINE_WORK + _WORD_WORK * status.words)
 
 
 @inline

@@ -7,6 +7,7 @@ from coop.kernels.beam.nodes import (
     EXPANDING,
     GROWING,
     WORD,
+    WORD_SHIFT,
     Beam,
     complete_makespan,
     copy_node,
@@ -20,7 +21,9 @@ from coop.kernels.beam.trail import ROOT, extend_trail, make_trail_room, write_r
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import bit_count, lowest_bit, peek, poke
 
-_GROWN_AT_ONCE = 256
+_GROWN_AT_ONCE = 256  # jobs placed between looks at the work
+_CLOSE_UP_EVERY = 4  # levels, since a try reads every node's mask
+_NODE_WORK, _CELL_WORK = 30, 2
 
 
 @kernel
@@ -41,7 +44,7 @@ def open_window(beam: Beam, low: int, high: int, width: int, cutoff: int) -> Non
     for position in range(len(order)):
         beam.result[position] = order[position]
     place_fixed_jobs(beam, 0)
-    status.work += 2 * len(order) * status.machines
+    status.work += _CELL_WORK * len(order) * status.machines
 
 
 @inline
@@ -65,6 +68,7 @@ def _grow(beam: Beam) -> None:
         status.phase, status.cursor = GROWING, 0
 
     first = status.width - status.first
+    # A sum has no tails, so a complete node must place the jobs after the window too.
     suffix = len(beam.order) - status.high if status.left == 1 and sums_costs(beam) else 0
     last = min(status.found, status.cursor + 1 + _GROWN_AT_ONCE // (1 + suffix))
     for child in range(status.cursor, last):
@@ -72,11 +76,12 @@ def _grow(beam: Beam) -> None:
         column, side = move >> 1, move & 1
         job = peek(beam.columns, column)
         copy_node(beam, node, parent)
-        poke(beam.masks, (node, column >> 5), peek(beam.masks, (parent, column >> 5)) & ~(1 << (column & 31)))
+        word, bit = column >> WORD_SHIFT, 1 << (column & (WORD - 1))
+        poke(beam.masks, (node, word), peek(beam.masks, (parent, word)) & ~bit)
         extend_trail(beam, node, parent, job, side)
         for position in range(-1, suffix):
             place(beam, node, job if position < 0 else peek(beam.order, status.high + position), side)
-    status.work += (last - status.cursor) * (30 + (2 + suffix) * status.machines)
+    status.work += (last - status.cursor) * (_NODE_WORK + (_CELL_WORK + suffix) * status.machines)
     status.cursor = last
 
     if last == status.found:
@@ -104,7 +109,7 @@ def _close_up_columns(beam: Beam) -> None:
     """
     status, masks, used = beam.status[0], beam.masks, beam.scratch
     last, nodes = status.words - 1, range(status.first, status.first + status.alive)
-    if status.left > last * WORD or status.left % 4 or has_due_dates(beam):
+    if status.left > last * WORD or status.left % _CLOSE_UP_EVERY or has_due_dates(beam):
         return
     count = 0
     for word in range(status.words):

@@ -21,7 +21,8 @@ FRONT_IDLE = 3  # idle time in front; only the classic guides have this row
 ENDS = 3  # in its place with setups: the job placed last on each side
 
 ROW_LANES = 16  # rows are padded to a multiple of this
-WORD = 32  # columns in a word of a mask
+WORD_SHIFT = 5
+WORD = 1 << WORD_SHIFT  # columns in a word of a mask
 
 EXPANDING, GROWING, DONE = range(3)
 
@@ -111,7 +112,7 @@ def row_part(beam: Beam, node: int, row: int, machine: int) -> Vector:
 @inline
 def open_lanes(beam: Beam, node: int, column: int) -> int:
     """A bit for each of ROW_LANES columns, starting at one: whether the node has it open."""
-    return peek(beam.masks, (node, column >> 5)) >> (column & 31) & ((1 << ROW_LANES) - 1)
+    return peek(beam.masks, (node, column >> WORD_SHIFT)) >> (column & (WORD - 1)) & ((1 << ROW_LANES) - 1)
 
 
 @inline

@@ -57,9 +57,15 @@ from coop.kernels.portable_math import log
 from coop.kernels.structs import Status
 
 BATCH = 16  # parents rated together, so that their chains of dependent steps overlap
-FULL = 65535
+FULL = 65535  # the largest number in fixed point, and as a fraction, 1
 _WIDEST_REBATE = 8  # of a job of mean price, in mean times
 GAP, WEIGHT, SLACK = range(3)
+# A fraction is below 1, so these two weights are held divided by 2 ** shift, which is also the most that they can be.
+_BOUND_SHIFT, _GAP_SHIFT = 2, 3
+_BOUND_SCALE, _GAP_SCALE = 2.0**_BOUND_SHIFT, 2**_GAP_SHIFT
+# The model is fitted again when the first share of its open jobs is placed, or the second if the fit has paid its way.
+_STALE_SHARE, _AGEING_SHARE, _PAID_MACHINE_WORK = 0.3, 0.06, 2000
+_NODE_WORK, _MACHINE_WORK, _WORD_WORK = 90, 3, 3  # the last for a word of children on a machine
 
 LEVEL = np.dtype(
     [
@@ -102,7 +108,7 @@ def advance(beam: Beam, model: PathModel, tables: PathTables, work: int) -> None
                 if status.found >= 2 * status.width:
                     narrow(beam, status.width)
         status.cursor += count
-        status.work += count * (90 + status.machines * (3 + 3 * status.words))
+        status.work += count * (_NODE_WORK + status.machines * (_MACHINE_WORK + _WORD_WORK * status.words))
 
 
 @inline
@@ -121,7 +127,7 @@ def _set_up_level(beam: Beam, model: PathModel, tables: PathTables) -> None:
     fit_path_model(beam, model)
     level.words, level.fitted_left, level.fitted_work = status.words, status.left, status.work
     level.softness = grown(tuning.softness, tuning.softness_growth, beam) * tuning.mean_time
-    level.bound_weight = min(4.0, grown(tuning.bound_weight, tuning.bound_growth, beam))
+    level.bound_weight = min(_BOUND_SCALE, grown(tuning.bound_weight, tuning.bound_growth, beam))
     level.gap = tuning.gap * tuning.mean_time
     level.gap_weight = grown(tuning.gap_weight, tuning.gap_growth, beam) / (level.gap * status.machines)
     highest, mean = model.prices[0], 0.0
@@ -155,7 +161,8 @@ def _rounded_down(level: Status, time: int) -> int:
 def _model_is_stale(status: Status, level: Status) -> bool:
     """A fit costs as much as some tens of nodes, so a narrow level has to make do with an older one."""
     share_placed = 1 - status.left / level.fitted_left
-    return share_placed > 0.3 or (share_placed > 0.06 and status.work - level.fitted_work > 2000 * status.machines)
+    has_paid = status.work - level.fitted_work > _PAID_MACHINE_WORK * status.machines
+    return share_placed > _STALE_SHARE or (share_placed > _AGEING_SHARE and has_paid)
 
 
 @inline
@@ -177,7 +184,7 @@ def _rate_parent(beam: Beam, model: PathModel, tables: PathTables, node: int, sl
         # Relative to the first node, since a float32 cannot hold the sum itself.
         key += np.float32((cost - peek(beam.costs, status.first)) * share + end * last_weight)
         weight = min((peek(tables.slopes, (slot, WEIGHT, last)) & FULL) + int(last_weight * FULL), FULL)
-        poke(tables.slopes, (slot, WEIGHT, last), weight * 0x10001)
+        poke(tables.slopes, (slot, WEIGHT, last), weight | weight << 16)  # spreadable
         tables.allowances[slot] = FULL if cost < status.cutoff else -1
     else:
         other_key, other_sum = _soft_maximum(beam, model, tables, node, slot, 1 - side, False)
@@ -190,7 +197,8 @@ def _rate_parent(beam: Beam, model: PathModel, tables: PathTables, node: int, sl
             shortfall = maximum(floats(level.gap) - gaps, 0)
             terms += shortfall * shortfall * level.gap_weight
         room = status.cutoff - 1 - bound
-        tables.allowances[slot] = -1 if room < 0 else min(min(-(-room >> level.down), FULL) << level.up, FULL)
+        rounded_up = -(-room >> level.down)
+        tables.allowances[slot] = -1 if room < 0 else min(min(rounded_up, FULL) << level.up, FULL)
     tables.keys[slot, 0], tables.keys[slot, 1] = key + total(terms), spread_sum
 
 
@@ -223,7 +231,7 @@ def _lengths(beam: Beam, model: PathModel, node: int, side: int, machine: int) -
 
 @inline
 def _decay(eighth: Vector) -> Vector:
-    """About exp(8 * eighth), for eighth <= 0."""
+    """About exp(8 * eighth), for eighth <= 0, as (1 + eighth) ** 8. The floor keeps it a normal float32."""
     root = maximum(eighth + 1, 1e-3)
     square = root * root
     fourth = square * square
@@ -267,11 +275,9 @@ def _rank_children(beam: Beam, tables: PathTables, node: int, slot: int, side: i
         return
     zero = splat(tables.times, 0)
     highest, allowance = splat(zero, min(headroom, FULL)), splat(zero, tables.allowances[slot])
-    wide_gap, bound_weight = (
-        splat(zero, min(level.gap * level.scale, FULL)),
-        splat(zero, level.bound_weight * (FULL / 4)),
-    )
-    gap_weight = splat(zero, min(level.gap_weight * unit * (FULL + 1) * (FULL + 1) / 8, FULL))
+    wide_gap = splat(zero, min(level.gap * level.scale, FULL))
+    bound_weight = splat(zero, level.bound_weight * (FULL / _BOUND_SCALE))
+    gap_weight = splat(zero, min(level.gap_weight * unit * (FULL + 1) * (FULL + 1) / _GAP_SCALE, FULL))
     start, step = (0, 1) if side == FRONT else (status.machines - 1, -1)
     found, neighbour = status.found, peek(beam.rows, (node, ENDS, side)) if has_setups(beam) else 0
     if has_setups(beam):
@@ -292,7 +298,8 @@ def _rank_children(beam: Beam, tables: PathTables, node: int, slot: int, side: i
             rise = maximum(rise, idle - spread(zero, slopes, (slot, SLACK, machine)))
             shortfalls += high_product(shortfall, shortfall)
             machine += step
-        score += load(tables.rebates, word * WORD) + _scaled(rise, 2, bound_weight) + _scaled(shortfalls, 3, gap_weight)
+        penalties = _scaled(rise, _BOUND_SHIFT, bound_weight) + _scaled(shortfalls, _GAP_SHIFT, gap_weight)
+        score += load(tables.rebates, word * WORD) + penalties
         chosen = bits((score <= highest) & (rise <= allowance)) & is_open
         store(tables.scores, 0, score)
         while chosen:

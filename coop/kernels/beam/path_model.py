@@ -4,6 +4,8 @@ A makespan is the longest path through the grid of positions and machines. The m
 copies of the mean open job, and takes a soft maximum over all paths, whose temperature stands in for the spread of
 the real jobs. That gives a tail for every machine, to add to a node's front, and the share of the path that each
 machine can expect, which puts a price on every open job.
+
+    paths[position, machine] = cell[machine] * (paths[position, machine - 1] + paths[position - 1, machine])
 """
 
 import math
@@ -21,6 +23,9 @@ MOST_POSITIONS = 1024  # longer stretches are modelled as this long
 _SAMPLED_NODES = 8
 _LEAST_GROWTH_BASE = 0.02  # or small windows of a long sequence would get extreme constants
 _WIDEST_EXPONENT = 250.0  # keeps every weight within a float64
+_LEAST_WEIGHT, _LEAST_CROSSING, _LEAST_USAGE = 1e-280, 1e-300, 1e-30  # so that no logarithm or divisor meets 0
+_FIT_WORK, _MACHINE_WORK, _CELL_WORK, _COLUMN_WORK = 500, 60, 3, 10
+_TIME = 2  # the row of `means` after FRONT and BACK
 
 Floats = NDArray[np.float32]
 
@@ -91,7 +96,8 @@ def fit_path_model(beam: Beam, model: PathModel) -> None:
         _discount_long_jobs(beam, model)
     for column in range(columns):
         model.prices[column] = tuning.price * model.prices[column] + model.bias[beam.columns[column]]
-    status.work += 500 + status.machines * (60 + 3 * min(status.left, MOST_POSITIONS)) + 10 * columns
+    positions = min(status.left, MOST_POSITIONS)
+    status.work += _FIT_WORK + status.machines * (_MACHINE_WORK + _CELL_WORK * positions) + _COLUMN_WORK * columns
 
 
 @inline
@@ -118,7 +124,7 @@ def _sample_nodes(beam: Beam, model: PathModel) -> None:
         mean = floats(0)
         for column in range(status.words * WORD):
             mean += _job_times(beam, column, machine) * peek(model.shares, column)
-        store(means, (2, machine), mean / status.left)
+        store(means, (_TIME, machine), mean / status.left)
 
 
 @inline
@@ -137,12 +143,12 @@ def _sum_paths(beam: Beam, model: PathModel) -> None:
         entry, exit_ = means[FRONT, machine] - machine * descent, means[BACK, machine] + machine * descent
         entry_low, entry_high = min(entry_low, entry), max(entry_high, entry)
         exit_low, exit_high = min(exit_low, exit_), max(exit_high, exit_)
-        time_low, time_high = min(time_low, means[2, machine]), max(time_high, means[2, machine])
+        time_low, time_high = min(time_low, means[_TIME, machine]), max(time_high, means[_TIME, machine])
     spread = max(entry_high - entry_low, exit_high - exit_low, (time_high - time_low) * machines / 4)
     temperature = grown(tuning.temperature, tuning.temperature_growth, beam) * tuning.mean_time
     temperature = max(temperature, spread / _WIDEST_EXPONENT)
     for machine in range(machines):
-        cell[machine] = exp(tuning.load * (means[2, machine] - time_high) / temperature)
+        cell[machine] = exp(tuning.load * (means[_TIME, machine] - time_high) / temperature)
         paths[0, machine] = exp((means[FRONT, machine] - machine * descent - entry_high) / temperature)
         leaving[machine] = exp((means[BACK, machine] + machine * descent - exit_high) / temperature)
         model.usage[machine] = 0
@@ -151,7 +157,8 @@ def _sum_paths(beam: Beam, model: PathModel) -> None:
     for position in range(1, positions + 1):
         weight = row_sum = 0.0
         for machine in range(machines):
-            weight = paths[position, machine] = cell[machine] * (weight + scale * paths[position - 1, machine]) + 1e-280
+            arriving = weight + scale * paths[position - 1, machine]
+            weight = paths[position, machine] = cell[machine] * arriving + _LEAST_WEIGHT
             row_sum += weight
         scale = 1 / row_sum
     for machine in range(machines):
@@ -167,15 +174,15 @@ def _sum_paths(beam: Beam, model: PathModel) -> None:
             onward = weight + scale * leaving[machine]
             paths[position, machine] *= onward
             crossing += paths[position, machine]
-            weight = leaving[machine] = cell[machine] * onward + 1e-280
+            weight = leaving[machine] = cell[machine] * onward + _LEAST_WEIGHT
             row_sum += weight
-        scale, share = 1 / row_sum, 1 / (crossing + 1e-300)
+        scale, share = 1 / row_sum, 1 / (crossing + _LEAST_CROSSING)
         for machine in range(machines):
             model.usage[machine] += paths[position, machine] * share
 
     usage_sum = 0.0
     for machine in range(machines):
-        model.usage[machine] = power(model.usage[machine] + 1e-30, tuning.focus)
+        model.usage[machine] = power(model.usage[machine] + _LEAST_USAGE, tuning.focus)
         usage_sum += model.usage[machine]
     for machine in range(machines):
         model.usage[machine] /= usage_sum

@@ -20,6 +20,9 @@ from coop.kernels.lanes import (
 )
 
 _BISECTIONS = 60
+_ROUGHNESS = 32  # one in so many of the children kept may be only nearly the best
+_KEY_PRECISION = 1e-15  # keys that are relatively so close cannot be told apart
+_CHILD_WORK = 3
 _KEY_LANES = lane_count(np.float64)
 
 
@@ -44,7 +47,7 @@ def narrow(beam: Beam, width: int) -> None:
     # Fewer than `width` keys are below `sure`, and at least `width` are at or below `limit`.
     sure, limit, sure_count, limit_count = least(lows), greatest(highs), 0, found
     for _ in range(_BISECTIONS):
-        if limit_count - sure_count <= 1 + width // 32 or limit - sure < 1e-15 * abs(limit):
+        if limit_count - sure_count <= 1 + width // _ROUGHNESS or limit - sure < _KEY_PRECISION * abs(limit):
             break
         middle, count = (sure + limit) / 2, 0
         for index in range(0, found, _KEY_LANES):
@@ -64,4 +67,4 @@ def narrow(beam: Beam, width: int) -> None:
         poke(beam.children, (kept, 1), peek(beam.children, (index, 1)))
         kept += (key < sure) | borderline
     status.found, status.limit, status.dropped = kept, limit, 1
-    status.work += 3 * found
+    status.work += _CHILD_WORK * found

@@ -8,12 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.beam.levels import start_level
-from coop.kernels.beam.nodes import FRONT, WORD, Beam, complete_makespan, place, place_fixed_jobs, sums_costs
+from coop.kernels.beam.nodes import (
+    FRONT,
+    WORD,
+    WORD_SHIFT,
+    Beam,
+    complete_makespan,
+    place,
+    place_fixed_jobs,
+    sums_costs,
+)
 from coop.kernels.beam.trail import ROOT
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import load, lowest_bit, peek, poke, store
 
 Paths = NDArray[np.uint16]  # [node, depth], padded to whole vectors
+
+_NODE_WORK, _STEP_WORK, _COPY_WORK = 10, 4, 1 / 16  # of a path: a new step is traced, and an old one copied
+_JOB_WORK, _WORD_WORK = 3, 5  # of a mask
 
 
 @inline
@@ -35,7 +47,7 @@ def extend_paths(beam: Beam, old: Paths, old_depth: int, new: Paths) -> None:
         for position in range(depth - 1, old_depth - 1, -1):
             poke(new, (index, position), peek(trail, (tip, 1)) >> 1)
             tip = peek(trail, (tip, 0))
-    status.work += status.alive * (10 + 4 * (depth - old_depth) + depth // 16)
+    status.work += status.alive * (_NODE_WORK + _STEP_WORK * (depth - old_depth) + int(depth * _COPY_WORK))
 
 
 @kernel
@@ -63,12 +75,12 @@ def resume_level(beam: Beam, paths: Paths, newcomers: NDArray[np.int64], columns
         for position in range(depth):
             column = peek(columns_of, peek(paths, (index, position)))
             if column >= 0:
-                at = status.first + index, column >> 5
-                poke(masks, at, peek(masks, at) & ~(1 << (column & 31)))
+                at = status.first + index, column >> WORD_SHIFT
+                poke(masks, at, peek(masks, at) & ~(1 << (column & (WORD - 1))))
     for index, node in enumerate(nodes):
         beam.tips[node], beam.trail[index, 0], beam.trail[index, 1] = index, ROOT, index
     status.trail_length, status.dropped = status.alive, 1
-    status.work += 3 * len(newcomers) * depth + 5 * status.alive * status.words
+    status.work += _JOB_WORK * len(newcomers) * depth + _WORD_WORK * status.alive * status.words
     start_level(beam)
 
 
@@ -102,7 +114,7 @@ def _assign_columns(beam: Beam, paths: Paths, newcomers: NDArray[np.int64], colu
                 status.words += 1
             column = columns_of[job] = word * WORD + lowest_bit(~used[word])
             beam.columns[column] = job
-            used[word] |= 1 << (column & 31)
+            used[word] |= 1 << (column & (WORD - 1))
 
 
 @kernel

@@ -23,6 +23,8 @@ from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import Vector, load, maximum, peek, poke, spread, store, where, wrapping_add
 from coop.kernels.lanes_limits import check, no_checks, passed
 
+_BLOCK_WORK, _ROW_WORK, _CELL_WORK = 300, 4, 2  # they include `take_children`
+
 
 @kernel
 def branch(stack: Stack, nodes: int, side: int) -> None:
@@ -49,7 +51,7 @@ def branch(stack: Stack, nodes: int, side: int) -> None:
     parents = lanes.bits(where(goes_back, at_back, at_front) != 0) & ((1 << nodes) - 1)
     poke(stack.parents, slot, parents)
     status.height += parents != 0
-    status.work += 300 + 4 * blocks.shape[1] + 2 * open_count * len(stack.times)
+    status.work += _BLOCK_WORK + _ROW_WORK * blocks.shape[1] + _CELL_WORK * open_count * len(stack.times)
 
 
 @inline

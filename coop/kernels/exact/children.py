@@ -1,4 +1,8 @@
-"""Makes a new block from the first children that are left on the stack."""
+"""Makes a new block from the first children that are left on the stack.
+
+A job placed in front sets heads[m] = max(heads[m], the new heads[m - 1]) + times[m, job]. At the back, the same holds
+of the tails with the machines reversed. Either way its times leave the open jobs' totals.
+"""
 
 from coop.kernels import lanes
 from coop.kernels.exact.stack import (
@@ -8,6 +12,7 @@ from coop.kernels.exact.stack import (
     FRONT_JOBS,
     JOBS_A_WORD,
     SIDE,
+    WORDS_AT_ONCE,
     Stack,
     child_rows,
     machine_rows,
@@ -15,8 +20,6 @@ from coop.kernels.exact.stack import (
 )
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import Vector, load, load_permuted, maximum, peek, poke, store, where
-
-_WORDS = 64 // JOBS_A_WORD
 
 
 @kernel
@@ -43,14 +46,14 @@ def take_children(stack: Stack, most: int) -> int:
 def children_word(stack: Stack, slot: int, lane: int, word: int) -> int:
     """A bit for each of 64 jobs, from the first of that word on, that is a child still to be searched."""
     bits = 0
-    for part in range(_WORDS):
+    for part in range(WORDS_AT_ONCE):
         bits |= int(peek(stack.blocks, (slot, child_rows(stack) + word + part, lane))) << (JOBS_A_WORD * part)
     return bits
 
 
 @inline
 def set_children_word(stack: Stack, slot: int, lane: int, word: int, bits: int) -> None:
-    for part in range(_WORDS):
+    for part in range(WORDS_AT_ONCE):
         some = (bits >> (JOBS_A_WORD * part)) & ((1 << JOBS_A_WORD) - 1)
         poke(stack.blocks, (slot, child_rows(stack) + word + part, lane), some)
 
@@ -61,7 +64,7 @@ def _pick_children(stack: Stack, source: int, count: int, most: int) -> int:
     parents = peek(stack.parents, source)
     while parents:
         lane = lanes.lowest_bit(parents)
-        for word in range(0, stack.survivors.shape[1], _WORDS):
+        for word in range(0, stack.survivors.shape[1], WORDS_AT_ONCE):
             bits = children_word(stack, source, lane, word)
             while bits and count < most:
                 poke(stack.picks, (0, count), lane)
@@ -69,7 +72,7 @@ def _pick_children(stack: Stack, source: int, count: int, most: int) -> int:
                 bits &= bits - 1
                 count += 1
             if bits:
-                for done in range(0, word, _WORDS):
+                for done in range(0, word, WORDS_AT_ONCE):
                     set_children_word(stack, source, lane, done, 0)
                 set_children_word(stack, source, lane, word, bits)
                 poke(stack.parents, source, parents)

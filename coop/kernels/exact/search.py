@@ -9,6 +9,7 @@ from coop.kernels.exact.stack import (
     FRONT,
     JOBS_A_WORD,
     SPARE_BLOCKS,
+    WORDS_AT_ONCE,
     Stack,
     child_rows,
     machine_rows,
@@ -19,6 +20,7 @@ from coop.kernels.lanes import load, store
 from coop.kernels.rng import Stream, uniform
 
 COUNTLESS = 1e30  # nodes; an estimate stops here
+_SAMPLE_WORK, _CHILD_WORK = 300, 3
 
 
 @kernel
@@ -120,17 +122,18 @@ def _keep_range(stack: Stack, depth: int) -> bool:
 @inline
 def _sample_children(stack: Stack, slot: int, stream: Stream) -> tuple[int, int]:
     """Thins a block's children to a block of them, evenly from a random start. Returns how many it had, and has."""
-    width, words, step = stack.picks.shape[1], stack.survivors.shape[1], 64 // JOBS_A_WORD
+    width, words = stack.picks.shape[1], stack.survivors.shape[1]
     children = 0
     for lane in range(width):
-        for word in range(0, words * (stack.parents[slot] >> lane & 1), step):
+        for word in range(0, words * (stack.parents[slot] >> lane & 1), WORDS_AT_ONCE):
             children += lanes.bit_count(children_word(stack, slot, lane, word))
-    stack.status[0].work += 300 + 3 * children
+    stack.status[0].work += _SAMPLE_WORK + _CHILD_WORK * children
     if children <= width:
         return children, children
+    # Each child earns `width`, and one is kept whenever `children` has been earned, so exactly `width` are.
     credit, parents = int(uniform(stream) * children), 0
     for lane in range(width):
-        for word in range(0, words * (stack.parents[slot] >> lane & 1), step):
+        for word in range(0, words * (stack.parents[slot] >> lane & 1), WORDS_AT_ONCE):
             bits, kept = children_word(stack, slot, lane, word), 0
             while bits:
                 credit += width

@@ -19,6 +19,7 @@ FRONT, BACK, EITHER_SIDE = range(3)
 SIDE, DEPTH, FRONT_JOBS, _FIRST_MACHINE_ROW = range(4)
 
 JOBS_A_WORD = 16  # in the rows of children, which have a bit for each job
+WORDS_AT_ONCE = 64 // JOBS_A_WORD  # that are read as one integer
 JOBS_AT_ONCE = 2  # whose children are bounded together, so that they share their loads
 SPARE_BLOCKS = 3  # above the top: for a new block, and for the two of an estimate
 
@@ -79,10 +80,11 @@ def child_rows(stack: Stack) -> int:
 def new_stack(times: NDArray[np.int64], highest_cutoff: int, memory: int) -> Stack:
     """`highest_cutoff` is the makespan of some sequence. A stack as high as there are jobs can never overflow."""
     jobs, machines = times.shape
+    # A lane holds a bound below the cutoff plus one more job, or a job's place.
     largest = max(highest_cutoff + int(times.sum(axis=1).max()), 2 * jobs + 1)
     lane_type = lanes.narrowest_type(largest)
     width = lanes.lane_count(lane_type)
-    words = -(-jobs // 64) * (64 // JOBS_A_WORD)
+    words = -(-jobs // 64) * WORDS_AT_ONCE
 
     by_machine = lanes.aligned((machines, -(-jobs // width) * width), lane_type)
     by_machine[:, :jobs] = times.T

@@ -9,13 +9,14 @@ from coop.kernels.jit import kernel
 from coop.kernels.lanes import bits, load, maximum, peek, spread, store, where
 from coop.kernels.permutation.fronts import arrival, blend_terms, close_front, departure, open_front, value_after
 from coop.kernels.permutation.orders import INSERT, SWAP
-from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, is_flow, sums_costs
+from coop.kernels.permutation.shops import DUE, WEIGHT, Order, SequenceShop, is_flow, sums_costs
 
 KIND, SOURCE, TARGET = 0, 1, 2
+_POSITION_WORK, _CELL_WORK = 10, 5 / 4
 
 
 @kernel
-def evaluate_plan(shop: Shop, order: Order, length: int, cutoff: int) -> None:
+def evaluate_plan(shop: SequenceShop, order: Order, length: int, cutoff: int) -> None:
     """Fills `shop.values` for the moves in `shop.plan`, which has one for every lane. The order must be the base."""
     times, front, own, terms, plan = shop.lane_times, shop.front, shop.own, shop.terms, shop.plan
     machines = shop.machines
@@ -41,6 +42,7 @@ def evaluate_plan(shop: Shop, order: Order, length: int, cutoff: int) -> None:
             while waiting:
                 lane = lanes.lowest_bit(waiting)
                 waiting &= waiting - 1
+                # This position is one end of the lane's move, and the job comes from the other.
                 mover = peek(order, peek(plan, (SOURCE, lane)) + peek(plan, (TARGET, lane)) - position)
                 alone = lanes.lane_numbers(zero) == lane
                 for machine in range(machines):
@@ -56,7 +58,8 @@ def evaluate_plan(shop: Shop, order: Order, length: int, cutoff: int) -> None:
                 end = maximum(end, load(front, machine)) + where(moved, load(own, machine), step)
                 store(front, machine, end)
             cost += departure(shop, position, end, (due, weight))
-        shop.work[0] += (stop - start + front.shape[1]) * (10 + machines * 5 // 4)
+        positions = stop - start + front.shape[1]  # a lane's moved job costs as much as a position
+        shop.work[0] += positions * (_POSITION_WORK + int(machines * _CELL_WORK))
 
     saturated = close_front(shop, start, stop, end, cost)
     for lane in range(front.shape[1] if saturated else 0):

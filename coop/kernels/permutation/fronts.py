@@ -5,17 +5,14 @@
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
-from coop.kernels.lanes import Vector, load, maximum, peek, store, where
+from coop.kernels.lanes import Vector, Vectors, load, maximum, peek, store, where
 from coop.kernels.permutation.orders import apply_move, copy
 from coop.kernels.permutation.schedules import evaluate
-from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, is_flow, sums_costs
-
-Three = tuple[int, int, int]
-Vectors = tuple[Vector, Vector]
+from coop.kernels.permutation.shops import DUE, WEIGHT, Order, SequenceShop, Three, is_flow, sums_costs
 
 
 @inline
-def open_front(shop: Shop, start: int) -> None:
+def open_front(shop: SequenceShop, start: int) -> None:
     """Sets every lane to the base order's heads at a position."""
     front, heads, ceiling = shop.front, shop.heads, shop.ceiling
     for machine in range(shop.machines):
@@ -23,7 +20,7 @@ def open_front(shop: Shop, start: int) -> None:
 
 
 @inline
-def close_front(shop: Shop, start: int, stop: int, end: Vector, cost: Vector) -> int:
+def close_front(shop: SequenceShop, start: int, stop: int, end: Vector, cost: Vector) -> int:
     """Fills `shop.values` once positions `start` to `stop` are scheduled. Returns the saturated lanes, as bits."""
     values = shop.values
     if sums_costs(shop):
@@ -37,13 +34,13 @@ def close_front(shop: Shop, start: int, stop: int, end: Vector, cost: Vector) ->
 
 
 @inline
-def arrival(shop: Shop, position: int, stage: int) -> Vector:
+def arrival(shop: SequenceShop, position: int, stage: int) -> Vector:
     """When the job at a position is free to begin the level that starts at a stage."""
     return load(shop.lane_ready, position) if not is_flow(shop) and stage else lanes.splat(shop.front, 0)
 
 
 @inline
-def departure(shop: Shop, position: int, end: Vector, terms: Vectors) -> Vector:
+def departure(shop: SequenceShop, position: int, end: Vector, terms: Vectors) -> Vector:
     """Notes when the job at a position ends a level. Returns what it costs if that level is the last."""
     if not is_flow(shop):
         store(shop.lane_ready, position, end)
@@ -61,7 +58,7 @@ def blend_terms(terms: Order, jobs: Three, second: Vector, third: Vector) -> Vec
 
 
 @kernel
-def value_after(shop: Shop, order: Order, length: int, move: Three) -> int:
+def value_after(shop: SequenceShop, order: Order, length: int, move: Three) -> int:
     """The slow way, for a lane that has saturated and so holds only a lower bound."""
     copy(shop.trial, order, length)
     apply_move(shop.trial, *move)

@@ -5,11 +5,12 @@ A link is a pair of neighbouring jobs. A sequence of n jobs has n + 1: the numbe
 
 from typing import NamedTuple
 
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import CHECKED, inline, kernel
+from coop.kernels.permutation.checks import check_value
 from coop.kernels.permutation.neighbourhoods import BATCH, INSERT, SWAP, apply_move, copy, move_values, set_base
-from coop.kernels.permutation.shops import Integers, Order, Shop
+from coop.kernels.permutation.shops import Integers, Order, SequenceShop
 
-_MOVES_A_LINK = 4
+_MOVES_A_LINK = 4  # see `_list_moves`
 
 
 class GraftScratch(NamedTuple):
@@ -20,7 +21,7 @@ class GraftScratch(NamedTuple):
 
 
 @kernel
-def graft(shop: Shop, order: Order, donor: Order, followers: Order, scratch: GraftScratch, work: int) -> int:
+def graft(shop: SequenceShop, order: Order, donor: Order, followers: Order, scratch: GraftScratch, work: int) -> int:
     """Goes round the donor's links that `order` lacks, and makes each that costs nothing. Returns the new value.
 
     `followers` gives the job after each in the donor. It ends after a round without a move, or when `work` is spent.
@@ -39,6 +40,8 @@ def graft(shop: Shop, order: Order, donor: Order, followers: Order, scratch: Gra
         move = _choose(order, followers, scratch, count, value)
         if move < count:
             apply_move(order, scratch.moves[move, 0], scratch.moves[move, 1], scratch.moves[move, 2])
+            if CHECKED:
+                check_value(shop, order, jobs, scratch.values[move])
             value, unchanged = _set_base_and_places(shop, order, scratch), 0
     return value
 
@@ -53,7 +56,7 @@ def shared_links(order: Order, followers: Order) -> int:
 
 
 @inline
-def _set_base_and_places(shop: Shop, order: Order, scratch: GraftScratch) -> int:
+def _set_base_and_places(shop: SequenceShop, order: Order, scratch: GraftScratch) -> int:
     for place, job in enumerate(order):
         scratch.places[job] = place
     return set_base(shop, order, len(order))

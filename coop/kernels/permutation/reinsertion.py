@@ -2,17 +2,21 @@
 
 Before the job that it took, a lane's heads are the base order's; after it, its tails are. So a forward pass carries
 each lane's heads past the later places and meets shared tails there, a backward pass does the reverse, and no lane
-ever stores more than one front.
+ever stores more than one front. Forwards, with a lane's own job just after position p:
+
+    end[m] = max(end[m - 1], front[m]) + own[m],    makespan = the largest end[m] + tails[p + 1, m]
 """
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
-from coop.kernels.lanes import Vector, load, maximum, peek, poke, splat, spread, store, where
-from coop.kernels.permutation.shops import Order, Shop
+from coop.kernels.lanes import Vector, Vectors, load, maximum, peek, poke, splat, spread, store, where
+from coop.kernels.permutation.shops import Order, SequenceShop, Three, Two
+
+_CALL_WORK, _POSITION_WORK, _CELL_WORK = 50, 4, 5 / 4
 
 
 @kernel
-def best_reinsertions(shop: Shop, order: Order, length: int, first: int, count: int, late_ties: bool) -> None:
+def best_reinsertions(shop: SequenceShop, order: Order, length: int, first: int, count: int, late_ties: bool) -> None:
     """For the job at first + lane, sets shop.places[lane] to its best other position and shop.values[lane] to the
     makespan with it there, or `shop.ceiling` if that is less. Ties go to the place found last if `late_ties`.
 
@@ -30,18 +34,12 @@ def best_reinsertions(shop: Shop, order: Order, length: int, first: int, count: 
     best, places = _carry(shop, order, (first, count), (first + count - 1, -1, -1), found, late_ties)
     store(shop.values, 0, lanes.convert(best, shop.values))
     store(shop.places, 0, places)
-    shop.work[0] += 50 + (length + 2 * count) * (4 + shop.machines * 5 // 4)
+    positions = length + 2 * count  # the run is copied, and both passes cross it
+    shop.work[0] += _CALL_WORK + positions * (_POSITION_WORK + int(shop.machines * _CELL_WORK))
 
 
 @inline
-def _carry(
-    shop: Shop,
-    order: Order,
-    run: tuple[int, int],
-    course: tuple[int, int, int],
-    found: tuple[Vector, Vector],
-    late_ties: bool,
-) -> tuple[Vector, Vector]:
+def _carry(shop: SequenceShop, order: Order, run: Two, course: Three, found: Vectors, late_ties: bool) -> Vectors:
     """One pass, told forwards. Backwards, read tails for heads and take the machines in reverse."""
     (first, count), (start, stop, step), (best, places) = run, course, found
     forward = step > 0
@@ -67,7 +65,7 @@ def _carry(
 
 
 @inline
-def _step(shop: Shop, job: int, position: int, present: Vector, forward: bool) -> Vector:
+def _step(shop: SequenceShop, job: int, position: int, present: Vector, forward: bool) -> Vector:
     """Adds a job to the fronts of the lanes whose bits are set. Returns the makespans with their own job next."""
     times, front, own, machines = shop.lane_times, shop.front, shop.own, shop.machines
     tails = shop.tails if forward else shop.heads

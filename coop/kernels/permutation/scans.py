@@ -8,26 +8,31 @@ A spot is a position and the first stage of a level. The helpers that schedule o
 
 from coop.kernels import lanes
 from coop.kernels.jit import by_class, inline, kernel
-from coop.kernels.lanes import Vector, load, maximum, peek, poke, spread, store, where
-from coop.kernels.permutation.fronts import (
-    Three,
-    Vectors,
-    arrival,
-    blend_terms,
-    close_front,
-    departure,
-    open_front,
-    value_after,
-)
+from coop.kernels.lanes import Vector, Vectors, load, maximum, peek, poke, spread, store, where
+from coop.kernels.permutation.fronts import arrival, blend_terms, close_front, departure, open_front, value_after
 from coop.kernels.permutation.orders import SWAP
-from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, VariantShop, is_flow, sums_costs
+from coop.kernels.permutation.shops import (
+    DUE,
+    WEIGHT,
+    Order,
+    SequenceShop,
+    Three,
+    Two,
+    VariantShop,
+    is_flow,
+    sums_costs,
+)
 from coop.kernels.variants import scans as variants
 
-Two = tuple[int, int]
+_CALL_WORK = 50
+# Of a step, besides its cells: a swap's source, two positions beyond the run, two within it, and one blended position.
+_SOURCE_WORK, _OUTER_PAIR_WORK, _INNER_PAIR_WORK, _BLEND_WORK = 30, 6, 10, 8
+_OUTER_CELL_WORK = 3 / 4  # the other steps' cells cost 1
+_CUTOFF_EVERY = 32  # positions, between looks at whether all lanes are past the cutoff
 
 
 @kernel
-def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff: int) -> None:
+def scan(shop: SequenceShop, order: Order, length: int, move: Three, count: int, cutoff: int) -> None:
     """For move = (kind, source, first), sets shop.values[lane] to the value after (kind, source, first + lane).
 
     A flow shop's heads must be the order's up to the first position that changes, and for makespan its tails too.
@@ -35,7 +40,7 @@ def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff:
     _scan(shop, order, length, move, count, cutoff)
 
 
-def _plain_scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff: int) -> None:
+def _plain_scan(shop: SequenceShop, order: Order, length: int, move: Three, count: int, cutoff: int) -> None:
     (kind, source, first), machines = move, shop.machines
     last, mover = first + count - 1, peek(order, source)
     start = min(source, first) if is_flow(shop) else 0
@@ -56,28 +61,28 @@ def _plain_scan(shop: Shop, order: Order, length: int, move: Three, count: int, 
             if kind == SWAP and position == source:
                 _line_up(shop, order, first, count)
                 end, added = _schedule_run(shop, spot, first)
-                spent += 30 + machines
+                spent += _SOURCE_WORK + machines
             elif has_next and (position > last or position + 1 < first):
                 next_ahead, next_behind = _neighbours(order, length, kind, source, position + 1)
                 jobs = (ahead, next_ahead) if position < first else (behind, next_behind)
                 end, added = _schedule_two(shop, spot, jobs, mover, (numbers < 0, numbers < 0))
                 position += 1
-                spent += 6 + machines * 3 // 4
+                spent += _OUTER_PAIR_WORK + int(machines * _OUTER_CELL_WORK)
             elif has_next and kind == SWAP:
                 targets = _only(numbers, lane, count), _only(numbers, lane + 1, count)
                 end, added = _schedule_two(shop, spot, (ahead, peek(order, position + 1)), mover, targets)
                 position += 1
-                spent += 10 + machines
+                spent += _INNER_PAIR_WORK + machines
             else:
                 passed = numbers < min(max(lane, 0), count)
                 end, added = _schedule_blend(shop, spot, (ahead, behind, mover), passed, _only(numbers, lane, count))
-                spent += 8 + machines
+                spent += _BLEND_WORK + machines
             cost += added
             position += 1
-            checks = sums_costs(shop) and is_flow(shop) and position % 32 < 2
+            checks = sums_costs(shop) and is_flow(shop) and position % _CUTOFF_EVERY < 2  # a step may take two
             if checks and lanes.least(where(numbers < count, cost, lanes.lane(cost, 0))) > allowance:
                 break
-    shop.work[0] += 50 + spent
+    shop.work[0] += _CALL_WORK + spent
 
     saturated = close_front(shop, start, stop, end, cost)
     for lane in range(count if saturated else 0):
@@ -85,11 +90,11 @@ def _plain_scan(shop: Shop, order: Order, length: int, move: Three, count: int, 
             shop.values[lane] = value_after(shop, order, length, (kind, source, first + lane))
 
 
-_scan = by_class({VariantShop: variants.scan, Shop: _plain_scan})
+_scan = by_class({VariantShop: variants.scan, SequenceShop: _plain_scan})
 
 
 @inline
-def _schedule_two(shop: Shop, spot: Two, jobs: Two, mover: int, targets: Vectors) -> Vectors:
+def _schedule_two(shop: SequenceShop, spot: Two, jobs: Two, mover: int, targets: Vectors) -> Vectors:
     """Two jobs, or the mover in their targets' lanes. Two halve the loads and stores, and hide each other's latency."""
     (position, stage), (job, next_job), (here, next_here) = spot, jobs, targets
     times, front = shop.lane_times, shop.front
@@ -105,7 +110,7 @@ def _schedule_two(shop: Shop, spot: Two, jobs: Two, mover: int, targets: Vectors
 
 
 @inline
-def _schedule_blend(shop: Shop, spot: Two, jobs: Three, passed: Vector, here: Vector) -> Vectors:
+def _schedule_blend(shop: SequenceShop, spot: Two, jobs: Three, passed: Vector, here: Vector) -> Vectors:
     """The first job, but the second in the lanes whose target has been passed, and the third where it is here."""
     (position, stage), (ahead, behind, mover) = spot, jobs
     times, front = shop.lane_times, shop.front
@@ -119,7 +124,7 @@ def _schedule_blend(shop: Shop, spot: Two, jobs: Three, passed: Vector, here: Ve
 
 
 @inline
-def _schedule_run(shop: Shop, spot: Two, first: int) -> Vectors:
+def _schedule_run(shop: SequenceShop, spot: Two, first: int) -> Vectors:
     """In each lane, the job that is lined up at first + lane."""
     position, stage = spot
     end = arrival(shop, position, stage)
@@ -131,7 +136,7 @@ def _schedule_run(shop: Shop, spot: Two, first: int) -> Vectors:
 
 
 @inline
-def _line_up(shop: Shop, order: Order, first: int, count: int) -> None:
+def _line_up(shop: SequenceShop, order: Order, first: int, count: int) -> None:
     """Makes the lined-up tables true of a run of positions. Most hold the same job as at the last call."""
     for position in range(first, first + count):
         job = peek(order, position)

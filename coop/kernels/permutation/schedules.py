@@ -1,25 +1,34 @@
-"""One order at a time, in 64 bits: its value, heads and tails."""
+"""One order at a time, in 64 bits: its value, heads and tails.
+
+    heads[p + 1, m] = max(heads[p, m], heads[p + 1, m - 1]) + times[order[p], m]
+    tails[p, m]     = max(tails[p + 1, m], tails[p, m + 1]) + times[order[p], m]
+
+At any position p, the makespan is the largest heads[p, m] + tails[p, m]. On a later level of a re-entrant shop, a job
+also waits for its own end on the level before.
+"""
 
 from coop.kernels.jit import by_class, inline, kernel
 from coop.kernels.lanes import peek, poke
-from coop.kernels.permutation.shops import Integers, Order, Shop, VariantShop, job_cost, sums_costs
+from coop.kernels.permutation.shops import Integers, Order, SequenceShop, VariantShop, job_cost, sums_costs
 from coop.kernels.variants import schedules as variants
+
+_CALL_WORK, _VALUE_CELL_WORK, _TABLE_CELL_WORK = 20, 3 / 4, 2 / 3
 
 
 @kernel
-def evaluate(shop: Shop, order: Order, length: int) -> int:
+def evaluate(shop: SequenceShop, order: Order, length: int) -> int:
     """The value of order[:length]. Leaves each position's end in `shop.ready`."""
     return _evaluate(shop, order, length)
 
 
 @kernel
-def fill_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
+def fill_heads(shop: SequenceShop, order: Order, start: int, stop: int) -> int:
     """Extends a flow shop's heads and costs from position `start` to `stop`. Returns the value of order[:stop]."""
     return _fill_heads(shop, order, start, stop)
 
 
 @kernel
-def fill_tails(shop: Shop, order: Order, length: int, start: int, stop: int) -> None:
+def fill_tails(shop: SequenceShop, order: Order, length: int, start: int, stop: int) -> None:
     """Extends a flow shop's tails back from position `start` to `stop`.
 
     A tail is the time from the start of a position's job on a machine to the end of the schedule.
@@ -27,7 +36,7 @@ def fill_tails(shop: Shop, order: Order, length: int, start: int, stop: int) -> 
     _fill_tails(shop, order, length, start, stop)
 
 
-def _plain_value(shop: Shop, order: Order, length: int) -> int:
+def _plain_value(shop: SequenceShop, order: Order, length: int) -> int:
     times, heads, ready, machines = shop.times, shop.heads, shop.ready, shop.machines
     spare = len(heads) - 1  # a row that is no position's
     for machine in range(machines):
@@ -43,11 +52,11 @@ def _plain_value(shop: Shop, order: Order, length: int) -> int:
                 poke(heads, (spare, machine), end)
             poke(ready, position, end)
             cost += job_cost(shop, job, end)
-    shop.work[0] += 20 + length * times.shape[1] * 3 // 4
+    shop.work[0] += _CALL_WORK + int(length * times.shape[1] * _VALUE_CELL_WORK)
     return cost if sums_costs(shop) else end
 
 
-def _plain_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
+def _plain_heads(shop: SequenceShop, order: Order, start: int, stop: int) -> int:
     heads, costs, last = shop.heads, shop.costs, shop.machines - 1
     _extend(shop, heads, order, start, stop - start, 1)
     if not sums_costs(shop):
@@ -58,14 +67,14 @@ def _plain_heads(shop: Shop, order: Order, start: int, stop: int) -> int:
     return costs[stop]
 
 
-def _plain_tails(shop: Shop, order: Order, length: int, start: int, stop: int) -> None:
+def _plain_tails(shop: SequenceShop, order: Order, length: int, start: int, stop: int) -> None:
     for machine in range(shop.machines):
         poke(shop.tails, (length, machine), 0)
     _extend(shop, shop.tails, order, start, start - stop, -1)
 
 
 @inline
-def _extend(shop: Shop, table: Integers, order: Order, row: int, count: int, step: int) -> None:
+def _extend(shop: SequenceShop, table: Integers, order: Order, row: int, count: int, step: int) -> None:
     """Fills `count` rows of heads after a known one. With a step of -1, tails: the same on the line reversed."""
     times, machines, backward = shop.times, shop.machines, step < 0
     for _ in range(count):
@@ -75,9 +84,9 @@ def _extend(shop: Shop, table: Integers, order: Order, row: int, count: int, ste
             end = max(end, peek(table, (row, machine))) + peek(times, (job, machine))
             poke(table, (row + step, machine), end)
         row += step
-    shop.work[0] += 20 + count * machines * 2 // 3
+    shop.work[0] += _CALL_WORK + int(count * machines * _TABLE_CELL_WORK)
 
 
-_evaluate = by_class({VariantShop: variants.evaluate, Shop: _plain_value})
-_fill_heads = by_class({VariantShop: variants.fill_heads, Shop: _plain_heads})
-_fill_tails = by_class({VariantShop: variants.fill_tails, Shop: _plain_tails})
+_evaluate = by_class({VariantShop: variants.evaluate, SequenceShop: _plain_value})
+_fill_heads = by_class({VariantShop: variants.fill_heads, SequenceShop: _plain_heads})
+_fill_tails = by_class({VariantShop: variants.fill_tails, SequenceShop: _plain_tails})

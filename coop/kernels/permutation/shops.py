@@ -11,13 +11,15 @@ from coop.kernels.lanes import peek
 
 Order = NDArray[np.int32]
 Integers = NDArray[np.int64]
+Two = tuple[int, int]
+Three = tuple[int, int, int]
 
 BATCH = 32  # the most moves that one call evaluates
 NO_CUTOFF = 2**62
 DUE, WEIGHT = 0, 1
 
 
-class Shop(NamedTuple):
+class SequenceShop(NamedTuple):
     """An instance and scratch space. A stage is a machine on one level: stage = level * machines + machine."""
 
     work: Integers  # [1]: what kernels have cost, in about nanoseconds
@@ -44,25 +46,25 @@ class Shop(NamedTuple):
     variant: Any  # of a `VariantShop`
 
 
-class FlowMakespan(Shop):
+class FlowMakespan(SequenceShop):
     __slots__ = ()
 
 
-class FlowCost(Shop):
+class FlowCost(SequenceShop):
     """Minimises the sum of weight * max(0, end - due), which covers flowtime and both kinds of tardiness."""
 
     __slots__ = ()
 
 
-class ReentrantMakespan(Shop):
+class ReentrantMakespan(SequenceShop):
     __slots__ = ()
 
 
-class ReentrantCost(Shop):
+class ReentrantCost(SequenceShop):
     __slots__ = ()
 
 
-class VariantShop(Shop):
+class VariantShop(SequenceShop):
     """A flow shop with more rules. `kernels.variants` has its subclasses and its kernels."""
 
     __slots__ = ()
@@ -72,8 +74,8 @@ class VariantCost(VariantShop):
     __slots__ = ()
 
 
-def _is_one_of(*kinds: type[Shop]) -> Callable[..., Any]:
-    return by_class({**dict.fromkeys(kinds, lambda shop: True), Shop: lambda shop: False})
+def _is_one_of(*kinds: type[SequenceShop]) -> Callable[..., Any]:
+    return by_class({**dict.fromkeys(kinds, lambda shop: True), SequenceShop: lambda shop: False})
 
 
 sums_costs = _is_one_of(FlowCost, ReentrantCost, VariantCost)
@@ -81,5 +83,5 @@ is_flow = _is_one_of(FlowCost, FlowMakespan, VariantShop)
 
 
 @inline
-def job_cost(shop: Shop, job: int, end: int) -> int:
+def job_cost(shop: SequenceShop, job: int, end: int) -> int:
     return peek(shop.terms, (WEIGHT, job)) * max(0, end - peek(shop.terms, (DUE, job)))

@@ -1,4 +1,8 @@
-"""The loop of `aco`: ants build sequences, and the best one reinforces the pheromone."""
+"""The loop of `aco`: ants build sequences, and the best one reinforces the pheromone.
+
+A job's attraction to a position is trail * visibility. With the chance q0 an ant takes the most attractive job, and
+otherwise it draws one in proportion. After an iteration the leader's trails move by rho of the way to z / its value.
+"""
 
 from typing import NamedTuple
 
@@ -7,7 +11,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import inline, kernel
 from coop.kernels.permutation.neighbourhoods import INSERT, apply_move, best_insertion, copy, evaluate, put, take
-from coop.kernels.permutation.shops import Order, Shop
+from coop.kernels.permutation.shops import Order, SequenceShop
 from coop.kernels.rng import Stream, uniform
 from coop.kernels.sequence_search.pheromone import reinforce
 from coop.kernels.sequence_search.steps import NO_VALUE, keep_if_best, may_go_on
@@ -41,7 +45,9 @@ class ColonyState(NamedTuple):
 
 
 @kernel
-def run_search(shop: Shop, search: ColonyState, rules: ColonyRules, attraction: Floats, work: int, until: int) -> None:
+def run_search(
+    shop: SequenceShop, search: ColonyState, rules: ColonyRules, attraction: Floats, work: int, until: int
+) -> None:
     status, order = search.status[0], search.order
     jobs = len(order)
     while may_go_on(shop, status, work, until):
@@ -70,7 +76,7 @@ def _fill_position(search: ColonyState, rules: ColonyRules, attraction: Floats, 
     if uniform(search.stream) < rules.q0:
         strongest = -1.0
         for place in range(position, len(order)):
-            strength = attraction[np.uint32(order[np.uint32(place)])]
+            strength = attraction[np.uint32(order[np.uint32(place)])]  # unsigned, so no test for a negative index
             if strength > strongest:
                 chosen, strongest = place, strength
     else:
@@ -87,7 +93,7 @@ def _fill_position(search: ColonyState, rules: ColonyRules, attraction: Floats, 
 
 
 @inline
-def _try_next_job(shop: Shop, search: ColonyState, chance: float) -> None:
+def _try_next_job(shop: SequenceShop, search: ColonyState, chance: float) -> None:
     """Finds the best place of the next job to be drawn. The ant's order stays as it was built until all are tried."""
     status, order = search.status[0], search.order
     while status.cursor < len(order):

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import inline, kernel
 from coop.kernels.permutation.neighbourhoods import SWAP, apply_move
-from coop.kernels.permutation.shops import Order, Shop
+from coop.kernels.permutation.shops import Order, SequenceShop
 from coop.kernels.rng import Stream, below
 from coop.kernels.sequence_search.steps import NO_VALUE, keep_if_best, may_go_on, neh_step
 from coop.kernels.sequence_search.swap_tabu import NONE, TabuList, begin_scan, push, scan_swaps
@@ -32,7 +32,12 @@ class HybridTabuState(NamedTuple):
 
 @kernel
 def run_search(
-    shop: Shop, search: HybridTabuState, rules: HybridTabuRules, values: NDArray[np.int64], work: int, until: int
+    shop: SequenceShop,
+    search: HybridTabuState,
+    rules: HybridTabuRules,
+    values: NDArray[np.int64],
+    work: int,
+    until: int,
 ) -> None:
     status, order = search.status[0], search.order
     while may_go_on(shop, status, work, until):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import CHECKED, inline, kernel
 from coop.kernels.metropolis import loss_at
+from coop.kernels.permutation.checks import check_value
 from coop.kernels.permutation.neighbourhoods import (
     BATCH,
     INSERT,
@@ -16,7 +17,7 @@ from coop.kernels.permutation.neighbourhoods import (
     move_values,
     set_base,
 )
-from coop.kernels.permutation.shops import Order, Shop
+from coop.kernels.permutation.shops import Order, SequenceShop
 from coop.kernels.rng import Stream, below, uniform
 from coop.kernels.sequence_search.steps import NO_VALUE, keep_if_best, may_go_on, neh_step, remove_jobs
 
@@ -47,7 +48,7 @@ class MoveBatch(NamedTuple):
 
 
 @kernel
-def run_search(shop: Shop, search: RlsState, rules: RlsRules, batch: MoveBatch, work: int, until: int) -> None:
+def run_search(shop: SequenceShop, search: RlsState, rules: RlsRules, batch: MoveBatch, work: int, until: int) -> None:
     status = search.status[0]
     while may_go_on(shop, status, work, until):
         if status.phase == BUILDING:
@@ -64,7 +65,7 @@ def run_search(shop: Shop, search: RlsState, rules: RlsRules, batch: MoveBatch, 
 
 
 @inline
-def _try_random_moves(shop: Shop, search: RlsState, rules: RlsRules, batch: MoveBatch, work: int) -> None:
+def _try_random_moves(shop: SequenceShop, search: RlsState, rules: RlsRules, batch: MoveBatch, work: int) -> None:
     """Tries random moves until one gains, or patience or work runs out.
 
     Moves are evaluated a batch at a time. Those after the first gain are forgotten and the random stream is wound
@@ -85,6 +86,8 @@ def _try_random_moves(shop: Shop, search: RlsState, rules: RlsRules, batch: Move
             if batch.values[move] < status.trial_value:
                 apply_move(order, moves[move, 0], moves[move, 1], moves[move, 2])
                 status.trial_value, status.failures, stream[0] = batch.values[move], 0, batch.streams[move]
+                if CHECKED:
+                    check_value(shop, order, jobs, status.trial_value)
                 keep_if_best(search, status.trial_value)
                 return
         status.failures += count

@@ -1,4 +1,9 @@
-"""The loop of `ig`: greedy iterations, and annealings between them."""
+"""The loop of `ig`: greedy iterations, and annealings between them.
+
+An iteration is BUILDING while removed jobs go back, and then IMPROVING until the local search stalls. In an annealing
+it is one round of moves, and the heat falls geometrically from round to round. `status.trial_value` is the value of
+the first `status.placed` jobs of `order` whenever a local search runs.
+"""
 
 from typing import NamedTuple
 
@@ -7,7 +12,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import by_class, inline, kernel
 from coop.kernels.permutation.neighbourhoods import copy, evaluate
-from coop.kernels.permutation.shops import DUE, WEIGHT, FlowMakespan, Order, Shop, sums_costs
+from coop.kernels.permutation.shops import DUE, WEIGHT, FlowMakespan, Order, SequenceShop, sums_costs
 from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, uniform
 from coop.kernels.sequence_search.greedy_moves import move_jobs, reinsert_jobs, tolerated_ticks
@@ -17,6 +22,7 @@ from coop.kernels.variants.shops import FactoryMakespan, SegmentShop
 
 BUILDING, IMPROVING, ANNEALING = range(3)
 _FIRST_ROUNDS = 16  # of the first annealing
+_HEAT_RANGE = 4.0  # an annealing starts up to this many times cooler than `hot`
 
 
 class GreedyRules(NamedTuple):
@@ -46,13 +52,13 @@ _local_search = by_class(
         FlowMakespan: lambda shop, search, rules, work: reinsert_jobs(shop, search, work),
         SegmentShop: lambda shop, search, rules, work: move_segments(shop, search, rules.longest_segment, work),
         FactoryMakespan: lambda shop, search, rules, work: move_among_factories(shop, search, rules.insert_share, work),
-        Shop: lambda shop, search, rules, work: move_jobs(shop, search, rules.insert_share, work),
+        SequenceShop: lambda shop, search, rules, work: move_jobs(shop, search, rules.insert_share, work),
     }
 )
 
 
 @kernel
-def run_search(shop: Shop, search: GreedyState, rules: GreedyRules, work: int, until: int) -> None:
+def run_search(shop: SequenceShop, search: GreedyState, rules: GreedyRules, work: int, until: int) -> None:
     status, order = search.status[0], search.order
     while may_go_on(shop, status, work, until):
         if status.phase == BUILDING:
@@ -72,7 +78,7 @@ def run_search(shop: Shop, search: GreedyState, rules: GreedyRules, work: int, u
 
 
 @inline
-def _accept_or_reject(shop: Shop, search: GreedyState, rules: GreedyRules) -> None:
+def _accept_or_reject(shop: SequenceShop, search: GreedyState, rules: GreedyRules) -> None:
     """Leaves the one that is kept in both `current` and `order`. A paused annealing waits in `current`, and wins."""
     status, jobs = search.status[0], len(search.order)
     if status.current_value == NO_VALUE:
@@ -91,7 +97,7 @@ def _accept_or_reject(shop: Shop, search: GreedyState, rules: GreedyRules) -> No
 
 
 @inline
-def _start_iteration(shop: Shop, search: GreedyState, rules: GreedyRules) -> None:
+def _start_iteration(shop: SequenceShop, search: GreedyState, rules: GreedyRules) -> None:
     status = search.status[0]
     if rules.anneals and not status.rounds_left and not status.spell:
         _start_annealing(shop, search, rules)
@@ -113,17 +119,17 @@ def _start_iteration(shop: Shop, search: GreedyState, rules: GreedyRules) -> Non
 
 
 @inline
-def _start_annealing(shop: Shop, search: GreedyState, rules: GreedyRules) -> None:
+def _start_annealing(shop: SequenceShop, search: GreedyState, rules: GreedyRules) -> None:
     status = search.status[0]
     status.rounds = status.rounds_left = max(_FIRST_ROUNDS, int(status.rounds * rules.growth))
     status.spell = 1 + int(status.rounds * rules.iterations_per_round)
-    status.first_heat = rules.hot / power(4.0, uniform(search.stream))
+    status.first_heat = rules.hot / power(_HEAT_RANGE, uniform(search.stream))
     status.trial_value, status.delay_cost = status.best_value, _delay_cost(shop, search.best, rules)
     copy(search.order, search.best, len(search.order))
 
 
 @inline
-def _delay_cost(shop: Shop, order: Order, rules: GreedyRules) -> float:
+def _delay_cost(shop: SequenceShop, order: Order, rules: GreedyRules) -> float:
     """What it would cost to delay the whole schedule by the mean processing time. It is the unit of temperature."""
     weight = 0
     if sums_costs(shop):

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import inline, kernel
 from coop.kernels.permutation.neighbourhoods import INSERT, SWAP, apply_move, best_insertion, copy, evaluate, put, take
-from coop.kernels.permutation.shops import Order, Shop
+from coop.kernels.permutation.shops import Order, SequenceShop
 from coop.kernels.rng import Stream, below
 from coop.kernels.sequence_search.steps import NO_VALUE, keep_if_best, may_go_on, neh_step
 from coop.kernels.sequence_search.swap_tabu import NONE, TabuList, begin_scan, push, scan_swaps
@@ -34,7 +34,7 @@ class PararachState(NamedTuple):
 
 @kernel
 def run_search(
-    shop: Shop, search: PararachState, rules: PararachRules, values: NDArray[np.int64], work: int, until: int
+    shop: SequenceShop, search: PararachState, rules: PararachRules, values: NDArray[np.int64], work: int, until: int
 ) -> None:
     status, order = search.status[0], search.order
     while may_go_on(shop, status, work, until):
@@ -67,7 +67,7 @@ def run_search(
 
 
 @inline
-def _laha_sarin_step(shop: Shop, search: PararachState) -> bool:
+def _laha_sarin_step(shop: SequenceShop, search: PararachState) -> bool:
     """Each job goes in at its best place; then the one best move of any other job is made, if it gains.
 
     A step finds the best place of one job. Returns whether the sequence is whole, its value in `status.trial_value`.
@@ -96,7 +96,7 @@ def _laha_sarin_step(shop: Shop, search: PararachState) -> bool:
 
 
 @inline
-def _choose_random_swap(shop: Shop, search: PararachState, rules: PararachRules) -> None:
+def _choose_random_swap(shop: SequenceShop, search: PararachState, rules: PararachRules) -> None:
     status, order = search.status[0], search.order
     status.move_value = NO_VALUE
     for _ in range(rules.random_swaps):

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import inline
 from coop.kernels.permutation.neighbourhoods import INSERT, NO_CUTOFF, apply_move, best_insertion, copy, evaluate, put
-from coop.kernels.permutation.shops import Order, Shop
+from coop.kernels.permutation.shops import Order, SequenceShop
 from coop.kernels.rng import Stream, below
 from coop.kernels.structs import Status
 
 NO_VALUE = NO_CUTOFF  # above every objective value
-STEP_WORK = 20  # of a step's bookkeeping, so that work is spent even where there is nothing to evaluate
-_SHOWN_EVERY = 128
+_STEP_WORK = 20  # of a step's bookkeeping, so that work is spent even where there is nothing to evaluate
+_SHOWN_EVERY = 128  # jobs that NEH places, between evaluations of the whole order
 
 
 class SequenceState(Protocol):
@@ -34,10 +34,10 @@ class SequenceState(Protocol):
 
 
 @inline
-def may_go_on(shop: Shop, status: Status, work: int, until_iteration: int) -> bool:
+def may_go_on(shop: SequenceShop, status: Status, work: int, until_iteration: int) -> bool:
     """The test at the head of each loop. It charges for the step to come."""
     spent = shop.work[0]
-    shop.work[0] += STEP_WORK
+    shop.work[0] += _STEP_WORK
     return spent < work and status.iterations < until_iteration and not status.finished
 
 
@@ -50,7 +50,7 @@ def keep_if_best(search: SequenceState, value: int) -> None:
 
 
 @inline
-def neh_step(shop: Shop, search: SequenceState, jobs: Order) -> bool:
+def neh_step(shop: SequenceShop, search: SequenceState, jobs: Order) -> bool:
     """Inserts the next of `jobs`, a stretch of `search.order`, where it suits the `status.placed` before it best.
 
     Returns whether that was the last, and then `status.trial_value` is the value of the whole order.

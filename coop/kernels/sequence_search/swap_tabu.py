@@ -5,9 +5,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline
-from coop.kernels.permutation.neighbourhoods import Shop, set_base, swap_values
-from coop.kernels.permutation.shops import Order
+from coop.kernels.jit import CHECKED, inline
+from coop.kernels.permutation.checks import check_move
+from coop.kernels.permutation.neighbourhoods import SWAP, set_base, swap_values
+from coop.kernels.permutation.shops import Order, SequenceShop
 from coop.kernels.sequence_search.steps import NO_VALUE, SequenceState
 from coop.kernels.structs import Status
 
@@ -53,7 +54,7 @@ def begin_scan(status: Status, below: int) -> None:
 
 @inline
 def scan_swaps(
-    shop: Shop, search: SwapTabuState, values: NDArray[np.int64], labels: Order, aspiration: int, work: int
+    shop: SequenceShop, search: SwapTabuState, values: NDArray[np.int64], labels: Order, aspiration: int, work: int
 ) -> bool:
     """Goes on looking for the best swap in `search.order`, the first of equals. Returns whether it has seen them all.
 
@@ -71,6 +72,8 @@ def scan_swaps(
                 value < aspiration or not _holds(search.tabu, labels[first], labels[second])
             ):
                 status.move_from, status.move_to, status.move_value = first, second, value
+                if CHECKED:
+                    check_move(shop, order, jobs, (SWAP, first, second), value)
         status.row += 1
         if shop.work[0] >= work:
             break

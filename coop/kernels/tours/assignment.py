@@ -1,4 +1,8 @@
-"""The assignment relaxation, by shortest augmenting paths (Jonker and Volgenant): each city gets a successor."""
+"""The assignment relaxation, by shortest augmenting paths (Jonker and Volgenant): each city gets a successor.
+
+The reduced cost of an arc, costs[tail, head] - duals[0, tail] - duals[1, head], is never negative for a tail that has
+been added, and is 0 on the assigned arcs. So once all are assigned, the sum of the duals is a bound on every tour.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +11,7 @@ from coop.kernels.jit import kernel
 
 Integers = NDArray[np.int64]
 _FAR = 2**62
+_ARC_WORK = 2
 
 
 @kernel
@@ -29,7 +34,7 @@ def assign(costs: Integers, duals: Integers, predecessors: NDArray[np.int32], ci
                 if distances[head] < least:
                     nearest, least = head, distances[head]
         reached, distance, is_settled[nearest], tail = nearest, least, 1, predecessors[nearest]
-        work += 2 * cities
+        work += _ARC_WORK * cities
 
     duals[0, city] += distance
     for head in range(cities):

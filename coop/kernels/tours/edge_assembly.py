@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import CHECKED, inline, kernel
 from coop.kernels.rng import Stream, below
 
 Cities = NDArray[np.uint32]
 _MOST_CHILDREN = 30
 _FAR = 2**62
+_LEAST_LIKENESS = 1e-6  # so a child that costs no diversity beats any that does
+_CALL_WORK, _CITY_WORK = 50, 6  # the second for the parents, and again for each child
 
 
 class Breeding(NamedTuple):
@@ -40,7 +42,7 @@ def new_breeding(costs: NDArray[np.int64], near_count: int) -> Breeding:
 
 
 @kernel
-def found(breeding: Breeding, tour: Cities, stream: Stream) -> int:
+def start_tour(breeding: Breeding, tour: Cities, stream: Stream) -> int:
     """Fills a tour that goes from each city to one of the nearest that are left. Returns its cost."""
     costs, is_visited, cities = breeding.costs, breeding.labels, len(tour)
     for each in range(cities):
@@ -73,7 +75,9 @@ def cross(breeding: Breeding, tour: Cities, donor: Cities, stream: Stream) -> tu
         drawn = index + below(stream, count - index)
         seed, breeding.seeds[drawn] = breeding.seeds[drawn], breeding.seeds[index]
         gain = _take_cycle(breeding, tour, donor, seed) - _join_subtours(breeding)
-        score = gain / max(_added_likeness(breeding, tour), 1e-6) if gain > 0 else 0.0
+        if CHECKED:
+            _check_child(breeding, tour, gain)
+        score = gain / max(_added_likeness(breeding, tour), _LEAST_LIKENESS) if gain > 0 else 0.0
         if score > best_score:
             best_gain, best_score = gain, score
             for city in range(cities):
@@ -82,11 +86,20 @@ def cross(breeding: Breeding, tour: Cities, donor: Cities, stream: Stream) -> tu
         breeding.uses[city, tour[city]] -= 1
         tour[city] = breeding.chosen[city]
         breeding.uses[city, tour[city]] += 1
-    return best_gain, 50 + 6 * cities * (1 + children)
+    return best_gain, _CALL_WORK + _CITY_WORK * cities * (1 + children)
+
+
+@inline
+def _check_child(breeding: Breeding, tour: Cities, gain: int) -> None:
+    assert _label(breeding, 0, 0) == len(tour), "a child is not one tour"
+    for city in range(len(tour)):
+        gain -= breeding.costs[city, tour[city]] - breeding.costs[city, breeding.child[city]]
+    assert gain == 0, "a predicted gain differs from a full evaluation"
 
 
 @inline
 def _list_cycles(breeding: Breeding, tour: Cities, donor: Cities) -> int:
+    """Fills `seeds`, and returns their number. A cycle follows an arc of the tour, then one of the donor backwards."""
     is_listed, count = breeding.labels, 0
     for city in range(len(tour)):
         breeding.donor_before[donor[city]], is_listed[city] = city, tour[city] == donor[city]

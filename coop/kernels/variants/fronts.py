@@ -6,18 +6,18 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import inline
 from coop.kernels.lanes import Vector, maximum, store
-from coop.kernels.permutation.shops import Shop
+from coop.kernels.permutation.shops import SequenceShop
 from coop.kernels.variants.shops import blocks
 
 
 @inline
-def machine_at(shop: Shop, turn: int, forward: bool) -> int:
+def machine_at(shop: SequenceShop, turn: int, forward: bool) -> int:
     return turn if forward else shop.machines - 1 - turn
 
 
 @inline
 def visit(
-    shop: Shop, front: NDArray[Any], turn: int, forward: bool, arrival: Vector, free: Vector, time: Vector
+    shop: SequenceShop, front: NDArray[Any], turn: int, forward: bool, arrival: Vector, free: Vector, time: Vector
 ) -> Vector:
     """Schedules a job on its `turn`-th machine, and returns its end. Under blocking it leaves the last one only now."""
     start = maximum(arrival, free)
@@ -30,5 +30,5 @@ def visit(
 
 
 @inline
-def capped(shop: Shop, time: int) -> int:
+def capped(shop: SequenceShop, time: int) -> int:
     return min(time, shop.ceiling)

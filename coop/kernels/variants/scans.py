@@ -6,14 +6,17 @@ At each position the lanes hold only a few different pairs of a job and the job 
 from coop.kernels import lanes
 from coop.kernels.jit import inline
 from coop.kernels.lanes import Vector, load, maximum, peek, splat, spread, store, where
-from coop.kernels.permutation.fronts import Three, open_front, value_after
+from coop.kernels.permutation.fronts import open_front, value_after
 from coop.kernels.permutation.orders import SWAP
-from coop.kernels.permutation.shops import DUE, WEIGHT, Order, Shop, sums_costs
+from coop.kernels.permutation.shops import DUE, WEIGHT, Order, SequenceShop, Three, sums_costs
 from coop.kernels.variants.fronts import visit
 from coop.kernels.variants.shops import has_setups, job_at, setup
 
+_PAIR_WORK = 10  # and 1 for each cell
+_CUTOFF_EVERY = 8  # positions, between looks at whether all lanes are past the cutoff
 
-def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff: int) -> None:
+
+def scan(shop: SequenceShop, order: Order, length: int, move: Three, count: int, cutoff: int) -> None:
     (kind, source, first), start, front = move, min(move[1], move[2]), shop.front
     latest = splat(front, 0)
     targets = lanes.minimum(lanes.convert(lanes.lane_numbers(latest), order), count - 1) + first
@@ -23,19 +26,18 @@ def scan(shop: Shop, order: Order, length: int, move: Three, count: int, cutoff:
         origins = _origins(kind, source, targets, position)
         end, due, weight, parting = _blend(shop, order, length, before if has_setups(shop) else origins, origins)
         for machine in range(shop.machines):
-            free = (
-                load(front, machine) + load(shop.variant.spare, machine) if has_setups(shop) else load(front, machine)
-            )
+            free = load(front, machine)
+            if has_setups(shop):
+                free += load(shop.variant.spare, machine)
             end = visit(shop, front, machine, True, end, free, load(shop.own, machine))
         for machine in range(shop.machines if parting else 0):
             store(front, machine, where(lanes.mask_of(end, parting), 0, load(front, machine)))
         before, latest = origins, maximum(latest, end)
         cost += maximum(lanes.convert(end, due) - due, 0) * weight
-        if (
-            position % 8 == 0
-            and (earlier_value + lanes.least(cost) if sums_costs(shop) else lanes.least(latest)) > cutoff
-        ):
-            break
+        if position % _CUTOFF_EVERY == 0:
+            least = earlier_value + lanes.least(cost) if sums_costs(shop) else lanes.least(latest)
+            if least > cutoff:
+                break
 
     values = lanes.convert(cost, shop.values) + earlier_value
     store(shop.values, 0, values if sums_costs(shop) else maximum(lanes.convert(latest, shop.values), earlier_value))
@@ -59,7 +61,7 @@ def _origins(kind: int, source: int, targets: Vector, position: int) -> Vector:
 
 @inline
 def _blend(
-    shop: Shop, order: Order, length: int, before: Vector, origins: Vector
+    shop: SequenceShop, order: Order, length: int, before: Vector, origins: Vector
 ) -> tuple[Vector, Vector, Vector, int]:
     """Puts the lanes' times in `shop.own` and their setups in `spare`.
 
@@ -81,5 +83,5 @@ def _blend(
         weight = where(alike, peek(shop.terms, (WEIGHT, job)), weight)
         parting |= lanes.bits(alike) if job == shop.variant.jobs else 0
         waiting &= ~lanes.bits(alike)
-        shop.work[0] += 10 + shop.machines
+        shop.work[0] += _PAIR_WORK + shop.machines
     return release, due, weight, parting

@@ -10,18 +10,16 @@ from numpy.typing import NDArray
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
-from coop.kernels.lanes import Vector, load, maximum, peek, poke, splat, spread, store, where
-from coop.kernels.permutation.shops import Order, Shop
+from coop.kernels.lanes import Vector, Vectors, load, maximum, peek, poke, splat, spread, store, where
+from coop.kernels.permutation.shops import Order, SequenceShop, Three, Two
 from coop.kernels.variants.fronts import capped, machine_at, visit
 from coop.kernels.variants.shops import has_setups, job_at, setup
 
-Two = tuple[int, int]
-Three = tuple[int, int, int]
-Vectors = tuple[Vector, Vector]
+_CALL_WORK, _POSITION_WORK, _CELL_WORK = 50, 4, 2 / 3
 
 
 @kernel
-def best_segment_moves(shop: Shop, order: Order, factory: Two, run: Three, late_ties: bool) -> None:
+def best_segment_moves(shop: SequenceShop, order: Order, factory: Two, run: Three, late_ties: bool) -> None:
     """For run = (first, count, size), each lane moves the `size` jobs from first + lane within order[factory].
 
     Sets shop.places[lane] to the last position that they pass, and shop.values[lane] to the factory's makespan or to
@@ -43,12 +41,21 @@ def best_segment_moves(shop: Shop, order: Order, factory: Two, run: Three, late_
     best, places = _pass(shop, order, high, run, (first + count - 2, low - 1), found, late_ties, False)
     store(shop.values, 0, lanes.convert(best, shop.values))
     store(shop.places, 0, places)
-    shop.work[0] += 50 + (high - low + count) * (4 + shop.machines * (2 + size + 2 * has_setups(shop)) * 2 // 3)
+    # At each position: the job that is passed, the segment, the tails, and the setups at the segment's two ends.
+    cells = shop.machines * (1 + size + 1 + 2 * has_setups(shop))
+    shop.work[0] += _CALL_WORK + (high - low + count) * (_POSITION_WORK + int(cells * _CELL_WORK))
 
 
 @inline
 def _pass(
-    shop: Shop, order: Order, length: int, run: Three, course: Two, found: Vectors, late_ties: bool, forward: bool
+    shop: SequenceShop,
+    order: Order,
+    length: int,
+    run: Three,
+    course: Two,
+    found: Vectors,
+    late_ties: bool,
+    forward: bool,
 ) -> Vectors:
     (first, count, size), (position, stop), (best, places) = run, course, found
     step, variant = 1 if forward else -1, shop.variant
@@ -56,11 +63,9 @@ def _pass(
     numbers = lanes.lane_numbers(floor)
     while position != stop:
         job, lane = peek(order, position), position - first - size if forward else position - first + 1
-        jobs = (
-            job,
-            job_at(shop, order, length, position - step),
-            job_at(shop, order, length, position - step * (size + 1)),
-        )
+        neighbour = job_at(shop, order, length, position - step)
+        outer = job_at(shop, order, length, position - step * (size + 1))  # beyond the segment of an entering lane
+        jobs = job, neighbour, outer
         if 0 <= lane < count:
             row = position - size if forward else position + size + 1
             floor = where(numbers == lane, capped(shop, peek(variant.floors, row)), floor)
@@ -80,7 +85,7 @@ def _pass(
 
 
 @inline
-def _carry(shop: Shop, jobs: Three, row: int, entering: Vector, forward: bool) -> Vector:
+def _carry(shop: SequenceShop, jobs: Three, row: int, entering: Vector, forward: bool) -> Vector:
     """Adds a job to the fronts, after its neighbour. An entering lane starts from a row, after the outer job."""
     (job, neighbour, outer), heads = jobs, shop.heads if forward else shop.tails
     end = splat(shop.front, peek(shop.variant.releases, job) if forward else 0)
@@ -93,7 +98,7 @@ def _carry(shop: Shop, jobs: Three, row: int, entering: Vector, forward: bool) -
 
 
 @inline
-def _insert(shop: Shop, run: Three, neighbours: Two, row: int, span: Vector, forward: bool) -> Vector:
+def _insert(shop: SequenceShop, run: Three, neighbours: Two, row: int, span: Vector, forward: bool) -> Vector:
     """The makespans with each lane's segment between two jobs."""
     (first, _, size), (passed, beyond), variant = run, neighbours, shop.variant
     tails, spare, last = shop.tails if forward else shop.heads, variant.spare, first + size - 1
@@ -116,9 +121,9 @@ def _insert(shop: Shop, run: Three, neighbours: Two, row: int, span: Vector, for
 
     jobs = load(variant.lined_jobs, last if forward else first)
     for machine in range(shop.machines):
-        free = (
-            load(spare, machine) + _picked(exits, beyond, machine, jobs) if has_setups(shop) else load(spare, machine)
-        )
+        free = load(spare, machine)
+        if has_setups(shop):
+            free += _picked(exits, beyond, machine, jobs)
         span = maximum(span, free + capped(shop, peek(tails, (row, machine))))
     return span
 

@@ -1,4 +1,4 @@
-"""What a variant adds to `Shop`, and the classes by which its kernels are chosen."""
+"""What a variant adds to `SequenceShop`, and the classes by which its kernels are chosen."""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.jit import by_class, inline
 from coop.kernels.lanes import peek
-from coop.kernels.permutation.shops import Integers, Order, Shop, VariantCost, VariantShop
+from coop.kernels.permutation.shops import Integers, Order, SequenceShop, VariantCost, VariantShop
 
 
 class Variant(NamedTuple):
@@ -20,7 +20,7 @@ class Variant(NamedTuple):
     setups_after: NDArray[Any]  # [job before, machine, job after], so that lanes can pick from a row
     setups_before: NDArray[Any]  # [job after, machine, job before]
     floors: Integers  # [position]: the longest path that begins at the release of a job from there on
-    lined_jobs: NDArray[Any]  # [position], as `Shop.lined_times`
+    lined_jobs: NDArray[Any]  # [position], as `SequenceShop.lined_times`
     lined_releases: NDArray[Any]
     lined_setups: NDArray[Any]  # [machine, position]: before that position's job
     spare: NDArray[Any]  # [machine, lane], as is the next
@@ -55,9 +55,9 @@ class FactoryMakespan(VariantShop):
     __slots__ = ()
 
 
-def _feature(owner: type[Shop], at_run_time: Any) -> Any:
+def _feature(owner: type[SequenceShop], at_run_time: Any) -> Any:
     mixed = dict.fromkeys((MixedMakespan, MixedCost), at_run_time)
-    return by_class({**mixed, owner: lambda shop: True, Shop: lambda shop: False})
+    return by_class({**mixed, owner: lambda shop: True, SequenceShop: lambda shop: False})
 
 
 has_setups = _feature(SetupMakespan, lambda shop: shop.variant.has_setups)
@@ -65,13 +65,13 @@ blocks = _feature(BlockingMakespan, lambda shop: shop.variant.blocks)
 
 
 @inline
-def job_at(shop: Shop, order: Order, length: int, position: int) -> int:
+def job_at(shop: SequenceShop, order: Order, length: int, position: int) -> int:
     """Beyond the ends of the order and of a factory's sequence, no job."""
     return min(peek(order, position), shop.variant.jobs) if 0 <= position < length else shop.variant.jobs
 
 
 @inline
-def setup(shop: Shop, neighbour: int, job: int, machine: int, forward: bool) -> int:
+def setup(shop: SequenceShop, neighbour: int, job: int, machine: int, forward: bool) -> int:
     """Between a job and its neighbour, which comes first if `forward`."""
     if not has_setups(shop):
         return 0

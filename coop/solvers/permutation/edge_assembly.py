@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from coop.kernels.rng import Stream, new_stream
 from coop.kernels.tours.assignment import assign
-from coop.kernels.tours.edge_assembly import Breeding, Cities, cross, found, new_breeding
+from coop.kernels.tours.edge_assembly import Breeding, Cities, cross, new_breeding, start_tour
 from coop.problems import Feature, FlowShop, Order, Problem, Solution
 from coop.problems.flow_variants import no_wait_delays
 from coop.problems.objectives import MAKESPAN
@@ -19,6 +19,7 @@ from coop.solvers.solver import State
 
 _NEAR = 10  # the successors of a city that are tried first
 _STEP_WORK = 5000  # Python's part
+_ARC_WORK = 1 / 8  # of a new tour, for each pair of cities
 
 Size = Annotated[int, Meta(ge=2, le=10_000)]
 
@@ -119,8 +120,8 @@ class EdgeAssembly(CompiledSolver):
         search, status, breeding = self.search, self.status, self._ready_breeding()
         size = int(status["population"])
         if status["founded"] < size:
-            own, work = int(status["founded"]), self._cities**2 // 8
-            search.excesses[own] = found(breeding, search.tours[own], search.stream)
+            own, work = int(status["founded"]), int(self._cities**2 * _ARC_WORK)
+            search.excesses[own] = start_tour(breeding, search.tours[own], search.stream)
             status["founded"] += 1
         else:
             own = status["turn"] = (int(status["turn"]) + 1) % size
@@ -157,5 +158,5 @@ def _compile() -> None:
     costs, tours, stream = np.zeros((2, 2), np.int64), np.zeros((2, 2), np.uint32), new_stream(np.random.default_rng(0))
     assign(costs, costs.copy(), np.full(2, -1, np.int32), 0, np.zeros((3, 2), np.int64))
     breeding = new_breeding(costs, 1)
-    found(breeding, tours[0], stream)
+    start_tour(breeding, tours[0], stream)
     cross(breeding, tours[0], tours[0], stream)

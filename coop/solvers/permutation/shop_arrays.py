@@ -13,7 +13,7 @@ from coop.problems.ticks import Integers
 _TYPICAL_IN_16_BITS = 62_000  # leaves 5% for schedules that are longer than a random one
 
 
-def prepare(problem: Problem) -> shops.Shop:
+def prepare(problem: Problem) -> shops.SequenceShop:
     """Nothing in the result needs to outlive a call of `advance`."""
     assert isinstance(problem, PermutationShop)
     times, variant = problem.level_times.reshape(problem.jobs, -1), problem.variant
@@ -52,13 +52,13 @@ def prepare(problem: Problem) -> shops.Shop:
     )
 
 
-def _kind(problem: PermutationShop, variant: Variant) -> type[shops.Shop]:
+def _kind(problem: PermutationShop, variant: Variant) -> type[shops.SequenceShop]:
     is_makespan = problem.criterion is MAKESPAN
     if problem.levels > 1:
         return shops.ReentrantMakespan if is_makespan else shops.ReentrantCost
     if not is_makespan:
         return variants.MixedCost if problem.features else shops.FlowCost
-    accelerated: dict[tuple[Feature, ...], type[shops.Shop]] = {
+    accelerated: dict[tuple[Feature, ...], type[shops.SequenceShop]] = {
         (): shops.FlowMakespan,
         (Feature.RELEASES,): variants.SegmentShop,
         (Feature.CHANGEOVERS,): variants.SetupMakespan,
