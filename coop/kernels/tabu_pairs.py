@@ -14,6 +14,7 @@ from coop.kernels.jit import inline
 TabuPairs = NDArray[np.int64]
 
 _PAIR, _UNTIL = range(2)
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2 ** 64 over the golden ratio, for Fibonacci hashing
 
 
 def new_tabu_pairs(bits: int) -> TabuPairs:
@@ -23,6 +24,7 @@ def new_tabu_pairs(bits: int) -> TabuPairs:
 
 @inline
 def forbid(table: TabuPairs, one: int, other: int, now: int, until: int) -> None:
+    """The pair takes the first row that runs out sooner. That row's pair, if still tabu, moves on in the same way."""
     pair = _pair(one, other)
     for probe in range(len(table)):
         row = _row(table, _pair(one, other), probe)
@@ -53,6 +55,6 @@ def _pair(one: int, other: int) -> int:
 
 @inline
 def _row(table: TabuPairs, pair: int, probe: int) -> np.uint64:
-    scattered = np.uint64(pair) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)
+    scattered = np.uint64(pair) * _GOLDEN >> np.uint64(32)
     home = scattered * np.uint64(len(table)) >> np.uint64(32)
     return (home + np.uint64(probe)) & np.uint64(len(table) - 1)

@@ -17,6 +17,8 @@ from coop.solvers.population import PopulationSolver
 from coop.solvers.solver import State
 
 _ELITE_BYTES = 24  # for each operation, with its copy in a state
+_RUN_WORK, _OPERATION_WORK = 80_000, 100  # between two runs: Python's part, and a sort's for each operation
+_MEASURED_ELITES = 8  # the best, whose mean distance stands for that of all
 
 Numbers = NDArray[np.uint32]
 Count = Annotated[int, Meta(ge=1, le=10**9)]
@@ -124,7 +126,7 @@ class RelinkingSolver(CompiledSolver, PopulationSolver[Offspring]):
                 return
             self._end_run()
             self.begin_run(self._next_start())
-            work -= 80_000 + 100 * self.problem.size  # Python's part, and a sort
+            work -= _RUN_WORK + _OPERATION_WORK * self.problem.size
 
     @property
     def best(self) -> Solution:
@@ -220,10 +222,11 @@ class RelinkingSolver(CompiledSolver, PopulationSolver[Offspring]):
         return self.between(origin, guide, generator)
 
     def _mean_distance(self, elites: list[Elite]) -> float:
-        distances = [self.distance(one, other) for one, other in combinations(elites[:8], 2)]
+        distances = [self.distance(one, other) for one, other in combinations(elites[:_MEASURED_ELITES], 2)]
         return sum(distances) / max(len(distances), 1)
 
     def _grown(self, first: int) -> int:
+        """The effort is the product of three parameters, so each grows by the cube root of its growth."""
         return round(first * self.parameters.growth ** (int(self.status["epoch"]) / 3) * self.group_size ** (1 / 3))
 
     @property

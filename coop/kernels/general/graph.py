@@ -2,6 +2,12 @@
 
 Each machine's queue is a ring through a node of the machine's own, which is numbered after the sentinel. That node's
 head is the time at which the machine is first free. Downtime has no place in the graph.
+
+An operation's head and tail both include its own time, and follow from its neighbours' by the rule of placement:
+
+    length = max(by_route, length of the neighbour in the queue + gap) + time
+
+A move changes one stretch of the order, so the heads before that stretch and the tails after it stay as they are.
 """
 
 from typing import NamedTuple
@@ -9,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coop.kernels.casts import int64, uint32
-from coop.kernels.general.shop import Mode, Numbers, Routes, Shop, Times, changeover_time, objective, route_length
-from coop.kernels.jit import inline, kernel
-
-_CARRIED = uint32(2**32 - 1)  # the place of an operation that has been lifted out of the order
+from coop.kernels.general.placement import changeover_time, nonstop_end, setup_time
+from coop.kernels.general.shop import Mode, Numbers, PackedShop, Routes, Times, critical_link, objective, route_length
+from coop.kernels.jit import CHECKED, inline, kernel
+from coop.kernels.topological_order import repair
 
 
 class Side(NamedTuple):
@@ -38,10 +44,10 @@ class Graph(NamedTuple):
     heads: Side
     tails: Side
     cursor: Numbers  # by machine: any node of its ring, from which a search for a moment is likely to be short
-    carried: Numbers
+    carried: Numbers  # working space for `repair`
 
 
-def new_graph(shop: Shop) -> Graph:
+def new_graph(shop: PackedShop) -> Graph:
     size = len(shop.job)
     nodes = size + 1 + len(shop.machine_free)
     place, mode, family_before, family_after, carried = np.zeros((5, nodes), np.uint32)
@@ -57,8 +63,8 @@ def new_graph(shop: Shop) -> Graph:
 
 
 @kernel
-def load(shop: Shop, graph: Graph, modes: Numbers) -> int:
-    """Returns the makespan."""
+def load(shop: PackedShop, graph: Graph, modes: Numbers) -> int:
+    """Returns the objective value."""
     for machine in range(len(graph.cursor)):
         graph.cursor[machine] = node = uint32(len(modes) + 1 + machine)
         _link(shop, graph, machine, node, node)
@@ -76,20 +82,17 @@ def store(graph: Graph, modes: Numbers) -> None:
 
 
 @inline
-def changeover(shop: Shop, graph: Graph, machine: int, before: int, after: int) -> int:
+def changeover(shop: PackedShop, graph: Graph, machine: int, before: int, after: int) -> int:
     return changeover_time(shop, machine, graph.family_before[before], graph.family_after[after])
 
 
 @kernel
-def move(shop: Shop, graph: Graph, number: int, before: int) -> int:
-    """Puts an operation, in the given mode, just after a node. That must make no cycle. Returns the makespan."""
+def move(shop: PackedShop, graph: Graph, number: int, before: int) -> int:
+    """Puts an operation, in the given mode, just after a node. That must make no cycle. Returns the value."""
     mode, heads, tails, place = shop.modes[number], graph.heads, graph.tails, graph.place
     operation, size = mode.operation, len(graph.order)
-    old_machine, left, right = (
-        shop.modes[graph.mode[operation]].machine,
-        heads.machine[operation],
-        tails.machine[operation],
-    )
+    old_machine = shop.modes[graph.mode[operation]].machine
+    left, right = heads.machine[operation], tails.machine[operation]
     _link(shop, graph, old_machine, left, right)
     graph.cursor[old_machine] = left
     _insert(shop, graph, mode, number, before)
@@ -98,22 +101,25 @@ def move(shop: Shop, graph: Graph, number: int, before: int) -> int:
     after = tails.machine[operation]
     if before < size and place[before] > source:
         target = int64(place[before])
-        _carry(shop, graph, heads, source, target, 1)
+        repair(graph, shop.back.neighbour, heads.machine, shop.back, source, target, 1)
     elif after < size and place[after] < source:
         target = int64(place[after])
-        _carry(shop, graph, tails, source, target, -1)
-    return _measure(shop, graph, min(source, target), max(source, target))
+        repair(graph, shop.forth.neighbour, tails.machine, shop.forth, source, target, -1)
+    value = _measure(shop, graph, min(source, target), max(source, target))
+    if CHECKED:
+        _check(shop, graph)
+    return value
 
 
 @inline
-def _link(shop: Shop, graph: Graph, machine: int, before: int, after: int) -> None:
+def _link(shop: PackedShop, graph: Graph, machine: int, before: int, after: int) -> None:
     graph.tails.machine[before], graph.heads.machine[after] = after, before
     gap = graph.setup[after] + changeover(shop, graph, machine, before, after)
     graph.tails.gap[before] = graph.heads.gap[after] = gap
 
 
 @inline
-def _insert(shop: Shop, graph: Graph, mode: Mode, number: int, before: int) -> None:
+def _insert(shop: PackedShop, graph: Graph, mode: Mode, number: int, before: int) -> None:
     operation, after = mode.operation, graph.tails.machine[before]
     graph.mode[operation], graph.time[operation], graph.setup[operation] = number, mode.time, mode.setup
     _link(shop, graph, mode.machine, before, operation)
@@ -121,30 +127,8 @@ def _insert(shop: Shop, graph: Graph, mode: Mode, number: int, before: int) -> N
 
 
 @inline
-def _carry(shop: Shop, graph: Graph, behind: Side, source: int, target: int, step: int) -> None:
-    """Repairs the order: the operation at `source` passes `target`, and takes along all that depends on it."""
-    order, place, carried, routes = graph.order, graph.place, graph.carried, behind.routes
-    carried[0] = order[source]
-    place[carried[0]], count, free = _CARRIED, 1, source
-    for distance in range(1, abs(target - source) + 1):
-        other = order[uint32(source + step * distance)]
-        latest = max(place[routes.neighbour[other]], place[behind.machine[other]])
-        if shop.has_links:
-            for link in range(routes.first_link[other], routes.first_link[other + 1]):
-                latest = max(latest, place[routes.linked[link]])
-        depends = int(latest == _CARRIED)
-        order[uint32(free)] = carried[uint32(count)] = other  # both, so as not to branch: one is overwritten
-        place[other] = free | -depends
-        count += depends
-        free += step & (depends - 1)
-    for index in range(count):
-        order[uint32(free)], place[carried[index]] = carried[index], free
-        free += step
-
-
-@inline
-def _measure(shop: Shop, graph: Graph, first: int, last: int) -> int:
-    """Renews the heads from place `first` on and the tails from `last` back, and returns the makespan."""
+def _measure(shop: PackedShop, graph: Graph, first: int, last: int) -> int:
+    """Renews the heads from place `first` on and the tails from `last` back, and returns the objective value."""
     for place in range(first, len(graph.order)):
         _extend(shop, graph.time, graph.heads, graph.order[np.uint64(place)])
     for passed in range(last + 1):
@@ -153,16 +137,35 @@ def _measure(shop: Shop, graph: Graph, first: int, last: int) -> int:
 
 
 @inline
-def _extend(shop: Shop, time: Times, side: Side, operation: int) -> None:
+def _extend(shop: PackedShop, time: Times, side: Side, operation: int) -> None:
     by_route = side.by_route[operation] = route_length(shop, side.routes, side.length, operation)
-    side.length[operation] = max(by_route, side.length[side.machine[operation]] + side.gap[operation]) + time[operation]
+    free = side.length[side.machine[operation]]
+    side.length[operation] = nonstop_end(by_route, free, side.gap[operation], time[operation])
 
 
 @inline
-def critical_predecessor(shop: Shop, heads: Side, operation: int, start: int, none: int) -> int:
-    routes = heads.routes
-    if shop.has_links:
-        for link in range(routes.first_link[operation], routes.first_link[operation + 1]):
-            if heads.length[routes.linked[link]] + routes.link_lag[link] == start:
-                return routes.linked[link]
-    return routes.neighbour[operation] if heads.by_route[operation] == start else uint32(none)
+def critical_predecessor(shop: PackedShop, heads: Side, operation: int, start: int, none: int) -> int:
+    """The one in its job or in another that makes it start no sooner, if there is one."""
+    in_route = shop.back.neighbour[operation] if heads.by_route[operation] == start else uint32(none)
+    return critical_link(shop, heads.length, operation, start, in_route)
+
+
+@inline
+def _check(shop: PackedShop, graph: Graph) -> None:
+    """Evaluates every operation again from its mode, against what moves have kept up to date."""
+    heads, tails, size, back = graph.heads, graph.tails, len(graph.order), shop.back
+    for place in range(size):
+        operation = graph.order[place]
+        mode, before = shop.modes[graph.mode[operation]], heads.machine[operation]
+        assert graph.place[operation] == place and tails.machine[before] == operation, "the graph's links disagree"
+        for other in (before, back.neighbour[operation]):
+            assert other >= size or graph.place[other] < place, "the order is not topological"
+        for link in range(back.first_link[operation], back.first_link[operation + 1]):
+            assert graph.place[back.linked[link]] < place, "the order is not topological"
+
+        setup = setup_time(shop, mode, graph.family_before[before])
+        assert setup == heads.gap[operation] == tails.gap[before], "a setup is out of date"
+        for side in (heads, tails):
+            by_route = route_length(shop, side.routes, side.length, operation)
+            length = nonstop_end(by_route, side.length[side.machine[operation]], side.gap[operation], mode.time)
+            assert side.by_route[operation] == by_route and side.length[operation] == length, "a path is out of date"

@@ -1,7 +1,9 @@
 """Iterated greedy for the makespan of a hybrid flow shop, with an insertion position in each lane.
 
 Jobs are scheduled one after another. At each stage a job takes the machine that became free last before its arrival, or
-else the first to become free. A stage's machines are alike, so only the sorted times at which they become free matter.
+else the first to become free. A stage's machines are alike, so only the sorted times at which they become free matter:
+
+    end = max(end at the stage before, the least of those times) + time
 """
 
 from typing import Any, NamedTuple
@@ -11,11 +13,16 @@ from numpy.typing import NDArray
 
 from coop.kernels import lanes
 from coop.kernels.casts import int64
-from coop.kernels.general.shop import Numbers, copy
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import CHECKED, inline, kernel
 from coop.kernels.lanes import Vector, load, maximum, minimum, peek, splat, store, where
-from coop.kernels.portable_math import log
-from coop.kernels.rng import Stream, below, uniform
+from coop.kernels.metropolis import tolerance
+from coop.kernels.rng import Stream, below
+from coop.kernels.topological_order import Numbers, copy
+
+# Work, in about nanoseconds: of any insertion, and of one job's pass over one machine in all lanes.
+_INSERTION_WORK, _MACHINE_WORK = 100, 2 / 3
+# An insertion takes a pass over the jobs for each vector of places. These stand for the work around the passes.
+_EXTRA_JOBS, _EXTRA_PASSES = 16, 3
 
 
 class Line(NamedTuple):
@@ -49,7 +56,8 @@ def advance(line: Line, run: GreedyRun, work: int, until_iteration: int) -> int:
     while work > 0 and status.iterations < until_iteration:
         job = trial[status.placed]
         place, score, makespan = _best_insertion(line, trial, status.placed, job)
-        work -= 100 + (status.placed + 16) * (status.placed // len(line.scores) + 3) * len(line.free) * 2 // 3
+        passes = status.placed // len(line.scores) + _EXTRA_PASSES
+        work -= _INSERTION_WORK + int(passes * (status.placed + _EXTRA_JOBS) * len(line.free) * _MACHINE_WORK)
         for later in range(status.placed, place, -1):
             trial[later] = trial[later - 1]
         trial[place] = job
@@ -58,7 +66,9 @@ def advance(line: Line, run: GreedyRun, work: int, until_iteration: int) -> int:
             continue
 
         status.iterations += 1
-        if score - status.score <= -status.temperature * log(1 - uniform(run.stream)):
+        if CHECKED:
+            assert _makespan(line, trial) == makespan, "an insertion is priced wrongly"
+        if score - status.score <= tolerance(run.stream, status.temperature):
             status.score = score
             copy(trial, run.current)
         if makespan < status.best_makespan:
@@ -80,6 +90,8 @@ def _best_insertion(line: Line, sequence: Numbers, length: int, job: int) -> tup
     """The place with the least score, that score, and the makespan.
 
     The score adds up, over the machines, the makespan and the time at which the machine becomes free.
+
+    Each round prices a vector of places from `first` on. `prefix` holds the machines' times after the jobs before them.
     """
     free, scores, machines = line.free, line.scores, len(line.free)
     zero = splat(free, 0)
@@ -95,8 +107,9 @@ def _best_insertion(line: Line, sequence: Numbers, length: int, job: int) -> tup
             _append_mixed(line, step - first, earlier, job, later)
         for step in range(last, length + 1):
             _append(line, free, sequence[step - 1])
-        for step in range(first, last if last <= length else first):
-            _append(line, line.prefix, sequence[step])
+        if last <= length:  # another round follows
+            for step in range(first, last):
+                _append(line, line.prefix, sequence[step])
 
         for lane in range(len(scores)):
             scores[lane] = machines * int64(free[machines - 1, lane])
@@ -107,6 +120,16 @@ def _best_insertion(line: Line, sequence: Numbers, length: int, job: int) -> tup
             if scores[lane] < best_score:
                 best_place, best_score, best_makespan = first + lane, scores[lane], int64(free[machines - 1, lane])
     return best_place, best_score, best_makespan
+
+
+@inline
+def _makespan(line: Line, sequence: Numbers) -> int:
+    """By a full evaluation."""
+    for machine in range(len(line.free)):
+        store(line.free, machine, splat(line.free, 0))
+    for job in sequence:
+        _append(line, line.free, job)
+    return int64(line.free[-1, 0])
 
 
 @inline
@@ -151,7 +174,8 @@ def assign(line: Line, sequence: Numbers, free: NDArray[np.int64], machines: NDA
             first = chosen = int64(line.first_machine[stage])
             for machine in range(first + 1, int64(line.first_machine[stage + 1])):
                 fits_closer = free[chosen] < free[machine] <= ready
-                if fits_closer or free[machine] < free[chosen] > ready:
+                waits_less = free[chosen] > max(ready, free[machine])
+                if fits_closer or waits_less:
                     chosen = machine
             ready = free[chosen] = max(ready, free[chosen]) + int64(line.times[job, stage])
             machines[job, stage] = chosen - first

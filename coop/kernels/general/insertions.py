@@ -1,57 +1,30 @@
-"""Tabu search for the makespan of a general shop without downtime.
+"""The neighbourhood of tabu search for the makespan of a general shop without downtime.
 
 A move takes an operation of one critical path to its best place on another machine (Mastrolilli and Gambardella), or
 along its block as in N7. Its estimate is the longest path through the operations that it moves, with all other heads
 and tails taken as they are.
-
-A change of machine makes the way back tabu. A move along a block forbids its two operations to pass each other again.
 """
 
-from coop.kernels.general.graph import Graph, changeover, critical_predecessor, load, store
-from coop.kernels.general.shop import Shop
-from coop.kernels.general.tabu import (
-    NEVER,
-    TabuRun,
-    Tactics,
-    consider,
-    forbid_pair,
-    is_tabu_pair,
-    make_move,
-    start_choosing,
-)
-from coop.kernels.jit import inline, kernel
+from typing import NamedTuple
+
+from coop.kernels.general.graph import Graph, changeover, critical_predecessor
+from coop.kernels.general.placement import nonstop_end
+from coop.kernels.general.shop import PackedShop
+from coop.kernels.general.tabu_run import ADMISSIBLE, NEVER, TabuRun, consider, is_tabu_pair
+from coop.kernels.jit import inline
 from coop.kernels.rng import below
 
+THRIFT_BITS = 4  # binary places of `Insertions.thrift`
 _MAX_REACH = 32  # how many operations one move may pass
+_PLACE_WORK = 12  # about the nanoseconds that it takes to price one place
 
 
-@kernel
-def advance(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactics, work: int, until_iteration: int) -> int:
-    """Searches on from `run.current`, at most until `failures` reaches `patience`. Returns the work left."""
-    status, stream, choices = run.status[0], run.stream, run.choices
-    makespan = load(shop, graph, run.current)
-    while work > 0 and status.iterations < until_iteration and status.failures < status.patience:
-        start_choosing(run)
-        _list_moves(shop, graph, run, tactics, makespan)
-        work -= 200 + 4 * len(graph.order) + 12 * run.choices[0].listed
-        choice = choices[0 if choices[0].ties else 1]
-        if not choice.ties:
-            status.failures = status.patience
-            break
-
-        operation = shop.modes[choice.mode].operation
-        if choice.mode == graph.mode[operation]:
-            forbid_pair(run, tactics, operation, choice.passed)
-        else:
-            tenure = tactics.shortest_mode + below(stream, tactics.longest_mode - tactics.shortest_mode + 1)
-            run.tabu_modes[graph.mode[operation]] = status.iterations + tenure
-        makespan = make_move(shop, graph, run, choice)
-    store(graph, run.current)
-    return work
+class Insertions(NamedTuple):
+    thrift: int  # how much of the change in an operation's time counts against a move to another machine
 
 
 @inline
-def _list_moves(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactics, makespan: int) -> None:
+def consider_insertions(insertions: Insertions, shop: PackedShop, graph: Graph, run: TabuRun, makespan: int) -> int:
     """Follows one critical path back from its end, block by block. Where critical paths part, chance decides."""
     heads, none, jobs = graph.heads, len(graph.order), len(shop.last_operation)
     job = below(run.stream, jobs)
@@ -61,7 +34,7 @@ def _list_moves(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactics, makesp
         job = job + 1 if job + 1 < jobs else 0
     operation = last = shop.last_operation[job]
     while operation != none:
-        _list_other_machines(shop, graph, run, tactics, operation)
+        _list_other_machines(shop, graph, run, insertions.thrift, operation)
         start, before = heads.length[operation] - graph.time[operation], heads.machine[operation]
         is_queued = before < none and heads.length[before] + heads.gap[operation] == start
         if is_queued and (heads.by_route[operation] < start or below(run.stream, 2)):
@@ -70,10 +43,11 @@ def _list_moves(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactics, makesp
         if operation != last:
             _list_block(shop, graph, run, operation, last)
         operation = last = critical_predecessor(shop, heads, operation, start, none)
+    return _PLACE_WORK * run.choices[ADMISSIBLE].listed
 
 
 @inline
-def _list_other_machines(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactics, operation: int) -> None:
+def _list_other_machines(shop: PackedShop, graph: Graph, run: TabuRun, thrift: int, operation: int) -> None:
     """The places worth trying lie after all that ends before the job is ready, and before all with a shorter tail.
 
     None makes a cycle: what ends later is not an ancestor, and what has a longer tail is not a descendant.
@@ -96,28 +70,29 @@ def _list_other_machines(shop: Shop, graph: Graph, run: TabuRun, tactics: Tactic
         least, best_before = NEVER, before
         for _ in range(_MAX_REACH):
             after = tails.machine[before]
-            free = heads.length[before] + mode.setup + changeover(shop, graph, mode.machine, before, operation)
+            setup = mode.setup + changeover(shop, graph, mode.machine, before, operation)
             queue = tails.length[after] + graph.setup[after] + changeover(shop, graph, mode.machine, operation, after)
-            estimate = max(ready, free) + mode.time + max(rest, queue)
+            estimate = nonstop_end(ready, heads.length[before], setup, mode.time) + max(rest, queue)
             least, best_before = (estimate, before) if estimate < least else (least, best_before)
-            run.choices[0].listed += 1
+            run.choices[ADMISSIBLE].listed += 1
             if tails.length[after] <= rest:
                 break
             before = after
         is_tabu = run.tabu_modes[number] >= run.status[0].iterations
-        score = least + ((mode.time - graph.time[operation]) * tactics.thrift >> 4)
+        score = least + ((mode.time - graph.time[operation]) * thrift >> THRIFT_BITS)
         consider(run, is_tabu, least, score, number, best_before, none)
 
 
 @inline
-def _list_block(shop: Shop, graph: Graph, run: TabuRun, first: int, last: int) -> None:
+def _list_block(shop: PackedShop, graph: Graph, run: TabuRun, first: int, last: int) -> None:
+    """An inner operation goes only to an edge. With changeovers any place can shorten the block, so it tries all."""
     operation = first
     while True:
-        is_edge = (operation == first) | (operation == last) | shop.has_changeovers
+        anywhere = (operation == first) | (operation == last) | shop.has_changeovers
         if operation != last:
-            _list_along(shop, graph, run, operation, last, is_edge, True)
+            _list_along(shop, graph, run, operation, last, anywhere, True)
         if operation != first:
-            _list_along(shop, graph, run, operation, first, is_edge, False)
+            _list_along(shop, graph, run, operation, first, anywhere, False)
         if operation == last:
             return
         operation = graph.tails.machine[operation]
@@ -125,13 +100,7 @@ def _list_block(shop: Shop, graph: Graph, run: TabuRun, first: int, last: int) -
 
 @inline
 def _list_along(
-    shop: Shop,
-    graph: Graph,
-    run: TabuRun,
-    operation: int,
-    edge: int,
-    anywhere: bool,
-    forth: bool,
+    shop: PackedShop, graph: Graph, run: TabuRun, operation: int, edge: int, anywhere: bool, forth: bool
 ) -> None:
     """The moves of an operation towards an edge of its block: only to the edge, unless `anywhere`.
 
@@ -141,26 +110,30 @@ def _list_along(
     number, other = graph.mode[operation], operation
     machine, previous = shop.modes[number].machine, behind.machine[operation]
     ready, rest = behind.by_route[operation], ahead.by_route[operation]
+    # With the operation taken out: when those passed so far end, and the longest path that leaves them by a route.
     end, longest, is_tabu = behind.length[previous], 0, False
     for passed in range(_MAX_REACH):
         other = ahead.machine[other]
         if ahead.length[other] <= rest:
             return
-        end = max(end + _gap(shop, graph, machine, previous, other, forth), behind.by_route[other]) + graph.time[other]
+        gap = _gap(shop, graph, machine, previous, other, forth)
+        end = nonstop_end(behind.by_route[other], end, gap, graph.time[other])
         longest, previous = max(longest, end + ahead.by_route[other]), other
         is_tabu |= is_tabu_pair(run, operation, other)
-        run.choices[0].listed += 1
+        run.choices[ADMISSIBLE].listed += 1
         if (anywhere or other == edge) and (forth or passed):  # for neighbours the two directions are one move
             beyond = ahead.machine[other]
-            start = max(end + _gap(shop, graph, machine, other, operation, forth), ready)
+            gap = _gap(shop, graph, machine, other, operation, forth)
+            own_end = nonstop_end(ready, end, gap, graph.time[operation])
             queue = ahead.length[beyond] + _gap(shop, graph, machine, operation, beyond, forth)
-            estimate = max(longest, start + graph.time[operation] + max(rest, queue))
+            estimate = max(longest, own_end + max(rest, queue))
             consider(run, is_tabu, estimate, estimate, number, other if forth else beyond, other)
         if other == edge:
             return
 
 
 @inline
-def _gap(shop: Shop, graph: Graph, machine: int, one: int, beyond: int, forth: bool) -> int:
+def _gap(shop: PackedShop, graph: Graph, machine: int, one: int, beyond: int, forth: bool) -> int:
+    """The setup between two neighbours, of which `beyond` lies farther in the direction of the move."""
     before, after = (one, beyond) if forth else (beyond, one)
     return graph.setup[after] + changeover(shop, graph, machine, before, after)

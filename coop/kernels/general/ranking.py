@@ -1,4 +1,7 @@
-"""Simulated annealing on a ranking of the jobs, which dispatching turns into a schedule."""
+"""Simulated annealing on a ranking of the jobs, which dispatching turns into a schedule.
+
+Every move is evaluated by a whole simulation, and `value` is always that of `current`.
+"""
 
 from typing import NamedTuple
 
@@ -6,10 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coop.kernels.general.dispatching import Rule, Simulation, simulate
-from coop.kernels.general.shop import Numbers, Shop, copy
+from coop.kernels.general.shop import Numbers, PackedShop
 from coop.kernels.jit import inline, kernel
-from coop.kernels.portable_math import log, power
+from coop.kernels.metropolis import accepts
+from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, below, uniform
+from coop.kernels.topological_order import copy
+
+# Work, in about nanoseconds: of any simulation, of an operation's events, and of trying one mode.
+_SIMULATION_WORK, _OPERATION_WORK, _MODE_WORK = 100, 40, 4
 
 
 class RankingRun(NamedTuple):
@@ -23,7 +31,9 @@ class RankingRun(NamedTuple):
 
 
 @kernel
-def advance(shop: Shop, simulation: Simulation, run: RankingRun, rule: Rule, work: int, until_iteration: int) -> int:
+def advance(
+    shop: PackedShop, simulation: Simulation, run: RankingRun, rule: Rule, work: int, until_iteration: int
+) -> int:
     """Searches on from `run.current`, at most until no moves are left. Returns the work left."""
     status = run.status[0]
     while work > 0 and status.iterations < until_iteration and status.moves_left > 0:
@@ -34,7 +44,7 @@ def advance(shop: Shop, simulation: Simulation, run: RankingRun, rule: Rule, wor
         copy(run.current, run.trial)
         _change(run.trial, run.stream, shop.is_makespan)
         value = simulate(shop, simulation, run.trial, rule)
-        if value <= status.value or value - status.value <= -status.temperature * log(1 - uniform(run.stream)):
+        if accepts(run.stream, value - status.value, status.temperature):
             status.value = value
             copy(run.trial, run.current)
             if value <= status.round_value:
@@ -44,8 +54,8 @@ def advance(shop: Shop, simulation: Simulation, run: RankingRun, rule: Rule, wor
 
 
 @inline
-def simulation_work(shop: Shop) -> int:
-    return 100 + 40 * len(shop.job) + 4 * len(shop.modes)
+def simulation_work(shop: PackedShop) -> int:
+    return _SIMULATION_WORK + _OPERATION_WORK * len(shop.job) + _MODE_WORK * len(shop.modes)
 
 
 @inline
@@ -54,13 +64,14 @@ def _change(ranking: Numbers, stream: Stream, favours_ends: bool) -> None:
     jobs = len(ranking)
     source = below(stream, jobs)
     if favours_ends and below(stream, 2):  # a busy shop loses time only while it fills and empties
-        source = int(power(jobs + 1, uniform(stream))) - 1
+        source = int(power(jobs + 1, uniform(stream))) - 1  # its logarithm is uniform
         source = source if below(stream, 2) else jobs - 1 - source
-    distance = int(power(jobs, uniform(stream) ** 0.5))
+    distance = int(power(jobs, uniform(stream) ** 0.5))  # the root makes the very shortest rarer
     target = source + (distance if below(stream, 2) else -distance)
     target = target if 0 <= target < jobs else below(stream, jobs)
     job = ranking[source]
-    if below(stream, 2):
+    exchanges = below(stream, 2)
+    if exchanges:
         ranking[source] = ranking[target]
     else:
         step = 1 if source < target else -1

@@ -1,23 +1,15 @@
-"""A schedule as a list of modes, in which each operation starts as early as those before it allow."""
+"""A schedule as a list of modes, in which each operation starts as early as those before it allow.
+
+Every operation comes after all that its job waits for, and a machine's queue is its modes in the order of the list.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from coop.kernels.casts import uint32
-from coop.kernels.general.shop import (
-    Machines,
-    Numbers,
-    Routes,
-    Shop,
-    Times,
-    earliest_end,
-    new_machines,
-    objective,
-    reset,
-    soonest_mode,
-    with_links,
-)
+from coop.kernels.general.placement import Machines, append, new_machines, reset, soonest_mode
+from coop.kernels.general.shop import Numbers, PackedShop, Routes, Times, objective, with_links
 from coop.kernels.jit import inline, kernel
 
 
@@ -35,7 +27,7 @@ class Schedule(NamedTuple):
     marks: Numbers  # by operation, then by machine
 
 
-def new_schedule(shop: Shop) -> Schedule:
+def new_schedule(shop: PackedShop) -> Schedule:
     size, machines = len(shop.job), len(shop.machine_free)
     mode, place, queued_after, carried = np.zeros((4, size + 1), np.uint32)
     return Schedule(
@@ -52,7 +44,7 @@ def new_schedule(shop: Shop) -> Schedule:
 
 
 @kernel
-def load(shop: Shop, schedule: Schedule) -> int:
+def load(shop: PackedShop, schedule: Schedule) -> int:
     """Returns the objective value."""
     value = decode(shop, schedule.order, schedule.end, schedule.machines, len(schedule.order))
     index(shop, schedule)
@@ -60,7 +52,7 @@ def load(shop: Shop, schedule: Schedule) -> int:
 
 
 @kernel
-def decode(shop: Shop, order: Numbers, ends: Times, machines: Machines, fixed: int) -> int:
+def decode(shop: PackedShop, order: Numbers, ends: Times, machines: Machines, fixed: int) -> int:
     """Writes the ends and returns the value. After the first `fixed` places, it chooses the machines anew."""
     reset(shop, machines)
     for place in range(len(order)):
@@ -69,13 +61,12 @@ def decode(shop: Shop, order: Numbers, ends: Times, machines: Machines, fixed: i
         if place >= fixed:
             order[place] = soonest_mode(shop, machines, mode.operation, ready, 0)
             mode = shop.modes[order[place]]
-        ends[mode.operation] = machines.free[mode.machine] = earliest_end(shop, machines, mode, ready)
-        machines.family[mode.machine] = mode.family
+        ends[mode.operation] = append(shop, machines, mode, ready)
     return objective(shop, ends, shop.last_operation)
 
 
 @inline
-def index(shop: Shop, schedule: Schedule) -> None:
+def index(shop: PackedShop, schedule: Schedule) -> None:
     order, latest = schedule.order, schedule.latest
     for machine in range(len(latest)):
         latest[machine] = len(order)
@@ -86,7 +77,7 @@ def index(shop: Shop, schedule: Schedule) -> None:
 
 
 @inline
-def sort_by_start(shop: Shop, order: Numbers, ends: Times, starts: Times) -> None:
+def sort_by_start(shop: PackedShop, order: Numbers, ends: Times, starts: Times) -> None:
     """The same schedule, since starts never fall along an arc and the sort is stable. It is quick on a sorted list."""
     for place in range(len(order)):
         number = order[place]
@@ -98,10 +89,13 @@ def sort_by_start(shop: Shop, order: Numbers, ends: Times, starts: Times) -> Non
 
 
 @kernel
-def shift(shop: Shop, schedule: Schedule, order: Numbers, source: int, target: int, keeps_queues: bool) -> None:
+def shift(shop: PackedShop, schedule: Schedule, order: Numbers, source: int, target: int, keeps_queues: bool) -> None:
     """Moves the entry at one place of an order to just beyond another, with the part of its route that is in the way.
 
     With `keeps_queues`, that part takes along whatever it would pass on its own machines, and so on.
+
+    `topological_order.repair` follows a graph's arcs, which a list lacks. Here each carried entry marks the
+    operations and the machine that must follow it. All marks are 0 between calls.
     """
     routes, step = (shop.forth, 1) if source < target else (shop.back, -1)
     marks, carried, machine_marks = schedule.marks, schedule.carried, uint32(len(order) + 1)
@@ -127,7 +121,7 @@ def shift(shop: Shop, schedule: Schedule, order: Numbers, source: int, target: i
 
 
 @inline
-def _mark_neighbours(shop: Shop, routes: Routes, marks: Numbers, operation: int, mark: int) -> None:
+def _mark_neighbours(shop: PackedShop, routes: Routes, marks: Numbers, operation: int, mark: int) -> None:
     marks[routes.neighbour[operation]] = mark
     if shop.has_links:
         for link in range(routes.first_link[operation], routes.first_link[operation + 1]):

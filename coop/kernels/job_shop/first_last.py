@@ -1,16 +1,22 @@
-"""The search loop of Velmurugan and Selladurai: tabu search that swaps the first or last two operations of a block."""
+"""The search loop of Velmurugan and Selladurai: tabu search that swaps the first or last two operations of a block.
+
+Swaps are ranked one at a time by their exact makespans, and a call may end between two: of the first `ranked` swaps,
+`chosen` has the lowest rank.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline, kernel
-from coop.kernels.job_shop.graph import Graph, Numbers, can_pass, copy_order, critical_blocks, load, move, move_work
+from coop.kernels.jit import CHECKED, inline, kernel
+from coop.kernels.job_shop.graph import Graph, Numbers, can_pass, critical_blocks, load, move, move_work
 from coop.kernels.rng import Stream, below
+from coop.kernels.topological_order import copy
 
 NO_ELITE = -1
 _TRAIL_BITS = 4  # the trail is a hash of the last 64 / _TRAIL_BITS moves and their makespans
+_TRAIL_PRIME = np.uint64(1_000_003)  # mixes a move's two operations and its makespan
 _TABU_RANK = 2**62  # above every makespan
 
 
@@ -61,14 +67,17 @@ def advance(
             chosen = below(stream, count) if leaves_elite else status.chosen
             first, second = swaps[chosen, 0], swaps[chosen, 1]
             before, makespan = makespan, move(graph, first, second)
+            if CHECKED:
+                is_priced = not leaves_elite and status.chosen_rank <= _TABU_RANK - status.tenure
+                assert not is_priced or makespan == status.chosen_rank, "a swap is priced wrongly"
             in_cycle = _remember(search, second, first, makespan)
             if leaves_elite and makespan <= before:
-                copy_order(graph.order, search.elites[status.elite])
+                copy(graph.order, search.elites[status.elite])
         status.elite = NO_ELITE
         if makespan < status.best_value:
             status.best_value, status.failures = makespan, 0
-            copy_order(graph.order, search.best)
-            copy_order(graph.order, search.elites[status.bests % len(search.elites)])
+            copy(graph.order, search.best)
+            copy(graph.order, search.elites[status.bests % len(search.elites)])
             status.bests += 1
         elif in_cycle or status.failures % rules.max_failures == 0:
             status.tenure = rules.min_tenure + below(stream, rules.max_tenure - rules.min_tenure + 1)
@@ -122,8 +131,9 @@ def _rank_next_swap(graph: Graph, search: FirstLastState, swaps: Numbers, makesp
 def _return_to_elite(graph: Graph, search: FirstLastState, rules: FirstLastRules) -> int:
     status, stream = search.status[0], search.stream
     kept = min(status.bests, rules.min_elites + below(stream, rules.max_elites - rules.min_elites + 1))
-    status.elite, status.steps = (status.bests - 1 - below(stream, kept)) % len(search.elites), 0
-    copy_order(search.elites[status.elite], graph.order)
+    age = below(stream, kept)
+    status.elite, status.steps = (status.bests - 1 - age) % len(search.elites), 0
+    copy(search.elites[status.elite], graph.order)
     return load(graph)
 
 
@@ -156,9 +166,10 @@ def _remember(search: FirstLastState, first: int, second: int, makespan: int) ->
     tabu[0, 0], tabu[0, 1] = first, second
 
     trail = np.uint64(status.trail) << np.uint64(_TRAIL_BITS)
-    status.trail = trail + np.uint64(first * 1_000_003 + second) * np.uint64(1_000_003) + np.uint64(makespan)
+    arc = np.uint64(first) * _TRAIL_PRIME + np.uint64(second)
+    status.trail = trail + arc * _TRAIL_PRIME + np.uint64(makespan)
     in_cycle = status.steps > 0 and status.trail == status.landmark
     status.steps += 1
-    if status.steps & (status.steps - 1) == 0:
+    if status.steps & (status.steps - 1) == 0:  # a power of two
         status.landmark = status.trail
     return in_cycle

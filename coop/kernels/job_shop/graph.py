@@ -1,7 +1,11 @@
 """A job shop schedule as a disjunctive graph, kept with a topological order, heads and tails.
 
 Operations are numbered from 0, and one more number, the sentinel, stands for "none". Its time, head and tail are 0,
-so the recurrences need no branches. Numbers are unsigned, which spares numba's test for a negative index.
+so the recurrences need no branches. A head or a tail includes the operation's own time:
+
+    length = max(length of the neighbour in the route, length of the neighbour in the queue) + time
+
+A move changes one stretch of the order, so the heads before that stretch and the tails after it stay as they are.
 """
 
 from typing import Any, NamedTuple
@@ -9,13 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import CHECKED, inline, kernel
 from coop.kernels.rng import Stream, below
+from coop.kernels.topological_order import Numbers as Numbers
+from coop.kernels.topological_order import repair
 
-Numbers = NDArray[np.uint32]
 Times = NDArray[Any]  # int32 where that is safe, else int64
 
-_CARRIED = np.uint32(2**32 - 1)  # the place of an operation that has been lifted out of the order
+_MOST_TIME_IN_INT32 = 2**29  # of all operations. A move's estimate may count a time three times
+
+# Work, in about nanoseconds: of any move, and for each operation of a graph of each size.
+_MOVE_WORK, _SMALL_WORK, _MIDDLING_WORK, _LARGE_WORK = 100, 2, 4, 12
+_MIDDLING, _LARGE = 2**14, 2**17  # operations. Larger graphs fall out of the CPU's caches
 
 
 class Side(NamedTuple):
@@ -40,13 +49,13 @@ class Graph(NamedTuple):
     place: Numbers  # of each operation in the order
     heads: Side
     tails: Side
-    spare: Numbers  # working space for `load` and `move`
+    carried: Numbers  # working space for `repair` and `load`
 
 
 def new_graph(job: NDArray[np.int64], machine: NDArray[np.int64], time: NDArray[np.int64]) -> Graph:
     """For operations listed job by job, each job's in route order."""
     size = len(job)
-    ticks = np.int32 if time.sum() < 2**29 else np.int64  # a move's estimate may count a time three times
+    ticks = np.int32 if time.sum() < _MOST_TIME_IN_INT32 else np.int64
     starts_job = np.diff(job, prepend=-1, append=-1) != 0
     numbers = np.arange(size)
 
@@ -63,14 +72,14 @@ def new_graph(job: NDArray[np.int64], machine: NDArray[np.int64], time: NDArray[
         place=np.zeros(size + 1, np.uint32),
         heads=side(np.where(starts_job[:-1], size, numbers - 1)),
         tails=side(np.where(starts_job[1:], size, numbers + 1)),
-        spare=np.zeros(size + 1, np.uint32),
+        carried=np.zeros(size + 1, np.uint32),
     )
 
 
 @kernel
 def load(graph: Graph) -> int:
     """Makes the graph that of its `order`, and returns the makespan."""
-    size, latest = len(graph.order), graph.spare
+    size, latest = len(graph.order), graph.carried
     for machine in range(size):
         latest[machine] = size
     for place in range(size):
@@ -107,21 +116,11 @@ def move(graph: Graph, operation: int, target: int) -> int:
     ahead.machine[target], behind.machine[operation] = operation, target
     ahead.machine[operation], behind.machine[beyond] = beyond, operation
 
-    # Only the order between the two changes: `operation` carries along all that now depends on it.
-    order, place, carried = graph.order, graph.place, graph.spare
-    carried[0], place[operation] = operation, _CARRIED
-    count, free = 1, source
-    for distance in range(1, abs(destination - source) + 1):
-        other = order[np.uint32(source + step * distance)]
-        depends = int(max(place[behind.job[other]], place[behind.machine[other]]) == _CARRIED)
-        order[np.uint32(free)] = carried[np.uint32(count)] = other  # both, so as not to branch: one is overwritten
-        place[other] = free | -depends
-        count += depends
-        free += step & (depends - 1)
-    for index in range(count):
-        order[np.uint32(free)], place[carried[index]] = carried[index], free
-        free += step
-    return _measure(graph, min(source, destination), max(source, destination))
+    repair(graph, behind.job, behind.machine, None, source, destination, step)
+    makespan = _measure(graph, min(source, destination), max(source, destination))
+    if CHECKED:
+        _check(graph)
+    return makespan
 
 
 @inline
@@ -142,6 +141,20 @@ def _measure(graph: Graph, first: int, last: int) -> int:
 def _extend(time: Times, side: Side, operation: int) -> None:
     length = side.length
     length[operation] = max(length[side.job[operation]], length[side.machine[operation]]) + time[operation]
+
+
+@inline
+def _check(graph: Graph) -> None:
+    """Evaluates every operation again, against what moves have kept up to date."""
+    size = len(graph.order)
+    for place in range(size):
+        operation = graph.order[place]
+        assert graph.place[operation] == place, "a place is out of date"
+        for other in (graph.heads.job[operation], graph.heads.machine[operation]):
+            assert other == size or graph.place[other] < place, "the order is not topological"
+        for side in (graph.heads, graph.tails):
+            start = max(side.length[side.job[operation]], side.length[side.machine[operation]])
+            assert side.length[operation] == start + graph.time[operation], "a path is out of date"
 
 
 @inline
@@ -172,12 +185,5 @@ def critical_blocks(graph: Graph, makespan: int, stream: Stream, blocks: Numbers
 
 @inline
 def move_work(graph: Graph) -> int:
-    """About how many nanoseconds a move takes. Large graphs fall out of the CPU's caches."""
     size = len(graph.order)
-    return 100 + size * (2 if size < 2**14 else 4 if size < 2**17 else 12)
-
-
-@inline
-def copy_order(source: Numbers, copy: Numbers) -> None:
-    for place in range(len(source)):
-        copy[place] = source[place]
+    return _MOVE_WORK + size * (_SMALL_WORK if size < _MIDDLING else _MIDDLING_WORK if size < _LARGE else _LARGE_WORK)

@@ -5,6 +5,7 @@ earlier jobs' work on one machine, a part of one job's route, and the later jobs
 ends. Annealing lowers the soft maximum of those lengths, which also rewards the orders that leave other paths slack.
 
 Times are in mean times. A path's *weight* is exp(length / softness), so lengths add where weights multiply.
+The weight of a job's paths depends only on which jobs come before it, so a move changes none outside its two places.
 """
 
 from typing import NamedTuple
@@ -12,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.jit import inline, kernel
+from coop.kernels.jit import CHECKED, inline, kernel
+from coop.kernels.metropolis import tolerance
 from coop.kernels.portable_math import exp, log, power
-from coop.kernels.rng import Stream, below, uniform
+from coop.kernels.rng import Stream, below
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -23,6 +25,10 @@ _REACH = 64  # how many jobs one move may pass
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.05, 0.003
 PATH_WAIT = 0.3  # before each further operation of a path
 _ROUGH_WAIT = 1.5  # for each operation in the rough schedule
+_ROUNDING = 1e-6  # by which share two ways to multiply the same weights may differ
+
+# The moves between two places. Each is undone by its negative.
+_FIRST_TO_LAST, _SWAP, _LAST_TO_FIRST = -1, 0, 1
 
 
 class Routes(NamedTuple):
@@ -46,7 +52,8 @@ def anneal(routes: Routes, order: Indices, sweeps: int, stream: Stream, by_place
         temperature = _FIRST_TEMPERATURE * power(_LAST_TEMPERATURE / _FIRST_TEMPERATURE, sweep / sweeps)
         earlier[:] = 1
         for first in range(jobs - 1):
-            last, move = first + 1 + below(stream, min(jobs - 1 - first, _REACH)), below(stream, 3)
+            last = first + 1 + below(stream, min(jobs - 1 - first, _REACH))
+            move = _FIRST_TO_LAST + below(stream, 3)
             for machine in range(len(earlier)):
                 new_earlier[machine] = earlier[machine]
             _move(order, first, last, move)
@@ -55,11 +62,16 @@ def anneal(routes: Routes, order: Indices, sweeps: int, stream: Stream, by_place
                 has_moved = first <= place <= last
                 new_weights[place] = add_job(routes, order[place], new_earlier) if has_moved else weights[place]
                 total, new_total = total + weights[place], new_total + new_weights[place]
-            if routes.softness * log(new_total / total) <= -temperature * log(1 - uniform(stream)):
+            if routes.softness * log(new_total / total) <= tolerance(stream, temperature):
                 weights, new_weights = new_weights, weights
             else:
-                _move(order, first, last, 2 - move)
+                _move(order, first, last, -move)
             add_job(routes, order[first], earlier)
+    if CHECKED:
+        earlier[:] = 1
+        for place in range(jobs):
+            weight = add_job(routes, order[place], earlier)
+            assert abs(weights[place] - weight) <= _ROUNDING * weight, "a weight is out of date"
 
 
 @inline
@@ -76,12 +88,11 @@ def add_job(routes: Routes, job: int, earlier: Floats) -> float:
 
 @inline
 def _move(order: Indices, first: int, last: int, move: int) -> None:
-    """0 takes the first job to the last place, 1 swaps the two, and 2 takes the last job to the first place."""
-    if move == 1:
+    if move == _SWAP:
         order[first], order[last] = order[last], order[first]
         return
     for step in range(last - first):
-        place = first + step if move == 0 else last - 1 - step
+        place = first + step if move == _FIRST_TO_LAST else last - 1 - step
         order[place], order[place + 1] = order[place + 1], order[place]
 
 

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from coop.kernels import lanes
 from coop.kernels.jit import inline, kernel
-from coop.kernels.job_shop.graph import Graph, Numbers, Side, Times, can_pass, copy_order, load, move, move_work
+from coop.kernels.job_shop.graph import Graph, Numbers, Side, Times, can_pass, load, move, move_work
 from coop.kernels.job_shop.n7 import Moves, list_moves
 from coop.kernels.rng import Stream, below
 from coop.kernels.tabu_pairs import TabuPairs, forbid, is_forbidden
+from coop.kernels.topological_order import copy
 
 _MANY_CYCLES = 4  # among the best moves, as where routes repeat machines. Then one test of all moves is cheaper
+_LISTING_WORK = 5  # about the nanoseconds that it takes to list and estimate one move
 
 
 class Tenure(NamedTuple):
@@ -39,7 +41,7 @@ def advance(graph: Graph, run: TabuRun, tenure: Tenure, moves: Moves, work: int,
     makespan = load(graph)
     while work > 0 and status.iterations < until_iteration and status.failures < status.patience:
         count = list_moves(graph, makespan, run.stream, moves)
-        work -= move_work(graph) + 5 * count
+        work -= move_work(graph) + _LISTING_WORK * count
         status.iterations += 1
         status.failures += 1
         chosen = _choose(graph, run, moves, count)
@@ -52,7 +54,7 @@ def advance(graph: Graph, run: TabuRun, tenure: Tenure, moves: Moves, work: int,
         makespan = move(graph, operation, target)
         if makespan < status.best_value:
             status.best_value, status.aspiration, status.failures = makespan, makespan, 0
-            copy_order(graph.order, run.best)
+            copy(graph.order, run.best)
     return work
 
 
@@ -61,7 +63,7 @@ def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> int:
     """The admissible move with the lowest estimate, a random feasible one if all are tabu, or else `count`."""
     status, estimates = run.status[0], moves.estimate
     never = np.iinfo(estimates.dtype).max
-    lanes.store(estimates, count, lanes.splat(estimates, never))
+    lanes.store(estimates, count, lanes.splat(estimates, never))  # the padding. Moves that have been tried get it too
     fallback, tabu_count, cycles = count, 0, 0
     for _ in range(count):
         chosen = _random_least(estimates, count, run.stream)
@@ -82,7 +84,8 @@ def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> int:
             status.aspiration = estimate
             return chosen
         tabu_count += 1
-        fallback = fallback if below(run.stream, tabu_count) else chosen
+        if below(run.stream, tabu_count) == 0:  # each tabu move so far has the same chance
+            fallback = chosen
     return fallback
 
 
@@ -101,6 +104,7 @@ def _strike_cycles(graph: Graph, moves: Moves, count: int, never: int) -> None:
 
 @inline
 def _random_least(values: Times, count: int, stream: Stream) -> int:
+    """The index of the least value, and of equals each with the same chance. A vector of padding must follow them."""
     width = lanes.VECTOR_BYTES // values.itemsize
     lowest = lanes.load(values, 0)
     for start in range(width, count, width):
@@ -111,7 +115,7 @@ def _random_least(values: Times, count: int, stream: Stream) -> int:
         while ties:
             seen += 1
             chosen = chosen if below(stream, seen) else start + lanes.lowest_bit(ties)
-            ties &= ties - 1
+            ties &= ties - 1  # clears that bit
     return chosen
 
 

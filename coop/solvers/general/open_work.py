@@ -5,8 +5,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from coop.kernels.general import shop as kernel_shop
-from coop.kernels.general.shop import MODE, Numbers, Routes
+from coop.kernels.general.shop import MODE, Numbers, PackedShop, Routes
 from coop.problems import Feature, Order, Problem, Shop
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.general.from_plain import as_shop
@@ -37,11 +36,11 @@ class OpenWork:
         self._started = arrays.started[:, 0]
         ends = np.full(problem.size, _OPEN)  # of the started operations
         ends[arrays.operation[self._started]] = arrays.started[:, 2]
-        self.shop = shop = _kernel_shop(problem, ends)
+        self.shop = shop = _packed_shop(problem, ends)
         self._first_modes = arrays.first_modes[:-1][ends == _OPEN]  # the problem's, of the open operations
         self._shifts = self._first_modes - shop.first_mode[:-1]  # from the kernels' numbers of modes to the problem's
         self.size = len(self.shop.job)
-        self.horizon = int(arrays.horizon * (1 + 1e-9))
+        self.horizon = int(arrays.horizon * (1 + 1e-9))  # a float, which may have been rounded down
         self.times: Integers = problem.operations.time[ends == _OPEN]  # on the fastest machines
         slowest = np.maximum.reduceat(arrays.time, arrays.first_modes[:-1])[ends == _OPEN]
         self.speeds_differ = bool((slowest > self.times).any())
@@ -59,7 +58,7 @@ class OpenWork:
         return (modes - self._shifts[np.searchsorted(self._first_modes, modes, "right") - 1]).astype(np.uint32)
 
 
-def _kernel_shop(problem: Shop, ends: Integers) -> kernel_shop.Shop:
+def _packed_shop(problem: Shop, ends: Integers) -> PackedShop:
     arrays, operations = problem.arrays, np.flatnonzero(ends == _OPEN)
     jobs, job = np.unique(arrays.job[operations], return_inverse=True)
     back, forth = _routes(arrays, ends, operations)
@@ -73,7 +72,7 @@ def _kernel_shop(problem: Shop, ends: Integers) -> kernel_shop.Shop:
         machine = arrays.machine[mode]
         free[machine], family[machine] = max(free[machine], end), arrays.family[arrays.job[arrays.operation[mode]]]
 
-    return kernel_shop.Shop(
+    return PackedShop(
         modes=_modes(arrays, ends == _OPEN, back, int(first_mode[-1])),
         first_mode=first_mode,
         back=back,

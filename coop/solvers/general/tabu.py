@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from coop.kernels.general import insertions, swaps, tabu
 from coop.kernels.general.graph import load, new_graph
+from coop.kernels.general.tabu_run import CHOICE, TabuRun
 from coop.kernels.rng import new_stream
 from coop.kernels.tabu_pairs import new_tabu_pairs
 from coop.problems import Feature, Problem
@@ -16,23 +17,30 @@ from coop.solvers.relinking import Count, RelinkingParameters, Share, Size, new_
 
 
 class _GraphTabu(GeneralRelinking):
+    _neighbourhood: insertions.Insertions | swaps.Swaps
+    _tenures: tabu.Tenures
+
     def __init__(self, problem: Problem, parameters: RelinkingParameters, generator: np.random.Generator, memory: int):
         super().__init__(problem, parameters, generator, memory)
         self._graph = new_graph(self.work.shop)
-        self.search = tabu.TabuRun(
+        self.search = TabuRun(
             new_relinking_status(),
             new_stream(generator),
             current=np.zeros(self.work.size, np.uint32),
             best=np.zeros(self.work.size, np.uint32),
             tabu_modes=np.zeros(len(self.work.shop.modes), np.int64),
             tabu_pairs=new_tabu_pairs(bits=10),
-            choices=np.zeros(2, tabu.CHOICE),
+            choices=np.zeros(2, CHOICE),
         )
         self.restart(problem.solution(problem.first_order()))
 
     def set_up_run(self, value: int | None) -> int:
         self.search.tabu_modes[:] = self.search.tabu_pairs[:] = 0
         return load(self.work.shop, self._graph, self.search.current) if value is None else value
+
+    def continue_run(self, work: int, until_iteration: int) -> int:
+        shop, graph = self.work.shop, self._graph
+        return tabu.advance(shop, graph, self.search, self._neighbourhood, self._tenures, work, until_iteration)
 
 
 class FlexibleTabu(_GraphTabu):
@@ -57,10 +65,10 @@ class FlexibleTabu(_GraphTabu):
 
     parameters: Parameters
 
-    def continue_run(self, work: int, until_iteration: int) -> int:
-        tenure, machine_tenure, thrift = self.parameters.tenure, self.parameters.machine_tenure, self.parameters.thrift
-        tactics = tabu.Tactics(tenure, 2 * tenure, machine_tenure, 2 * machine_tenure, round(16 * thrift))
-        return insertions.advance(self.work.shop, self._graph, self.search, tactics, work, until_iteration)
+    def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
+        super().__init__(problem, parameters, generator, memory)
+        self._neighbourhood = insertions.Insertions(round(parameters.thrift * 2**insertions.THRIFT_BITS))
+        self._tenures = tabu.Tenures(pair=parameters.tenure, mode=parameters.machine_tenure)
 
 
 class SwapTabu(_GraphTabu):
@@ -81,8 +89,5 @@ class SwapTabu(_GraphTabu):
 
     def __init__(self, problem: Problem, parameters: Parameters, generator: np.random.Generator, memory: int) -> None:
         super().__init__(problem, parameters, generator, memory)
-        self._swaps = swaps.new_swaps(self._graph, self.work.horizon)
-
-    def continue_run(self, work: int, until_iteration: int) -> int:
-        tactics = tabu.Tactics(self.parameters.tenure, 2 * self.parameters.tenure, 0, 0, 0)
-        return swaps.advance(self.work.shop, self._graph, self.search, tactics, self._swaps, work, until_iteration)
+        self._neighbourhood = swaps.new_swaps(self._graph, self.work.horizon)
+        self._tenures = tabu.Tenures(pair=parameters.tenure, mode=0)

@@ -7,7 +7,7 @@ import pytest
 
 import coop
 from coop.kernels.general import graph, schedule, swaps
-from coop.kernels.jit import kernel
+from coop.kernels.jit import CHECKED, kernel
 from coop.solvers.general.open_work import OpenWork
 from coop.solvers.general.rankings import Dispatcher
 from tests.general_shops import MIXABLE, description, moves_of, random_order, slow_value
@@ -77,3 +77,14 @@ def test_the_graph_follows_moves_to_other_machines():
             earlier = [at for at in held.order[: held.place[operation]] if modes[held.mode[at]]["machine"] == machine]
             before = np.uint32(earlier[-1] if earlier else work.size + 1 + machine)
             assert graph.move(work.shop, held, number, before) == price(held.mode[held.order])
+
+
+@pytest.mark.skipif(not CHECKED, reason="only the checked build asserts")
+def test_the_checked_build_finds_a_head_that_a_move_leaves_stale():
+    _, work, order, _ = case(1, (), "makespan")
+    held = graph.new_graph(work.shop)
+    graph.load(work.shop, held, order)
+    first, last = held.order[[0, -1]]
+    held.heads.length[first] += 1
+    with pytest.raises(AssertionError, match="out of date"):
+        graph.move(work.shop, held, held.mode[last], held.heads.machine[last])
