@@ -39,5 +39,5 @@ def test_coop_instances_refuses_options_that_it_would_ignore(options):
 def test_the_command_line_and_the_manual_offer_all_choices():
     usage = CliRunner().invoke(cli, "solve --help").stdout
     assert f"[{'|'.join(KINDS)}]" in usage and f"[{'|'.join(OBJECTIVES)}]" in usage
-    manual = (ROOT / "docs/formats.md").read_text()
+    manual = (ROOT / "docs/formats.md").read_text() + (ROOT / "docs/research-files.md").read_text()
     assert [name for name in FORMATS if f"`{name}`" not in manual] == []
