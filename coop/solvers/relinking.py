@@ -16,6 +16,7 @@ from coop.solvers.compiled import CompiledSolver, new_status
 from coop.solvers.population import PopulationSolver
 from coop.solvers.solver import State
 
+PATH_SHARES = (0.3, 0.7)  # a run starts between these shares of the way from one elite to the other
 _ELITE_BYTES = 24  # for each operation, with its copy in a state
 _RUN_WORK, _OPERATION_WORK = 80_000, 100  # between two runs: Python's part, and a sort's for each operation
 _MEASURED_ELITES = 8  # the best, whose mean distance stands for that of all

@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from coop.kernels.casts import int64, uint32
 from coop.kernels.general.placement import Machines, append, new_machines, reset, soonest_mode
-from coop.kernels.general.shop import Numbers, PackedShop, Routes, Times, machine_of, objective, route_length
+from coop.kernels.general.shop import NEVER, Numbers, PackedShop, Routes, Times, machine_of, objective, route_length
 from coop.kernels.jit import inline, kernel
 from coop.kernels.lanes import lowest_bit
 
-_NEVER = 2**63 - 1
-_EVENT_BITS = 62  # in all, so that every event comes before `_NEVER`
+_EVENT_BITS = 62  # in all, so that every event comes before `NEVER`
 _WORD_SHIFT = 6  # from a rank to its word of `waiting`
 _WORD_BITS = 1 << _WORD_SHIFT
 
@@ -51,7 +50,7 @@ def new_simulation(shop: PackedShop, horizon: int) -> Simulation:
         order=np.zeros(size, np.uint32),
         end=np.zeros(size + 1, np.int64),
         machines=new_machines(shop),
-        events=np.full(2 * (size + jobs + 2), _NEVER),
+        events=np.full(2 * (size + jobs + 2), NEVER),
         subject_bits=subject_bits,
         coarseness=max(0, horizon.bit_length() + subject_bits - _EVENT_BITS),
         rank=rank,
@@ -153,7 +152,7 @@ def _best_waiting(words: NDArray[np.uint64]) -> int:
 
 @inline
 def _push(simulation: Simulation, pending: int, time: int, subject: int) -> int:
-    """The heap's root is at 1, and beyond its end lies `_NEVER`. Returns its new length, as `_pop` does."""
+    """The heap's root is at 1, and beyond its end lies `NEVER`. Returns its new length, as `_pop` does."""
     events, event = simulation.events, (time >> simulation.coarseness << simulation.subject_bits) | subject
     free, one = np.uint64(pending + 1), np.uint64(1)
     while free > one and events[free >> one] > event:
@@ -166,12 +165,12 @@ def _push(simulation: Simulation, pending: int, time: int, subject: int) -> int:
 @inline
 def _pop(events: Times, pending: int) -> int:
     last, one = np.uint64(pending), np.uint64(1)
-    event, events[last] = events[last], _NEVER
+    event, events[last] = events[last], NEVER
     free, child = one, np.uint64(2)
     while child < last:
         child += np.uint64(events[child + one] < events[child])
         if events[child] >= event:
             break
         events[free], free, child = events[child], child, child << one
-    events[free] = event if last > one else _NEVER
+    events[free] = event if last > one else NEVER
     return pending - 1

@@ -67,7 +67,7 @@ def load(shop: PackedShop, graph: Graph, modes: Numbers) -> int:
     """Returns the objective value."""
     for machine in range(len(graph.cursor)):
         graph.cursor[machine] = node = uint32(len(modes) + 1 + machine)
-        _link(shop, graph, machine, node, node)
+        _link(shop, graph, uint32(machine), node, node)
     for place in range(len(modes)):
         mode = shop.modes[modes[place]]
         graph.order[place], graph.place[mode.operation] = mode.operation, place
@@ -101,10 +101,10 @@ def move(shop: PackedShop, graph: Graph, number: int, before: int) -> int:
     after = tails.machine[operation]
     if before < size and place[before] > source:
         target = int64(place[before])
-        repair(graph, shop.back.neighbour, heads.machine, shop.back, source, target, 1)
     elif after < size and place[after] < source:
         target = int64(place[after])
-        repair(graph, shop.forth.neighbour, tails.machine, shop.forth, source, target, -1)
+    behind, step = (heads, 1) if source < target else (tails, -1)
+    repair(graph, behind.routes.neighbour, behind.machine, behind.routes, source, target, step)
     value = _measure(shop, graph, min(source, target), max(source, target))
     if CHECKED:
         _check(shop, graph)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from coop.kernels import lanes
 from coop.kernels.casts import int64
+from coop.kernels.general.shop import NEVER
 from coop.kernels.jit import CHECKED, inline, kernel
 from coop.kernels.lanes import Vector, load, maximum, minimum, peek, splat, store, where
 from coop.kernels.metropolis import tolerance
@@ -97,7 +98,7 @@ def _best_insertion(line: Line, sequence: Numbers, length: int, job: int) -> tup
     zero = splat(free, 0)
     for machine in range(machines):
         store(line.prefix, machine, zero)
-    best_place, best_score, best_makespan = 0, np.iinfo(np.int64).max, 0
+    best_place, best_score, best_makespan = 0, NEVER, 0
     for first in range(0, length + 1, len(scores)):
         for machine in range(machines):
             store(free, machine, load(line.prefix, machine))

@@ -7,10 +7,11 @@ and tails taken as they are.
 
 from typing import NamedTuple
 
+from coop.kernels.casts import uint32
 from coop.kernels.general.graph import Graph, changeover, critical_predecessor
 from coop.kernels.general.placement import nonstop_end
-from coop.kernels.general.shop import PackedShop
-from coop.kernels.general.tabu_run import ADMISSIBLE, NEVER, TabuRun, consider, is_tabu_pair
+from coop.kernels.general.shop import NEVER, PackedShop
+from coop.kernels.general.tabu_run import ADMISSIBLE, TabuRun, consider, is_tabu_pair
 from coop.kernels.jit import inline
 from coop.kernels.rng import below
 
@@ -80,7 +81,7 @@ def _list_other_machines(shop: PackedShop, graph: Graph, run: TabuRun, thrift: i
             before = after
         is_tabu = run.tabu_modes[number] >= run.status[0].iterations
         score = least + ((mode.time - graph.time[operation]) * thrift >> THRIFT_BITS)
-        consider(run, is_tabu, least, score, number, best_before, none)
+        consider(run, is_tabu, least, score, uint32(number), best_before, uint32(none))
 
 
 @inline

@@ -16,7 +16,7 @@ from numba.extending import overload
 
 from coop.kernels import lanes
 from coop.kernels.casts import uint32
-from coop.kernels.general.shop import Mode, Numbers, PackedShop, Times, machine_of
+from coop.kernels.general.shop import NEVER, Mode, Numbers, PackedShop, Times, machine_of
 from coop.kernels.jit import INLINE_OPTIONS, inline
 from coop.kernels.lanes_llvm import Lanes
 
@@ -110,7 +110,7 @@ def changeover_time(shop: PackedShop, machine: int, before: int, after: int) -> 
 def soonest_mode(shop: PackedShop, machines: Machines, operation: int, ready: int, thrift: int) -> int:
     """The mode that would end first, with its time counted `thrift` more times. Of equals, the one that idles least."""
     chosen = first = shop.first_mode[operation]
-    least, latest_free = np.iinfo(np.int64).max, 0
+    least, latest_free = NEVER, 0
     is_pooled, alike = shop.is_pooled[operation], shop.modes[first]
     for number in range(first, shop.first_mode[operation + 1]):
         if is_pooled:  # few of a pool's machines can win, and the others' modes need not be read

@@ -16,6 +16,8 @@ from coop.kernels.topological_order import Numbers as Numbers
 Times = NDArray[np.int64]
 Mode = Any  # an element of `PackedShop.modes`
 
+NEVER = 2**63 - 1  # above every time and value
+
 # With copies of its operation's `previous`, `family` and `lag`, so that placing it reads one cache line.
 MODE = np.dtype(
     [(name, np.uint32) for name in ("operation", "machine", "previous", "family")]

@@ -33,15 +33,17 @@ class Swaps(NamedTuple):
     ends: NDArray[Any]  # by node, a vector each, as are the next two
     floors: NDArray[Any]  # with the next, the imposed ends. Between evaluations they limit nothing
     ceilings: NDArray[Any]
+    no_ceiling: int  # the most that a lane holds
     values: NDArray[np.float32]  # by lane
 
 
 def new_swaps(graph: Graph, horizon: int) -> Swaps:
     dtype = lanes.narrowest_type(horizon)
     ends, floors, ceilings = (lanes.vectors(graph.time.shape, dtype) for _ in range(3))
-    ends[:], ceilings[:] = graph.heads.length[:, None], np.iinfo(dtype).max
+    ends[:] = graph.heads.length[:, None]
+    ceilings[:] = no_ceiling = np.iinfo(dtype).max
     seconds, seen = np.zeros(len(ends), np.uint32), np.zeros(len(ends), np.uint8)
-    return Swaps(seconds, seen, ends, floors, ceilings, lanes.aligned(lanes.lane_count(dtype), np.float32))
+    return Swaps(seconds, seen, ends, floors, ceilings, no_ceiling, lanes.aligned(lanes.lane_count(dtype), np.float32))
 
 
 @inline
@@ -142,7 +144,7 @@ def _evaluate(shop: PackedShop, graph: Graph, swaps: Swaps, first_swap: int, cou
     for lane in range(count):
         second = swaps.seconds[first_swap + lane]
         swaps.floors[heads.machine[second], lane] = swaps.floors[graph.tails.machine[second], lane] = 0
-        swaps.ceilings[second, lane] = np.iinfo(ends.dtype).max
+        swaps.ceilings[second, lane] = swaps.no_ceiling
 
 
 @inline

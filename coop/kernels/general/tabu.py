@@ -9,9 +9,9 @@ from typing import NamedTuple
 from coop.kernels.casts import uint32
 from coop.kernels.general.graph import Graph, load, move, store
 from coop.kernels.general.insertions import Insertions, consider_insertions
-from coop.kernels.general.shop import PackedShop
+from coop.kernels.general.shop import NEVER, PackedShop
 from coop.kernels.general.swaps import Swaps, consider_swaps
-from coop.kernels.general.tabu_run import ADMISSIBLE, FALLBACK, NEVER, TabuRun
+from coop.kernels.general.tabu_run import ADMISSIBLE, FALLBACK, TabuRun
 from coop.kernels.jit import by_class, kernel
 from coop.kernels.rng import below
 from coop.kernels.tabu_pairs import forbid
@@ -60,7 +60,7 @@ def advance(
         shortest = tenures.pair if keeps_machine else tenures.mode
         until = now + shortest + below(run.stream, shortest + 1)
         if keeps_machine:
-            forbid(run.tabu_pairs, operation, choice.passed, now, until)
+            forbid(run.tabu_pairs, operation, uint32(choice.passed), now, until)
         else:
             run.tabu_modes[graph.mode[operation]] = until
 

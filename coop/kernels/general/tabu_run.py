@@ -10,8 +10,6 @@ from coop.kernels.jit import inline
 from coop.kernels.rng import Stream, below
 from coop.kernels.tabu_pairs import TabuPairs, is_forbidden
 
-NEVER = 2**63 - 1
-
 # A move puts the operation of `mode` just after the node `before`. On its own machine, `passed` is the farthest
 # operation that it passes. `listed` counts the places that were priced in this iteration.
 CHOICE = np.dtype([(name, np.int64) for name in ("score", "ties", "mode", "before", "passed", "listed")])

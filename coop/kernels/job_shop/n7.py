@@ -24,6 +24,7 @@ class Moves(NamedTuple):
     target: Numbers
     estimate: Times
     blocks: Numbers  # of the critical path that they come from
+    never: int  # above every estimate
 
 
 def new_moves(graph: Graph) -> Moves:
@@ -34,6 +35,7 @@ def new_moves(graph: Graph) -> Moves:
         np.zeros(room, np.uint32),
         aligned(room + lane_count(graph.time.dtype), graph.time.dtype),  # padded to whole vectors
         np.zeros((size, 2), np.uint32),
+        np.iinfo(graph.time.dtype).max,
     )
 
 

@@ -61,8 +61,7 @@ def advance(graph: Graph, run: TabuRun, tenure: Tenure, moves: Moves, work: int,
 @inline
 def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> int:
     """The admissible move with the lowest estimate, a random feasible one if all are tabu, or else `count`."""
-    status, estimates = run.status[0], moves.estimate
-    never = np.iinfo(estimates.dtype).max
+    status, estimates, never = run.status[0], moves.estimate, moves.never
     lanes.store(estimates, count, lanes.splat(estimates, never))  # the padding. Moves that have been tried get it too
     fallback, tabu_count, cycles = count, 0, 0
     for _ in range(count):
@@ -75,7 +74,7 @@ def _choose(graph: Graph, run: TabuRun, moves: Moves, count: int) -> int:
         if not can_pass(graph.time, ahead, operation, target):
             cycles += 1
             if cycles == _MANY_CYCLES:
-                _strike_cycles(graph, moves, count, never)
+                _strike_cycles(graph, moves, count)
             continue
         if not _is_tabu(ahead.machine, run.tabu, operation, target, status.iterations):
             return chosen
@@ -95,11 +94,11 @@ def _ahead(graph: Graph, operation: int, target: int) -> Side:
 
 
 @inline
-def _strike_cycles(graph: Graph, moves: Moves, count: int, never: int) -> None:
+def _strike_cycles(graph: Graph, moves: Moves, count: int) -> None:
     for index in range(count):
         operation, target = moves.operation[index], moves.target[index]
         if not can_pass(graph.time, _ahead(graph, operation, target), operation, target):
-            moves.estimate[index] = never
+            moves.estimate[index] = moves.never
 
 
 @inline

@@ -1,4 +1,8 @@
-"""Simulated annealing with path relinking, for every feature and objective of general shops."""
+"""Simulated annealing with path relinking, for every feature and objective of general shops.
+
+A move advances or postpones an operation or a whole job, or changes an operation's machine. One that advances or
+postpones may then choose all later machines anew. Each kind is drawn as often as it has lately paid for its work.
+"""
 
 from typing import Annotated
 
@@ -10,7 +14,7 @@ from coop.kernels.general.schedule import load
 from coop.kernels.portable_math import power
 from coop.kernels.rng import new_stream
 from coop.problems import Feature, Problem
-from coop.problems.objectives import MAKESPAN, SUMS
+from coop.solvers.general.open_work import PRICED_OBJECTIVES
 from coop.solvers.general.relinking import GeneralRelinking
 from coop.solvers.relinking import Count, RelinkingParameters, Share, Size, new_relinking_status
 
@@ -31,7 +35,7 @@ class Annealing(GeneralRelinking):
         Feature.DOWNTIME,
         Feature.REPLANNING,
     )
-    shop_objectives = (MAKESPAN, *SUMS)
+    shop_objectives = PRICED_OBJECTIVES
 
     class Parameters(RelinkingParameters, frozen=True):
         population: Size = 12

@@ -1,4 +1,8 @@
-"""Simulated annealing on the jobs' priorities."""
+"""Simulated annealing on the jobs' priorities.
+
+Under one rule of dispatching, a free machine takes the most urgent waiting job. Under another, jobs queue as they
+arrive. Rules also differ in how much they avoid slow machines, and for the makespan they may run backwards.
+"""
 
 from typing import Annotated, NamedTuple
 
@@ -12,14 +16,15 @@ from coop.kernels.general.shop import Numbers, Times
 from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, new_stream
 from coop.problems import Feature, Problem, Solution
-from coop.problems.objectives import MAKESPAN, SUMS
 from coop.solvers import solver
 from coop.solvers.compiled import CompiledSolver, new_status
-from coop.solvers.general.open_work import open_work
+from coop.solvers.general.open_work import PRICED_OBJECTIVES, open_work
 from coop.solvers.general.rankings import Dispatcher
 
 _FIRST_DRAWS = 8  # of rules of thumb, for each rule
-_ROUND_OVERHEAD = 100_000
+_CALL_WORK, _CALL_SIMULATIONS = 100_000, 3  # around each call of the kernel: Python's part, and its simulations
+_BETTER_RULE = 0.5  # the chance that a round takes the best rule, or else the next best, and so on
+_MOST_MOVES = 1e15  # of a round, so that the count fits its field
 
 Temperature = Annotated[float, Meta(gt=0, le=1000)]
 
@@ -54,7 +59,7 @@ class Dispatch(CompiledSolver):
         Feature.REPLANNING,
     )
     shop_kinds = ("job", "general")
-    shop_objectives = (MAKESPAN, *SUMS)
+    shop_objectives = PRICED_OBJECTIVES
 
     class Parameters(solver.Parameters, frozen=True):
         temperature: Temperature = 0.1  # at the start of a round, in mean operation times, times the mean weight
@@ -101,7 +106,7 @@ class Dispatch(CompiledSolver):
                 self._begin_round()
             rule = dispatcher.rules[status["rule"]]
             work = ranking.advance(shop, dispatcher.simulation, self._run, rule, work, until_iteration)
-            work -= _ROUND_OVERHEAD + 3 * ranking.simulation_work(shop)
+            work -= _CALL_WORK + _CALL_SIMULATIONS * ranking.simulation_work(shop)
             self._keep_round_best()
 
     def offer(self, migrant: Solution) -> bool:
@@ -127,8 +132,9 @@ class Dispatch(CompiledSolver):
             starts = [dispatcher.random_ranking(generator, 0)]
         else:
             by_value = np.argsort(search.values, kind="stable")
-            number = by_value[annealed] if annealed < rules else by_value[min(generator.geometric(0.5), rules) - 1]
-            moves = round(min(parameters.first_moves * power(parameters.growth, annealed), 1e15))
+            standing = annealed if annealed < rules else min(generator.geometric(_BETTER_RULE), rules) - 1
+            number = by_value[standing]
+            moves = round(min(parameters.first_moves * power(parameters.growth, annealed), _MOST_MOVES))
             starts = [search.rankings[number], self._suggested(number)]
         values = [dispatcher.value(start, dispatcher.rules[number]) for start in starts]
         search.current[:] = search.round_best[:] = starts[int(np.argmin(values))]

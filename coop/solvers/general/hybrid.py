@@ -54,12 +54,13 @@ class HybridGreedy(CompiledSolver):
         horizon = int(times.max(axis=1).sum() + times.max(axis=0).sum())
         self._line = hybrid.new_line(times, counts, horizon)
         longest_first = np.argsort(-times.sum(axis=1), kind="stable").astype(np.uint32)
+        score_terms = 2 * int(counts.sum())  # a score adds up two times for each machine
         status = new_status(
             placed=0,
             removals=parameters.removals,
             score=NO_VALUE,
             best_makespan=NO_VALUE,
-            temperature=parameters.temperature * float(times.mean()) * 2 * int(counts.sum()),
+            temperature=parameters.temperature * float(times.mean()) * score_terms,
             led_at=0,  # the iteration of the last lead, and that lead's makespan
             lead_makespan=NO_VALUE,
         )

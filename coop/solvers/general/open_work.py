@@ -9,11 +9,14 @@ from coop.kernels.general.shop import MODE, Numbers, PackedShop, Routes
 from coop.problems import Feature, Order, Problem, Shop
 from coop.problems.general.arrays import ShopArrays
 from coop.problems.general.from_plain import as_shop
-from coop.problems.objectives import MAKESPAN
+from coop.problems.objectives import MAKESPAN, SUMS
 from coop.problems.ticks import Integers
 
+# Those that the kernels' `objective` can price, from what `_packed_shop` gives it.
+PRICED_OBJECTIVES = (MAKESPAN, *SUMS)
+
 _OPEN = np.iinfo(np.int64).min  # in place of an end, since work from before the calendar's start ends before 0
-_LEAST_POOL = 16  # machines
+_LEAST_POOL = 16  # like machines, from which an operation is `is_pooled`
 _BATCH = 1 << 16  # modes that are copied at once
 
 

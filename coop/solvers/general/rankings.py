@@ -9,6 +9,9 @@ from coop.problems import Feature, Problem
 from coop.solvers.general.open_work import OpenWork
 
 _MIRRORED = {Feature.ALTERNATIVES, Feature.TRANSPORT, Feature.PREDECESSORS}  # the features that are the same backwards
+_THRIFTS = (1, 4, 12)  # the rules' aversions to slow machines, as for `soonest_mode`
+_REACH_LOGARITHMS = (-2, 1)  # how far urgency may advance a job, in spans of the schedule
+_LENGTH_NOISE = 3  # how much more the noise counts in a share of a job's length than in a share of the span
 
 
 class Dispatcher:
@@ -21,7 +24,7 @@ class Dispatcher:
         directions = (False, True) if shop.is_makespan and _MIRRORED.issuperset(problem.features) else (False,)
         self.rules = [
             Rule(is_fifo, is_backwards, thrift)
-            for thrift in ((1, 4, 12) if work.speeds_differ else (0,))
+            for thrift in (_THRIFTS if work.speeds_differ else (0,))
             for is_fifo in (False, True)
             for is_backwards in directions
         ]
@@ -38,14 +41,16 @@ class Dispatcher:
         shop, lengths = self._shop, self._lengths
         blur = noise * generator.standard_normal(len(lengths))
         if shop.is_makespan:
-            keys = shop.back.lag[shop.first_operation] - lengths * (generator.random() + 3 * blur)
+            keys = shop.back.lag[shop.first_operation] - lengths * (generator.random() + _LENGTH_NOISE * blur)
         else:
-            urgency = (shop.weight + 1e-9) / lengths
-            reach = np.array([generator.uniform(-2, 1)])
+            urgency = (shop.weight + 1e-9) / lengths  # of jobs without weight, too, the shortest is the most urgent
+            reach = np.array([generator.uniform(*_REACH_LOGARITHMS)])
             exponentiate(reach)
+            # About the length of the schedule: the work of a mean machine.
             span = len(lengths) * self._mean_time * len(shop.job) / len(shop.machine_free) / max(len(lengths), 1)
             dates = np.maximum(shop.due, shop.back.lag[shop.first_operation] + lengths)
-            keys = dates + span * (blur - reach * np.argsort(np.argsort(urgency, kind="stable")) / len(lengths))
+            urgency_ranks = np.argsort(np.argsort(urgency, kind="stable"))
+            keys = dates + span * (blur - reach * urgency_ranks / len(lengths))
         return np.argsort(keys, kind="stable").astype(np.uint32)
 
     def ranking_of(self, ends: Times, modes: Numbers, rule: Rule) -> Numbers:

@@ -8,7 +8,7 @@ from coop.kernels.general.shop import Numbers
 from coop.problems import Order, Problem, Solution
 from coop.solvers.general.open_work import open_work
 from coop.solvers.general.rankings import Dispatcher
-from coop.solvers.relinking import Elite, RelinkingParameters, RelinkingSolver
+from coop.solvers.relinking import PATH_SHARES, Elite, RelinkingParameters, RelinkingSolver
 
 _LARGE = 500  # operations
 _FOUNDER_NOISE = 0.2
@@ -46,7 +46,10 @@ class GeneralRelinking(RelinkingSolver):
         return self.work.order(order)
 
     def new_elite(self, order: Numbers) -> Elite:
-        """An operation's place is the operation before it on its machine, or else the machine."""
+        """An operation's place is the operation before it on its machine, or else the machine.
+
+        Its moment is twice the middle of its work.
+        """
         shop, schedule, size = self.work.shop, self.schedule, self.work.size
         own_order = schedule.order.copy()
         schedule.order[:] = order
@@ -68,7 +71,7 @@ class GeneralRelinking(RelinkingSolver):
         For the makespan, each operation moves that share of the way to the guide's moment. For sums, which depend on
         the order of whole jobs, that share of the jobs move all the way.
         """
-        shop, share = self.work.shop, generator.uniform(0.3, 0.7)
+        shop, share = self.work.shop, generator.uniform(*PATH_SHARES)
         if shop.is_makespan:
             follows, way = generator.random(self.work.size) < share, np.full(self.work.size, share)
         else:

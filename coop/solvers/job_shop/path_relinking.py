@@ -1,4 +1,8 @@
-"""Tabu search with path relinking for job shops (Peng, Lu and Cheng)."""
+"""Tabu search with path relinking for job shops (Peng, Lu and Cheng).
+
+A move is made only if path lengths prove that it creates no cycle. That test holds with zero times and repeated
+machines, but among equal lengths it may reject a feasible move.
+"""
 
 import numpy as np
 
@@ -12,7 +16,7 @@ from coop.problems import Problem
 from coop.problems.objectives import MAKESPAN
 from coop.solvers.job_shop.elites import new_elite, random_order, relink, shares_by_job
 from coop.solvers.job_shop.two_stages import annealed_start, johnson_order, new_routes
-from coop.solvers.relinking import Count, Elite, RelinkingParameters, RelinkingSolver, new_relinking_status
+from coop.solvers.relinking import PATH_SHARES, Count, Elite, RelinkingParameters, RelinkingSolver, new_relinking_status
 
 _LARGE = 3000  # operations
 
@@ -80,5 +84,5 @@ class PathRelinking(RelinkingSolver):
 
     def between(self, origin: Elite, guide: Elite, generator: np.random.Generator) -> Numbers:
         if self._johnson_order is None:
-            return relink(origin, guide, generator.uniform(0.3, 0.7))
+            return relink(origin, guide, generator.uniform(*PATH_SHARES))
         return relink(origin, guide, shares_by_job(self.problem, generator))
