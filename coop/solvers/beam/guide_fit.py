@@ -1,4 +1,8 @@
-"""Fits the path guide's constants to one shop while it is being solved, by an evolution strategy on narrow passes."""
+"""Fits the path guide's constants to one shop while it is being solved, by an evolution strategy on narrow passes.
+
+Each trial is a pass with other constants, and counts as an iteration. The best few trials of a generation give the
+centre of the next.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,9 @@
-"""A pass over all jobs whose levels are spread over the members of a team, who trade nodes every few levels."""
+"""A pass over all jobs whose levels are spread over the members of a team, who trade nodes every few levels.
+
+A member sleeps while it waits for its partners. If one is late by ten slices (about half a second) more than the last
+stretch of levels took, the others go on without it. When it comes back, it skips ahead and is sent new nodes. A short
+pass is not worth sharing: under about 50 ms, or less on a small shop.
+"""
 
 import numpy as np
 

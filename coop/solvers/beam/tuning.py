@@ -1,6 +1,8 @@
 """The guides' constants for a shop.
 
 `tuning.csv` holds the path guide's, by kind of shop and size. `scripts/fit_guide.py` fits a row, or adds one.
+They were fitted on times uniform from 1 to 99, and scale with the mean time. They affect only the ranking: bounds and
+values are exact on any data.
 """
 
 import csv
