@@ -2,10 +2,11 @@ import msgspec
 import numpy as np
 import pytest
 
-from coop.islands.island.lineup import Member, members_for
+from coop.islands.island.lineup import Member, auto_members, members_for
 from coop.problems import FlowShop
 from coop.settings import Settings
 from coop.solvers.registry import solver_class
+from tests import general_shops
 from tests.plain import random_job_shop, random_shop
 
 PROBLEMS = [
@@ -73,3 +74,9 @@ def test_solvers_are_dealt_round_the_ranks_and_none_is_dropped():
 
 def test_solvers_named_one_by_one_run_with_their_own_defaults_and_equal_shares():
     assert members_for(PROBLEMS[0], Settings(solvers=("hts", "ig-rls")), 0, 1) == [Member("hts"), Member("ig-rls")]
+
+
+def test_auto_leaves_out_dispatch_for_a_feature_that_it_does_not_list(monkeypatch):
+    monkeypatch.setattr(solver_class("dispatch"), "features", ())
+    shop = general_shops.shop(1, jobs=6, features=["downtime"], objective="makespan")
+    assert [member.solver for member in auto_members(shop, 0, 1)] == ["sa-pr"]

@@ -98,6 +98,8 @@ def _general_members(problem: Problem) -> list[Member]:
     if _suits("hybrid-ig", problem):
         greedy = [Member("hybrid-ig", {"backwards": backwards}, share=0.3, memory=0) for backwards in (False, True)]
         return [*greedy, Member("dispatch", share=0.15, memory=0), Member(search, share=0.25)]
+    if not _suits("dispatch", problem):
+        return [Member(search)]
     share = float(np.interp(problem.jobs, (30, 50, 200, 1000), (0.03, 0.3, 0.6, 0.85)))
     return [Member("dispatch", share=share, memory=0), Member(search, share=1 - share)]
 

@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from coop.kernels.portable_math import power
 from coop.problems import Solution
-from coop.problems.objectives import MAKESPAN, SUMS
+from coop.problems.objectives import FLOWTIME, MAKESPAN, TARDINESS, WEIGHTED_TARDINESS
 from coop.solvers import solver
 from coop.solvers.beam.base import BeamSolver
 from coop.solvers.beam.segments import join_segments
@@ -41,7 +41,7 @@ class WindowBeam(BeamSolver):
     """
 
     name = "window-beam"
-    shop_objectives = (MAKESPAN, *SUMS)
+    shop_objectives = (MAKESPAN, TARDINESS, WEIGHTED_TARDINESS, FLOWTIME)  # its guides know no other sum
     solution_names = ("best", "current", "elite")
     Parameters = WindowParameters
     parameters: WindowParameters
