@@ -10,6 +10,7 @@ from coop.problems import Feature
 # A rule with 1 or 0, for whether it holds. For factories, their number, or `SEVERAL` if that is all that is said.
 Statement = tuple[Feature, int]
 SEVERAL = -1
+DISTRIBUTED = "distributed"
 
 _RULES: dict[str, str] = {
     Feature.NO_WAIT: r"(is )?(no|zero) ?wait(ing)?( constraints?)?|nwp?fss?p?",
@@ -32,6 +33,11 @@ _FILLER = (
     "|benchmarks?|example|jobs|machines|makespan|type|variant"
 )
 _ON, _OFF = ("1", "true", "yes", "y", "x", "on"), ("0", "false", "no", "n", "off")
+
+
+def subject_of(statement: Statement) -> str:
+    """Whether a shop is distributed is said apart from the number of its factories."""
+    return DISTRIBUTED if statement in ((Feature.FACTORIES, 0), (Feature.FACTORIES, SEVERAL)) else statement[0]
 
 
 def statements_of(setting: str, value: str) -> list[Statement]:
@@ -85,9 +91,8 @@ def common_statements(setting: str, values: Iterable[str]) -> list[Statement]:
 def refuse_in_part(setting: str, statements: Iterable[Statement]) -> None:
     for name, value in statements:
         if value and (name, value) != (Feature.FACTORIES, 1):
-            raise InputError(
-                f"{quoted(setting)} gives {name} for a part of the shop, but it can hold only for the whole"
-            )
+            given = f"{quoted(setting)} gives {subject_of((name, value))}"
+            raise InputError(f"{given} for a part of the shop, but it can hold only for the whole")
 
 
 def names_rule(setting: str) -> bool:

@@ -5,7 +5,7 @@ from numbers import Integral
 from typing import NamedTuple
 
 from coop.errors import InputError
-from coop.formats.statements import SEVERAL, Statement
+from coop.formats.statements import DISTRIBUTED, Statement, subject_of
 from coop.problems import Feature
 from coop.problems.flow_variants import Variant
 
@@ -31,13 +31,10 @@ NO_OPTIONS = VariantOptions()
 
 def chosen_variant(statements: Iterable[Statement], options: VariantOptions) -> tuple[Variant, list[str]]:
     """The options win, with a note. The variant has no releases or setups yet."""
-    stated: dict[Feature, int] = {}
-    is_distributed = False
-    for name, value in statements:
-        if name is Feature.FACTORIES and value in (0, SEVERAL):
-            is_distributed |= value == SEVERAL
-        elif stated.setdefault(name, value) != value:
-            raise InputError(f"the file says two different things about {name}")
+    stated: dict[str, int] = {}
+    for feature, value in statements:
+        if stated.setdefault(about := subject_of((feature, value)), value) != value:
+            raise InputError(f"the file says two different things about {about}")
     notes, rules = [], {}
     asked = {Feature.BLOCKING: options.blocking, Feature.NO_WAIT: options.no_wait}
     for (name, option), rival in zip(asked.items(), reversed(asked.values()), strict=True):
@@ -51,7 +48,7 @@ def chosen_variant(statements: Iterable[Statement], options: VariantOptions) -> 
 
     count = stated.get(Feature.FACTORIES)
     factories = options.factories or count or 1
-    if is_distributed and not (options.factories or count):
+    if stated.get(DISTRIBUTED) and not (options.factories or count):
         raise InputError(
             "the file says that the shop is distributed, but not over how many factories; pass --factories"
         )

@@ -111,6 +111,7 @@ def test_an_option_wins_over_the_file_with_a_note(file, content, options, featur
         (f"3 2\n0\n{PAIRS}", {}, "line 2: the number of factories"),
         (keys(distributed=True), {}, "pass --factories"),
         (keys(factories=2, options={"factories": 3}), {}, "two different things"),
+        (keys(distributed=True, factories=2, options={"distributed": False}), {}, "things about distributed"),
         (keys(factories=[{"speed": 1}, {"speed": 2}]), {}, "identical"),
         (keys(buffers=[0, 5]), {}, "only for the whole"),
         (keys(machines={"Saw": {"blocking": True}}), {}, "only for the whole"),
