@@ -76,7 +76,7 @@ def operation_records(problem: Problem, order: Order) -> list[dict[str, Any]]:
 
 
 def in_order_of_starting(problem: Problem, order: Order) -> list[int]:
-    """The operations' numbers. Those of no length that start together keep the order that their machine has."""
+    """The operations' numbers. Where jobs may overtake, those of no length that start together keep their order."""
     table = problem.decode(order)
     places = np.arange(len(table.job)) if problem.no_overtaking else np.argsort(problem._operation_order(order))
     return np.lexsort((places, table.end, table.start)).tolist()

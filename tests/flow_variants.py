@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 
 from coop.problems import FlowShop
+from coop.problems.features import FLOW_FEATURES
 
-FEATURES = ("releases", "changeovers", "blocking", "no-wait", "factories")
 MIXES = [
     mix
-    for count in range(1, len(FEATURES))
-    for mix in itertools.combinations(FEATURES, count)
+    for count in range(1, len(FLOW_FEATURES))
+    for mix in itertools.combinations(FLOW_FEATURES, count)
     if not {"blocking", "no-wait"} <= set(mix)
 ]
 

@@ -1,4 +1,4 @@
-"""A schedule's value, from its own times. It does not ask the objective, which belongs to the evaluators."""
+"""A schedule's value, from its own times. Of the objective it takes only the due dates and weights."""
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal

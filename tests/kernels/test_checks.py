@@ -2,10 +2,12 @@
 
 import pytest
 
+from coop.kernels.jit import CHECKED
 from tests.driving import FOR_EVER, new_solver, run_to
 from tests.mixes import KINDS
 
 
+@pytest.mark.skipif(not CHECKED, reason="only the checked build asserts")
 @pytest.mark.parametrize(
     ("name", "kind"),
     [("ig", kind) for kind in ("makespan", "flowtime", "blocking", "factories", "mixed")]

@@ -9,6 +9,7 @@ import pytest
 
 import coop
 from coop.problems import OBJECTIVES, Feature
+from coop.problems.features import FLOW_FEATURES
 from coop.solvers.registry import NAMES, refusal, solver_class
 from tests import flow_variants, general_shops
 from tests.driving import FOR_EVER, new_solver
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore")
 
 def shops_with(feature, objective, seed=0):
     """Tiny shops with that feature alone, of each kind that can have it."""
-    if feature in flow_variants.FEATURES:
+    if feature in FLOW_FEATURES:
         yield flow_variants.variant_shop(seed, 5, 3, [feature], objective)
     if feature in general_shops.MIXABLE or feature is Feature.REPLANNING:
         shops = (general_shops.shop(each, features=[feature], objective=objective) for each in range(seed, seed + 99))
