@@ -20,6 +20,16 @@ from coop.problems.objectives import MAKESPAN, ObjectiveName, default_objective
 from coop.problems.problem import Operations, Order, Problem, Solution, Timetable
 from coop.problems.ticks import MAX_TICKS, Integers, Ticks, read_only
 
+# The features under which a job shop's bound still holds. Work that has started need not keep to its times.
+_ONLY_DELAYS = {
+    Feature.RELEASES,
+    Feature.SETUPS,
+    Feature.CHANGEOVERS,
+    Feature.TRANSPORT,
+    Feature.PREDECESSORS,
+    Feature.DOWNTIME,
+}
+
 
 class Shop(Problem):
     """A general shop: every job has its own route, every step a choice of machines, and every machine its own order.
@@ -157,8 +167,7 @@ class Shop(Problem):
         completions, makespan = bounds.general_shop(self.arrays)
         if self.criterion is not MAKESPAN:
             return self.criterion.value(self, completions)
-        # Any other feature only delays a job shop's operations. Work that has started need not keep to its times.
-        is_job_shop = not {Feature.ALTERNATIVES, Feature.REPLANNING} & set(self.features)
+        is_job_shop = set(self.features) <= _ONLY_DELAYS
         return max(makespan, bounds.job_makespan(*self.operations)) if is_job_shop else makespan
 
     def _operation_order(self, order: Order) -> Integers:
