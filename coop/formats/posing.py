@@ -35,7 +35,7 @@ def pose(
     if built:
         built.check_last_window(shop.calendar)
     needs = needs_of(shop, built)
-    beyond = beyond_a_line(needs, bool(shop.setup_matrices or kind == "flow" or variant.features or any(options)))
+    beyond = beyond_a_line(needs, bool(shop.no_overtaking or kind == "flow" or variant.features or any(options)))
     plain = _without_centres(shop, built) if built and not beyond else shop
     is_one_pass = kind == "flow" or bool(variant.features) or (kind is None and plain.levels == 1)
     no_overtaking = forbids_overtaking(plain.levels, beyond if is_one_pass else needs, variant.features, kind)

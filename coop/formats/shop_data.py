@@ -39,6 +39,7 @@ class ShopData:
     prefers_makespan: bool = True
     has_quantities: bool = False  # Whether times per piece have been multiplied.
     statements: list[Statement] = field(default_factory=list)
+    no_overtaking: bool = False  # Whether jobs on one route keep their order, whatever overtaking would save.
 
     # What a plain shop cannot hold. The first three go by entry, the next three by job.
     operation: Integers | None = None

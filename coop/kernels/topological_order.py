@@ -46,6 +46,6 @@ def repair(graph: Any, in_route: Numbers, in_queue: Numbers, links: Any, source:
 
 
 @inline
-def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
     for index in range(len(source)):
         target[index] = source[index]

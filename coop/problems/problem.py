@@ -115,8 +115,6 @@ class Problem(ABC):
     weights: Integers | None = None
     # What only a general shop has. Code that shows any problem reads these, and need not ask for its kind.
     centres: tuple[str | None, ...] = ()
-    _downtime: Integers = read_only(np.zeros((0, 3), np.int64))  # rows of (machine, start, end)
-    _now: int | None = None
     _entered_due_dates: Sequence[date | None] | None = None
     _frozen = False
 
@@ -191,6 +189,16 @@ class Problem(ABC):
     def cost_terms(self) -> tuple[Integers, Integers]:
         """Due dates and weights that write any objective but makespan as the sum of weight * max(0, end - due)."""
         return self.criterion.terms(self)
+
+    @property
+    def _downtime(self) -> Integers:
+        """Rows of (machine, start, end)."""
+        return np.zeros((0, 3), np.int64)
+
+    @property
+    def _now(self) -> int | None:
+        """The moment of a replan."""
+        return None
 
     def _operation_order(self, order: Order) -> Integers:
         """The numbers of `operations`, each after those before it in its route and on its machine."""

@@ -149,3 +149,12 @@ def test_a_job_shop_has_the_same_bound_as_a_general_shop():
     for seed in range(20):
         shop = square_job_shop(seed, 8)
         assert as_shop(shop).lower_bound == shop.lower_bound
+
+
+def test_a_shop_that_an_earlier_release_pickled_still_evaluates():
+    shop = general_shops.shop(1, features=general_shops.MIXABLE)
+    newer = ("_started_setups", "_last_window", "_entered_due_dates")
+    state = {name: part for name, part in vars(shop).items() if name not in newer} | {"_evaluator": object()}
+    loaded = coop.Shop.__new__(coop.Shop)
+    loaded.__setstate__(state)
+    assert loaded.solution(shop.first_order()).value == shop.solution(shop.first_order()).value

@@ -118,6 +118,7 @@ def _add_changeovers(shop: ShopData, rows: Sequence[Row]) -> None:
     if counts.diagonal(axis1=1, axis2=2).any():
         shop.notes.append("the diagonals of the setup matrices are not used: a machine's first job has no setup")
     shop.setup_matrices = Ticks(counts, times.decimals)
+    shop.no_overtaking = True  # as in the literature on flow shops with setups
     shop.layout += ", and a matrix of setups for each machine"
 
 

@@ -19,7 +19,7 @@ from coop.kernels.general.shop import Numbers, PackedShop, Times, critical_link,
 from coop.kernels.jit import CHECKED, inline, kernel
 from coop.kernels.metropolis import accepts
 from coop.kernels.rng import Stream, below, uniform
-from coop.kernels.topological_order import copy
+from coop.kernels.topological_order import copy_into
 
 # The kinds of move. Those from REASSIGN on need a choice of machines.
 ADVANCE, POSTPONE, ADVANCE_JOB, POSTPONE_JOB, REASSIGN, EXCHANGE = range(6)
@@ -86,7 +86,7 @@ def advance(
         while trial.chances[move] <= draw:
             move += 1
 
-        copy(schedule.order, trial.order)
+        copy_into(schedule.order, trial.order)
         first = _change(shop, schedule, trial, run.stream, move % KINDS, value)
         fixed = first if move >= KINDS else size
         spent = _DRAW_WORK
@@ -106,8 +106,8 @@ def advance(
         status.accepted += 1
         if status.accepted % _SORT_EVERY == 0:
             sort_by_start(shop, trial.order, trial.end, trial.starts)
-        copy(trial.order, schedule.order)
-        copy(trial.end, schedule.end)
+        copy_into(trial.order, schedule.order)
+        copy_into(trial.end, schedule.end)
         index(shop, schedule)
         work -= _PASS_WORK * size
         if CHECKED:
@@ -116,7 +116,7 @@ def advance(
                 assert trial.end[operation] == schedule.end[operation], "an end is out of date"
         if value < status.best_value:
             status.best_value = value
-            copy(schedule.order, run.best)
+            copy_into(schedule.order, run.best)
     return work
 
 

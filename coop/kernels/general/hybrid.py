@@ -18,7 +18,7 @@ from coop.kernels.jit import CHECKED, inline, kernel
 from coop.kernels.lanes import Vector, load, maximum, minimum, peek, splat, store, where
 from coop.kernels.metropolis import tolerance
 from coop.kernels.rng import Stream, below
-from coop.kernels.topological_order import Numbers, copy
+from coop.kernels.topological_order import Numbers, copy_into
 
 # Work, in about nanoseconds: of any insertion, and of one job's pass over one machine in all lanes.
 _INSERTION_WORK, _MACHINE_WORK = 100, 2 / 3
@@ -71,11 +71,11 @@ def advance(line: Line, run: GreedyRun, work: int, until_iteration: int) -> int:
             assert _makespan(line, trial) == makespan, "an insertion is priced wrongly"
         if score - status.score <= tolerance(run.stream, status.temperature):
             status.score = score
-            copy(trial, run.current)
+            copy_into(trial, run.current)
         if makespan < status.best_makespan:
             status.best_makespan = makespan
-            copy(trial, run.best)
-        copy(run.current, trial)
+            copy_into(trial, run.best)
+        copy_into(run.current, trial)
         for _ in range(min(jobs, 1 + below(run.stream, status.removals))):
             taken = below(run.stream, status.placed)
             job = trial[taken]

@@ -14,7 +14,7 @@ from coop.kernels.jit import inline, kernel
 from coop.kernels.metropolis import accepts
 from coop.kernels.portable_math import power
 from coop.kernels.rng import Stream, below, uniform
-from coop.kernels.topological_order import copy
+from coop.kernels.topological_order import copy_into
 
 # Work, in about nanoseconds: of any simulation, of an operation's events, and of trying one mode.
 _SIMULATION_WORK, _OPERATION_WORK, _MODE_WORK = 100, 40, 4
@@ -41,15 +41,15 @@ def advance(
         status.moves_left -= 1
         status.temperature *= status.cooling
         work -= simulation_work(shop)
-        copy(run.current, run.trial)
+        copy_into(run.current, run.trial)
         _change(run.trial, run.stream, shop.is_makespan)
         value = simulate(shop, simulation, run.trial, rule)
         if accepts(run.stream, value - status.value, status.temperature):
             status.value = value
-            copy(run.trial, run.current)
+            copy_into(run.trial, run.current)
             if value <= status.round_value:
                 status.round_value = value
-                copy(run.trial, run.round_best)
+                copy_into(run.trial, run.round_best)
     return work
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from coop.kernels.jit import CHECKED, inline, kernel
 from coop.kernels.job_shop.graph import Graph, Numbers, can_pass, critical_blocks, load, move, move_work
 from coop.kernels.rng import Stream, below
-from coop.kernels.topological_order import copy
+from coop.kernels.topological_order import copy_into
 
 NO_ELITE = -1
 _TRAIL_BITS = 4  # the trail is a hash of the last 64 / _TRAIL_BITS moves and their makespans
@@ -72,12 +72,12 @@ def advance(
                 assert not is_priced or makespan == status.chosen_rank, "a swap is priced wrongly"
             in_cycle = _remember(search, second, first, makespan)
             if leaves_elite and makespan <= before:
-                copy(graph.order, search.elites[status.elite])
+                copy_into(graph.order, search.elites[status.elite])
         status.elite = NO_ELITE
         if makespan < status.best_value:
             status.best_value, status.failures = makespan, 0
-            copy(graph.order, search.best)
-            copy(graph.order, search.elites[status.bests % len(search.elites)])
+            copy_into(graph.order, search.best)
+            copy_into(graph.order, search.elites[status.bests % len(search.elites)])
             status.bests += 1
         elif in_cycle or status.failures % rules.max_failures == 0:
             status.tenure = rules.min_tenure + below(stream, rules.max_tenure - rules.min_tenure + 1)
@@ -133,7 +133,7 @@ def _return_to_elite(graph: Graph, search: FirstLastState, rules: FirstLastRules
     kept = min(status.bests, rules.min_elites + below(stream, rules.max_elites - rules.min_elites + 1))
     age = below(stream, kept)
     status.elite, status.steps = (status.bests - 1 - age) % len(search.elites), 0
-    copy(search.elites[status.elite], graph.order)
+    copy_into(search.elites[status.elite], graph.order)
     return load(graph)
 
 

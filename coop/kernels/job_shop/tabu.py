@@ -15,7 +15,7 @@ from coop.kernels.job_shop.graph import Graph, Numbers, Side, Times, can_pass, l
 from coop.kernels.job_shop.n7 import Moves, list_moves
 from coop.kernels.rng import Stream, below
 from coop.kernels.tabu_pairs import TabuPairs, forbid, is_forbidden
-from coop.kernels.topological_order import copy
+from coop.kernels.topological_order import copy_into
 
 _MANY_CYCLES = 4  # among the best moves, as where routes repeat machines. Then one test of all moves is cheaper
 _LISTING_WORK = 5  # about the nanoseconds that it takes to list and estimate one move
@@ -54,7 +54,7 @@ def advance(graph: Graph, run: TabuRun, tenure: Tenure, moves: Moves, work: int,
         makespan = move(graph, operation, target)
         if makespan < status.best_value:
             status.best_value, status.aspiration, status.failures = makespan, makespan, 0
-            copy(graph.order, run.best)
+            copy_into(graph.order, run.best)
     return work
 
 

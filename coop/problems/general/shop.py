@@ -1,6 +1,7 @@
 """The general shop, in which alternative machines, setups, dates, downtime and precedences combine freely."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -60,6 +61,9 @@ class Shop(Problem):
     """
 
     kind = "general"
+    # A shop that an earlier release pickled has neither.
+    _started_setups: Integers | None = None
+    _last_window: tuple[Decimal, str] | None = None
 
     def __init__(
         self,
@@ -110,8 +114,6 @@ class Shop(Problem):
             self.weights, self.weight_decimals = weights
         self.centres = tuple(centre if centre is None else str(centre) for centre in centres)
         self.calendar, self.features = calendar, self.arrays.features
-        self._downtime = self.arrays.downtime
-        self._now = int(self.arrays.now[0]) if Feature.REPLANNING in self.features else None
         self.objective = objective or default_objective(self).name
         self.criterion.check(self, self.arrays.horizon)
         self._freeze()
@@ -145,6 +147,14 @@ class Shop(Problem):
         built = Built(arrays, now.decimals, due, weights, self._entered_due_dates, setups, self._last_window)
         built.check_last_window(self.calendar)
         return self._of(built, **{key: getattr(self, key) for key in labels})
+
+    @property
+    def _downtime(self) -> Integers:
+        return self.arrays.downtime
+
+    @property
+    def _now(self) -> int | None:
+        return int(self.arrays.now[0]) if Feature.REPLANNING in self.features else None
 
     @property
     def _latest_due_date(self) -> int:
@@ -208,6 +218,10 @@ class Shop(Problem):
         modes = order[np.argsort(self.arrays.machine[order], kind="stable")]
         machines, by_operation = self.arrays.machine[modes], np.argsort(modes)
         return machines[by_operation], (np.arange(self.size) - np.searchsorted(machines, machines))[by_operation]
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        state.pop("_evaluator", None)  # which may be that of an earlier release
+        super().__setstate__(state)
 
     @cached_property
     def _evaluator(self) -> Evaluator:
