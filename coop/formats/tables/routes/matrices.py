@@ -85,10 +85,9 @@ def _aligned(times: Table, other: Table) -> list[list[str]]:
     refuse_repeats(other, naming_columns(other)[0], "job")
     row_of = {name.casefold(): row for row, name in enumerate(others)}
     aligned, steps = other.take([row_of[name.casefold()] for name in own]), step_columns(other)
+    shared = {*steps, naming_columns(other)[0]}
     for at, (heading, cells) in enumerate(zip(aligned.header, aligned.columns, strict=True)):
-        if at not in (*steps, naming_columns(other)[0]) and (heading, cells) not in zip(
-            times.header, times.columns, strict=True
-        ):
+        if at not in shared and (heading, cells) not in zip(times.header, times.columns, strict=True):
             _append(times, heading, cells)
     times.layout += f" and {other.layout}" if other.layout != times.layout else ""
     # The same headings may stand in another order.
