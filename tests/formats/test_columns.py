@@ -5,6 +5,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
+import coop
 from coop import InputError, read
 from coop.cli import cli
 from coop.formats import read_instance
@@ -158,3 +159,14 @@ def test_a_mistake_in_the_configs_columns_is_named_with_its_line(file, tmp_path)
     (config := tmp_path / "site.toml").write_text('[columns]\nZlecenie = "job"\nCzas = "tyme"')
     outcome = run("instances", file(POLISH), "--config", config)
     assert outcome.exit_code == 2 and "line 3: [columns] gives 'Czas' the unknown meaning 'tyme'" in outcome.output
+
+
+def test_a_column_of_codes_in_a_wide_table_is_doubted(file, caplog):
+    path = file("job,Cut,Weld,Kunde\nA,3,5,4711\nB,4,2,4712\n", "wide.csv")
+    assert coop.read(path).machines == 3
+    assert 'its numbers look like codes; if they are, pass --columns "Kunde=ignore"' in caplog.text
+    caplog.clear()
+    assert coop.read(path, columns={"Kunde": "ignore"}).machines == 2
+    assert coop.read(path, columns={"Kunde": "machine column"}).machines == 3
+    assert coop.read(file("job,Cut,Cure\nA,30,1440\nB,40,1200\n", "oven.csv")).machines == 2
+    assert "may be wrong" not in caplog.text

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coop.formats.shop_data import ShopData
+from coop.formats.tables.advice import column_entry, columns_option
 from coop.formats.tables.headings import MACHINE_COLUMN, OF_JOBS, SETUP, are_numbered, as_written, is_per_piece, role
 from coop.formats.tables.keys import refuse_repeats
 from coop.formats.tables.routes.routes import Routes
@@ -19,6 +20,7 @@ from coop.problems.ticks import Integers, Ticks
 
 MACHINE_TIMES = "times on this machine"
 _OR_NAME_THEM = 'or name them with --columns "HEADING=job,HEADING=machine,HEADING=time"'
+_CODE_RATIO = 100
 _NOT_MACHINES = ("identity", "unit", "step", "start", "total", "remark", "setup", "transport")
 
 
@@ -47,6 +49,7 @@ def read_wide(table: Table, job_column: int, scale: TimeScale, may_skip: bool, i
     counts, decimals = scale.times(table, machines, "time", blank="0" if may_skip else None)
     if not insist:
         _refuse_sums(table, counts, job_names, machine_names)
+    _doubt_codes(table, machines, counts)
 
     rows, machine = visited.nonzero()
     per_piece = np.array(list(map(is_per_piece, machine_names)))
@@ -80,6 +83,20 @@ def machine_columns(table: Table, job_column: int) -> list[int]:
     # "Duration" is the one machine of a shop that has no other, and else a total. "P" may well be a machine.
     named = [at for at in columns if not _is_whole_time(table.header[at])]
     return named or columns
+
+
+def _doubt_codes(table: Table, machines: Sequence[int], counts: Integers) -> None:
+    """Customer and article numbers have one length, and dwarf the times. So may an oven's times, hence only a note."""
+    usual = np.median(counts, axis=0).min()
+    for at in np.flatnonzero(counts.min(axis=0) > _CODE_RATIO * max(usual, 1)).tolist():
+        cells, heading = table.columns[machines[at]], table.header[machines[at]]
+        is_coded = all(map(str.isdecimal, cells)) and len(set(map(len, cells))) == 1 and len(cells[0]) >= 4
+        if is_coded and not heading.startswith(MACHINE_COLUMN):
+            option = columns_option({column_entry(table, machines[at]): "ignore"})
+            table.notes.append(
+                f"the plan may be wrong: {quoted(as_written(heading))} is taken for a machine, but its numbers look "
+                f"like codes; if they are, pass {option}"
+            )
 
 
 def _is_whole_time(heading: str) -> bool:
