@@ -32,7 +32,7 @@ _DATE = re.compile(
 )
 _EITHER_ORDER = re.compile(r"(?:[A-Za-z]+\.?,? )?(\d\d?)[-/](\d\d?)[-/]\d\d")
 _DAY_NUMBER = re.compile(r"4\d{4}(?:[.,]\d+)?")
-_DAY_ZERO = datetime(1899, 12, 30)  # A spreadsheet's.
+DAY_ZERO = datetime(1899, 12, 30)  # A spreadsheet's.
 _YEARS_OF_DAY_NUMBERS = range(2020, 2037)
 
 
@@ -66,7 +66,7 @@ def date_of_number(cell: str) -> date | None:
     """The date that a number may stand for: 20270323, 202703231430, or a spreadsheet's 46469.5."""
     if is_day_number(cell):
         days = float(cell.replace(",", "."))
-        moment = _DAY_ZERO + timedelta(minutes=round(24 * 60 * days))
+        moment = DAY_ZERO + timedelta(minutes=round(24 * 60 * days))
         return None if moment.year not in _YEARS_OF_DAY_NUMBERS else moment if days % 1 else moment.date()
     if found := re.fullmatch(r"(20\d\d)(\d\d)(\d\d)(?:[T ]?(\d\d)(\d\d)(\d\d)?)?", cell):
         with suppress(ValueError):

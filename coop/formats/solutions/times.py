@@ -4,9 +4,8 @@ from datetime import datetime
 from decimal import Decimal
 
 from coop.errors import InputError
+from coop.formats.tables.durations import SECONDS
 from coop.problems import Calendar
-
-_SECONDS = {"s": 1, "min": 60, "h": 3600}
 
 
 class TimeReader:
@@ -24,7 +23,7 @@ class TimeReader:
             return number
         if self._calendar is None:
             raise InputError(f"the date {date} means nothing in a shop that has no calendar")
-        time, seconds = trimmed(self._calendar.time(date)), _SECONDS[self._calendar.unit]
+        time, seconds = trimmed(self._calendar.time(date)), SECONDS[self._calendar.unit]
         if number is not None:
             # A spreadsheet may drop the seconds when it saves a CSV file.
             if -1 < (number - time) * seconds < (1 if date.second else 59.5):

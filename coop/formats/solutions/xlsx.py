@@ -10,6 +10,8 @@ from html import escape
 from string import ascii_uppercase
 from typing import NamedTuple
 
+from coop.formats.dates import DAY_ZERO
+
 Cell = str | int | float | date | None
 
 
@@ -20,7 +22,7 @@ class Column(NamedTuple):
 
 
 _WIDEST_COLUMN = 40
-_DAY_0, _FIRST_DAY = datetime(1899, 12, 30), date(1900, 3, 1)  # Spreadsheets disagree on earlier days.
+_FIRST_DAY = date(1900, 3, 1)  # Spreadsheets disagree on earlier days.
 _DATE_FORMATS = ("ddd yyyy-mm-dd", "ddd yyyy-mm-dd hh:mm", "ddd yyyy-mm-dd hh:mm:ss")
 # Places in the list of styles. Each but the heading's is followed by the same in red.
 _PLAIN, _QUOTED, _DAY, _MINUTE, _SECOND, _HEADING = range(0, 12, 2)
@@ -64,8 +66,9 @@ def _sheet(columns: Sequence[Column], text_number: Callable[[str], int]) -> Iter
         """All that follows the cell's address."""
         if isinstance(value, date) and value.toordinal() >= _FIRST_DAY.toordinal():
             if not isinstance(value, datetime):
-                return f's="{_DAY + is_red}"><v>{value.toordinal() - _DAY_0.toordinal()}</v></c>'
-            return f's="{(_SECOND if has_seconds else _MINUTE) + is_red}"><v>{(value - _DAY_0) / timedelta(1)}</v></c>'
+                return f's="{_DAY + is_red}"><v>{value.toordinal() - DAY_ZERO.toordinal()}</v></c>'
+            style = _SECOND if has_seconds else _MINUTE
+            return f's="{style + is_red}"><v>{(value - DAY_ZERO) / timedelta(1)}</v></c>'
         if isinstance(value, int | float):
             return f's="{_PLAIN + is_red}"><v>{value}</v></c>'
         style = _QUOTED if str(value).startswith(tuple("=+-@#'")) else _PLAIN  # Or editing it would make a formula.

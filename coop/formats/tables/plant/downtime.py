@@ -7,11 +7,12 @@ from decimal import Decimal
 
 from coop.formats.dates import as_datetime
 from coop.formats.shop_data import ShopData, as_decimals
+from coop.formats.tables.durations import SECONDS
 from coop.formats.tables.plant.machines import machines_by_name, place_names
 from coop.formats.tables.plant.states import row_states
 from coop.formats.tables.routes.machine_cells import place_columns, split_names
 from coop.formats.tables.table import Table
-from coop.formats.tables.time_scale import SECONDS, TimeScale
+from coop.formats.tables.time_scale import TimeScale
 from coop.messages import quoted
 from coop.problems import Machine
 
