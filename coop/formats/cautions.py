@@ -39,13 +39,13 @@ def _too_long(shop: ShopData, problem: Shop) -> list[str]:
     """Steps that fit between no two downtimes of any of their machines, and so wait for the last to end."""
     arrays = problem.arrays
     machine, begin, end = arrays.downtime.T
-    # What fits a machine's last gap fits somewhere, which settles nearly every step at once.
-    last_gap = np.full(problem.machines, MAX_TICKS)
     follows = (machine[1:] == machine[:-1]).nonzero()[0] + 1
-    for row in follows.tolist():
-        last_gap[machine[row]] = begin[row] - end[row - 1]
     if not len(follows):
         return []
+    # What fits a machine's last gap fits somewhere, which settles nearly every step at once.
+    last_gap = np.full(problem.machines, MAX_TICKS)
+    for row in follows.tolist():
+        last_gap[machine[row]] = begin[row] - end[row - 1]
     first_modes, firsts = arrays.first_modes, arrays.first_operations
     doubtful = arrays.time[first_modes[:-1]] > last_gap[arrays.machine[first_modes[:-1]]]
     notes = []

@@ -35,7 +35,8 @@ class CpuLimit(NamedTuple):
 
 def cpu_limits() -> list[CpuLimit]:
     """Every limit that holds for this process. Other processes may share any of them."""
-    limits = [CpuLimit(len(allowed_cores()), platform.node(), allowed_cores())]
+    cores = allowed_cores()
+    limits = [CpuLimit(len(cores), platform.node(), cores)]
     for folder in _cgroups("cpu"):
         for files in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:
             with suppress(OSError, ValueError):  # no quota is "max" in v2, and -1 in v1
