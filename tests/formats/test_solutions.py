@@ -10,28 +10,18 @@ from coop.errors import InputError
 from coop.formats import read
 from coop.formats.output import check_output_path, write_result
 from coop.formats.solutions.claims import read_claim
-from coop.problems import FlowShop, JobShop
+from coop.problems import FlowShop
 from coop.replanning.start import starting_point
-from coop.result import Result
 from coop.verification import check_claim
+from tests.mixes import random_order
 from tests.plain import EVERY_KIND, random_job_shop, random_shop
+from tests.plans import result_of
 
 SHOP = "job,Saw,Drill,Paint\nA,3,2.5,4\nB,1,6,2\n"
 
 
-def result_of(shop, order):
-    return Result(problem=shop, order=np.array(order, np.int32), lower_bound=0)
-
-
 def read_solution(path, shop):
     return starting_point(shop, path, None)[1]
-
-
-def random_order(shop, seed):
-    generator = np.random.default_rng(seed)
-    if isinstance(shop, JobShop):
-        return np.argsort(np.argsort(generator.permutation(shop.operations.job), kind="stable"))
-    return generator.permutation(shop.jobs)
 
 
 @pytest.fixture
@@ -50,7 +40,7 @@ def test_a_written_result_reads_back_as_the_same_schedule(tmp_path, suffix):
     shops += [random_job_shop(seed, 4, 3, longest=3) for seed in range(20)]
     shops.append(FlowShop([[0.1, 0.2], [1e-7, 1.125]], due_dates=[0.15, 1], weights=[0.5, 3]))
     for seed, shop in enumerate(shops):
-        result = result_of(shop, random_order(shop, seed))
+        result = result_of(shop, random_order(shop, np.random.default_rng(seed)))
         write_result(result, path := tmp_path / f"result{suffix}")
         assert float(check_claim(read_claim(path), shop).value) == result.value
         assert (shop.ends(read_solution(path, shop).order) <= shop.ends(result.order)).all()
